@@ -1,0 +1,39 @@
+"""How the package speaks to its user: warnings, lists of names and progress bars."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+
+class VinecoreWarning(UserWarning):
+    """The result stands, but part of the input was left out, filled in or extrapolated."""
+
+
+def warn(message: str) -> None:
+    """Warn, pointing at the first caller outside the package."""
+    package = str(Path(__file__).parent)
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, VinecoreWarning, stacklevel=level)
+
+
+def listing(names: Iterable[object], most: int = 6) -> str:
+    """The first few names, and how many more there are."""
+    texts = [str(name) for name in names]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def progress(description: str, total: int | None = None, **options: Any) -> tqdm:
+    """A bar that appears on a terminal or in a live notebook after two seconds, and cleans up.
+
+    ``TQDM_DISABLE=1`` in the environment turns it off.
+    """
+    if "ipykernel" not in sys.modules and not (sys.stderr and sys.stderr.isatty()):
+        options["disable"] = True
+    return tqdm(desc=description, total=total, delay=2.0, leave=False, **options)

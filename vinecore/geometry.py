@@ -1,0 +1,37 @@
+"""Distances and coordinates on the sphere."""
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from vinecore._types import Floats
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def cartesian(places: pd.DataFrame) -> Floats:
+    """Positions in km from the centre of the Earth, places x 3."""
+    lon = np.radians(places["lon"].to_numpy(float))
+    lat = np.radians(places["lat"].to_numpy(float))
+    unit = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    return EARTH_RADIUS_KM * np.column_stack(unit)
+
+
+def distances(rows: pd.DataFrame, columns: pd.DataFrame) -> Floats:
+    """Chordal distances in km between two tables of places.
+
+    Unlike great-circle distance, the chord keeps every Euclidean covariance positive definite.
+    The two differ by 0.1% at 1,000 km.
+    """
+    return cdist(cartesian(rows), cartesian(columns))
+
+
+def central_longitude(places: pd.DataFrame) -> float:
+    """The circular mean of the longitudes, which is right across 180 degrees too."""
+    x, y, _ = cartesian(places).mean(axis=0)
+    return float(np.degrees(np.arctan2(y, x)))
+
+
+def degrees_east(places: pd.DataFrame, centre: float) -> Floats:
+    """Longitudes relative to ``centre``, without a jump inside the network."""
+    return (places["lon"].to_numpy(float) - centre + 180.0) % 360.0 - 180.0

@@ -1,0 +1,150 @@
+"""What the four models share: checking input, predicting and saving."""
+
+import inspect
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+import pandas as pd
+
+from vinecore._messages import listing, warn
+from vinecore.models import screening
+from vinecore.network import Network, checked_places
+from vinecore.prediction import Prediction, Predictor
+
+
+class Model(ABC):
+    """The interface of every model.
+
+    Attributes
+    ----------
+    left_out : dict
+        After ``fit``, the stations that the model does not use, each with the reason.
+    """
+
+    # A subclass keeps each constructor option in an attribute of the same name.
+    left_out: dict[str, str]
+    _network: Network | None = None
+
+    @property
+    def network(self) -> Network:
+        """The stations and observations that the model was fitted to."""
+        if self._network is None:
+            raise ValueError(f"this {type(self).__name__} is not fitted: call fit(network) first")
+        return self._network
+
+    def fit(self, network: Network) -> Self:
+        """Estimate the model from a network, and return the model.
+
+        Empty and constant stations are left out, stations at one place are averaged, and an
+        unknown elevation is taken from nearby stations. A warning names each.
+        """
+        # Fit a fresh copy, so that an error or Ctrl-C leaves this model as it was.
+        fresh = type(self)(**self._options())
+        fresh._network, fresh.left_out = fresh._screened(network, None)
+        fresh._fit(fresh._network)
+        self.__dict__ = fresh.__dict__
+        return self
+
+    def predict(
+        self,
+        targets: pd.DataFrame,
+        *,
+        given: Network | None = None,
+        dates: Any = None,
+        seed: int | None = None,
+    ) -> Prediction:
+        """Predict at places without a station.
+
+        Parameters
+        ----------
+        targets
+            A table with ``lon``, ``lat`` and, if the model uses it, ``elevation``.
+        given
+            The observations to condition on. By default, those that the model was fitted to.
+        dates
+            One date or a list of dates to predict. By default, every day of the observations.
+        seed
+            Fixes the draws of a model that predicts by simulation.
+        """
+        targets = self._targets(targets)
+        return Prediction(self._conditioned(given, dates, seed), targets)
+
+    def summary(self) -> pd.DataFrame:
+        """The fitted model as a table."""
+        days = self.network.observations.index
+        rows = {
+            "stations": f"{len(self.network.stations):,}",
+            "period": f"{days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}",
+            **{f"left out: {name}": why for name, why in self.left_out.items()},
+            **self._summary(),
+        }
+        return pd.DataFrame({type(self).__name__: rows})
+
+    def __repr__(self) -> str:
+        defaults = inspect.signature(type(self)).parameters
+        changed = [f"{k}={v!r}" for k, v in self._options().items() if v != defaults[k].default]
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+    def _options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
+    def _screened(self, network: Network, fitted: Network | None) -> tuple[Network, dict[str, str]]:
+        if not isinstance(network, Network):
+            raise ValueError(f"expected a Network, not a {type(network).__name__}")
+        network, left_out = screening.usable_stations(network)
+        screening.warn_left_out(left_out)
+        reference = (fitted or network).stations
+        if screening.uses_elevation(reference):
+            stations = screening.with_elevation(network.stations, reference, "station")
+            network = Network(stations, network.observations)
+        elif fitted is None and reference["elevation"].nunique() > 1:
+            warn("fewer than half of the stations have an elevation: the model does without it")
+        return network, left_out
+
+    def _targets(self, targets: pd.DataFrame) -> pd.DataFrame:
+        """The targets, checked and complete. Warnings about targets are raised here, once."""
+        stations = self.network.stations
+        if not isinstance(targets, pd.DataFrame) or targets.empty:
+            raise ValueError("targets must be a DataFrame of lon, lat and elevation, with rows")
+        places = checked_places(targets, "target")
+        if not screening.uses_elevation(stations):
+            return places
+        if "elevation" not in targets.columns:
+            raise ValueError("the model uses elevation, but the targets have no such column")
+        return screening.with_elevation(places, stations, "target")
+
+    def _conditioned(self, given: Network | None, dates: Any, seed: int | None) -> Predictor:
+        network = self.network if given is None else self._screened(given, self.network)[0]
+        days = pd.DatetimeIndex(network.observations.index)
+        if dates is not None:
+            listed = dates if pd.api.types.is_list_like(dates) else [dates]
+            wanted = pd.DatetimeIndex(pd.to_datetime(list(listed), format="ISO8601"))
+            if wanted.empty:
+                raise ValueError("dates is empty")
+            if len(outside := wanted.difference(days)):
+                raise ValueError(
+                    f"no observations for {listing(outside.astype(str))}: "
+                    f"they run from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
+                )
+            days = days[days.isin(wanted)]
+        return self._predictor(network, days, seed)
+
+    @abstractmethod
+    def _fit(self, network: Network) -> None:
+        """Estimate the parameters from a screened network."""
+
+    @abstractmethod
+    def _predictor(self, network: Network, days: pd.DatetimeIndex, seed: int | None) -> Predictor:
+        """Condition on a screened network, for some or all of its days."""
+
+    @abstractmethod
+    def _summary(self) -> dict[str, str]:
+        """The model's own rows of the summary."""
+
+    @abstractmethod
+    def _state(self) -> dict[str, Any]:
+        """The fitted parameters as plain JSON values, without the network and the options."""
+
+    @abstractmethod
+    def _restore(self, state: dict[str, Any]) -> None:
+        """The inverse of ``_state``, on a model that has its options and network."""

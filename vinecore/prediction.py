@@ -1,0 +1,154 @@
+"""What every model returns: a predictive distribution for each day and target."""
+
+from collections.abc import Callable, Iterator
+from numbers import Integral, Real
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from vinecore._messages import listing, progress
+from vinecore._types import Floats
+
+# A prediction whose distributions take less than this keeps them between calls.
+_KEPT_BYTES = 400e6
+
+
+class Distribution(Protocol):
+    """The predictive distributions of a block of targets. Arrays are days x targets."""
+
+    @property
+    def nbytes(self) -> int: ...
+    def mean(self) -> Floats: ...
+    def quantile(self, level: float) -> Floats: ...
+    def cdf(self, values: Floats) -> Floats: ...
+    def crps(self, observed: Floats) -> Floats: ...
+    def sample(self, draws: int, rng: np.random.Generator) -> Floats: ...
+
+
+class Predictor(Protocol):
+    """A fitted model with the work for its days done. It pickles, and is safe in threads.
+
+    A target's result does not depend on the other targets of its block, and memory is bounded
+    for blocks of up to ``block_size`` targets.
+    """
+
+    @property
+    def days(self) -> pd.DatetimeIndex: ...
+    @property
+    def block_size(self) -> int: ...
+    def __call__(self, targets: pd.DataFrame) -> Distribution: ...
+
+
+class Prediction:
+    """Predictive distributions for days x targets, as returned by a model's ``predict``.
+
+    Targets are worked through in blocks when a statistic is asked for, so memory beyond the
+    result itself does not grow with their number.
+
+    Attributes
+    ----------
+    days : pandas.DatetimeIndex
+        The rows of every result.
+    targets : pandas.DataFrame
+        The places; their index labels the columns of every result.
+    """
+
+    def __init__(self, predictor: Predictor, targets: pd.DataFrame) -> None:
+        self.days = predictor.days
+        self.targets = targets
+        self._predictor = predictor
+        self._kept: dict[int, Distribution] = {}
+
+    def __repr__(self) -> str:
+        return f"Prediction({len(self.days):,} days x {len(self.targets):,} targets)"
+
+    def mean(self) -> pd.DataFrame:
+        """The predictive mean."""
+        return self._table(lambda block, _: block.mean())
+
+    def quantile(self, level: float) -> pd.DataFrame:
+        """The quantile at ``level``, strictly between 0 and 1."""
+        if not isinstance(level, Real) or not 0 < level < 1:
+            raise ValueError(f"level must be a number strictly between 0 and 1, not {level!r}")
+        return self._table(lambda block, _: block.quantile(float(level)))
+
+    def cdf(self, threshold: float) -> pd.DataFrame:
+        """The probability of a value of at most ``threshold``."""
+        if not isinstance(threshold, Real) or not np.isfinite(threshold):
+            raise ValueError(f"threshold must be a finite number, not {threshold!r}")
+        values = np.broadcast_to(float(threshold), (len(self.days), len(self.targets)))
+        return self._table(lambda block, columns: block.cdf(values[:, columns]))
+
+    def pit(self, observations: pd.DataFrame) -> pd.DataFrame:
+        """The predictive cdf at each observation, NaN where there is none.
+
+        These values are uniform when the prediction is calibrated.
+        """
+        return self._score(observations, lambda block, observed: block.cdf(observed))
+
+    def crps(self, observations: pd.DataFrame) -> pd.DataFrame:
+        r"""The continuous ranked probability score, NaN where there is no observation.
+
+        :math:`\int (F(x) - 1\{y \le x\})^2 dx`, in the unit of the data. Lower is better.
+        """
+        return self._score(observations, lambda block, observed: block.crps(observed))
+
+    def sample(self, draws: int, *, seed: int | None = None) -> Floats:
+        """Random draws, as an array of draws x days x targets.
+
+        Each target is drawn on its own: the draws at several targets are not a joint field.
+        """
+        if not isinstance(draws, Integral) or draws < 1:
+            raise ValueError(f"draws must be a whole number of at least 1, not {draws!r}")
+        rng = np.random.default_rng(seed)
+        result = np.empty((draws, len(self.days), len(self.targets)))
+        for block, columns in self._blocks():
+            result[:, :, columns] = block.sample(draws, rng)
+        return result
+
+    def _blocks(self) -> Iterator[tuple[Distribution, slice]]:
+        size, count = self._predictor.block_size, len(self.targets)
+        with progress("Predicting", count, unit="target") as bar:
+            for start in range(0, count, size):
+                columns = slice(start, min(start + size, count))
+                block = self._kept.get(start)
+                if block is None:
+                    block = self._predictor(self.targets.iloc[columns])
+                    if block.nbytes * count / (columns.stop - start) < _KEPT_BYTES:
+                        self._kept[start] = block
+                yield block, columns
+                bar.update(columns.stop - start)
+
+    def _table(self, statistic: Callable[[Distribution, slice], Floats]) -> pd.DataFrame:
+        result = np.empty((len(self.days), len(self.targets)))
+        for block, columns in self._blocks():
+            result[:, columns] = statistic(block, columns)
+        return pd.DataFrame(result, self.days, self.targets.index, copy=False)
+
+    def _score(
+        self, observations: pd.DataFrame, score: Callable[[Distribution, Floats], Floats]
+    ) -> pd.DataFrame:
+        observed = self._aligned(observations)
+        missing = np.isnan(observed)
+        filled = np.where(missing, observed[~missing].mean(), observed)
+        return self._table(lambda block, columns: score(block, filled[:, columns])).mask(missing)
+
+    def _aligned(self, observations: pd.DataFrame) -> Floats:
+        if not isinstance(observations, pd.DataFrame):
+            raise ValueError("observations must be a DataFrame of days x targets")
+        names = self.targets.index.map(str)
+        observations = observations.rename(columns=str)
+        absent = names.difference(observations.columns)
+        if len(absent):
+            raise ValueError(f"the observations have no column for target {listing(absent)}")
+        observed = observations.reindex(index=self.days, columns=names).to_numpy(float)
+        if np.isnan(observed).all():
+            raise ValueError(
+                "the observations hold no value on the predicted days, "
+                f"{self.days[0]:%Y-%m-%d} to {self.days[-1]:%Y-%m-%d}"
+            )
+        if np.isinf(observed).any():
+            infinite = names[np.isinf(observed).any(axis=0)]
+            raise ValueError(f"the observations of {listing(infinite)} hold an infinite value")
+        return observed
