@@ -1,0 +1,137 @@
+"""Cross-validation: predict each station from a fit that has not seen it."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from vinecore import geometry
+from vinecore._messages import VinecoreWarning, progress, warn
+from vinecore._types import Floats, Integers
+from vinecore.models import screening
+from vinecore.models.base import Model
+from vinecore.models.gaps import compact_groups
+from vinecore.network import Network
+from vinecore.prediction import Distribution, Prediction, Predictor
+
+
+def cross_validate(
+    model: Model, network: Network, *, folds: int = 10, by: str = "station", seed: int | None = None
+) -> Prediction:
+    """Predict every station from a fresh fit of the model to the other folds.
+
+    Parameters
+    ----------
+    model
+        Any model, fitted or not. Only its options are used, and it is left as it is.
+    network
+        Stations that no model can use (empty, constant, or a twin of another) are left out first.
+    folds
+        The number of fits. As many as there are stations, or more, leaves out one at a time.
+    by
+        ``"station"`` deals the stations to the folds in the order of their ids, which tests
+        filling in between stations. ``"block"`` leaves out compact regions, which tests
+        reaching into an area without any.
+    seed
+        Fixes the draws of a model that predicts by simulation.
+
+    Returns
+    -------
+    Prediction
+        Its ``targets`` are the stations, with a column ``fold``.
+
+    Examples
+    --------
+    >>> import vinecore as vc
+    >>> network = vc.load_study("bundled").train
+    >>> prediction = vc.cross_validate(vc.Kriging(), network, folds=5, by="block")
+    >>> prediction.crps(network.observations).shape
+    (365, 63)
+    """
+    if not isinstance(model, Model):
+        raise ValueError(f"model must be a model such as LocalVine(), not {model!r}")
+    if not isinstance(network, Network):
+        raise ValueError(f"expected a Network, not a {type(network).__name__}")
+    if by not in ("station", "block"):
+        raise ValueError(f"by must be 'station' or 'block', not {by!r}")
+    if not isinstance(folds, Integral) or folds < 2:
+        raise ValueError(f"folds must be a whole number of at least 2, not {folds!r}")
+    network, left_out = screening.usable_stations(network)
+    screening.warn_left_out(left_out)
+    stations = network.stations
+    if len(stations) < 3:
+        raise ValueError(f"cross-validation needs at least 3 stations, not {len(stations)}")
+    folds = min(folds, len(stations))
+    fold_of = np.arange(len(stations)) % folds
+    if by == "block":
+        for fold, members in enumerate(compact_groups(geometry.cartesian(stations), folds)):
+            fold_of[members] = fold
+
+    parts = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", VinecoreWarning)
+        with progress("Cross-validating", folds, unit="fold") as bar:
+            for fold in range(folds):
+                held = stations[fold_of == fold]
+                try:
+                    fitted = type(model)(**model._options()).fit(network.drop(held.index))
+                    parts.append(fitted.predict(held.assign(fold=fold), seed=seed))
+                except ValueError as error:
+                    raise ValueError(f"fold {fold + 1} of {folds}: {error}") from error
+                bar.update()
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        warn(message)
+    targets = pd.concat([part.targets for part in parts]).loc[stations.index]
+    return Prediction(_Folds([part._predictor for part in parts]), targets)
+
+
+class _Folds:
+    """Sends each target to the predictor of its fold."""
+
+    def __init__(self, predictors: list[Predictor]) -> None:
+        self.days = predictors[0].days
+        self.block_size = min(predictor.block_size for predictor in predictors)
+        self._predictors = predictors
+        if not all(predictor.days.equals(self.days) for predictor in predictors):
+            raise ValueError("the folds predict different days: use more folds")
+
+    def __call__(self, targets: pd.DataFrame) -> "_Joined":
+        fold_of = targets["fold"].to_numpy()
+        parts = []
+        for fold in np.unique(fold_of):
+            columns = np.flatnonzero(fold_of == fold)
+            parts.append((self._predictors[fold](targets.iloc[columns]), columns))
+        return _Joined(parts)
+
+
+@dataclass(frozen=True)
+class _Joined:
+    """Distributions side by side, each with the columns that it fills."""
+
+    parts: list[tuple[Distribution, Integers]]
+
+    def _gather(self, statistic: Callable[[Distribution, Integers], Floats]) -> Floats:
+        order = np.argsort(np.concatenate([columns for _, columns in self.parts]))
+        return np.concatenate([statistic(*part) for part in self.parts], axis=-1)[..., order]
+
+    @property
+    def nbytes(self) -> int:
+        return sum(part.nbytes for part, _ in self.parts)
+
+    def mean(self) -> Floats:
+        return self._gather(lambda part, _: part.mean())
+
+    def quantile(self, level: float) -> Floats:
+        return self._gather(lambda part, _: part.quantile(level))
+
+    def cdf(self, values: Floats) -> Floats:
+        return self._gather(lambda part, columns: part.cdf(values[:, columns]))
+
+    def crps(self, observed: Floats) -> Floats:
+        return self._gather(lambda part, columns: part.crps(observed[:, columns]))
+
+    def sample(self, draws: int, rng: np.random.Generator) -> Floats:
+        return self._gather(lambda part, _: part.sample(draws, rng))
