@@ -1,0 +1,1 @@
+"""Pair copulas and R-vines. Nothing here knows of stations or dates."""

@@ -61,7 +61,9 @@ def with_elevation(places: pd.DataFrame, stations: pd.DataFrame, kind: str) -> p
         return places
     known = stations.dropna(subset="elevation")
     ranks = list(range(1, min(4, len(known)) + 1))
-    km, nearest = KDTree(geometry.cartesian(known)).query(geometry.cartesian(places[unknown]), ranks)
+    km, nearest = KDTree(geometry.cartesian(known)).query(
+        geometry.cartesian(places[unknown]), ranks
+    )
     weights = np.maximum(km, _SAME_PLACE_KM) ** -2.0
     places = places.copy()
     heights = known["elevation"].to_numpy()[nearest]

@@ -1,0 +1,46 @@
+"""Build the Cython modules. Everything else is in pyproject.toml."""
+
+import platform
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+# These let loops vectorise. Unlike -ffast-math, they neither reorder arithmetic nor touch the
+# process's floating-point state.
+FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+# Only for modules named *_avx2, which are imported after a check of the processor.
+AVX2_FLAGS = ["-mavx2", "-mfma", "-ffp-contract=fast"]
+X86 = platform.machine().lower() in ("x86_64", "amd64")
+
+
+class BuildExtensions(build_ext):
+    def build_extension(self, extension: Extension) -> None:
+        if self.compiler.compiler_type != "msvc":
+            extension.extra_compile_args = FLAGS + AVX2_FLAGS * extension.name.endswith("_avx2")
+        super().build_extension(extension)
+
+
+extensions = cythonize(
+    [
+        Extension(".".join(path.with_suffix("").parts), [path.as_posix()])
+        for path in sorted(Path("vinecore").rglob("*.pyx"))
+        if X86 or not path.stem.endswith("_avx2")
+    ],
+    compiler_directives={
+        "language_level": 3,
+        "boundscheck": False,
+        "wraparound": False,
+        "initializedcheck": False,
+        "cdivision": True,
+    },
+)
+for module in extensions:
+    module.optional = module.name.endswith("_avx2")
+
+setup(
+    ext_modules=extensions,
+    cmdclass={"build_ext": BuildExtensions},
+    options={"build_ext": {"parallel": 2}},
+)
