@@ -1,0 +1,214 @@
+"""Daily temperatures of the Deutscher Wetterdienst as a ``Network``."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cached_property, partial
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from vinecore import geometry
+from vinecore._messages import listing, progress, warn
+from vinecore.data import dwd_archive, dwd_files
+from vinecore.data.dwd_archive import ArchiveError, Folder, NotFound, newest_zips
+from vinecore.data.dwd_files import Record, Site
+from vinecore.network import Network, calendar
+
+CREDIT = "Datenbasis: Deutscher Wetterdienst"
+# Smaller changes are new surveys of the same site.
+_MOVE_KM, _MOVE_M = 1.0, 10.0
+_DOWNLOADS_AT_ONCE = 4
+
+Date = str | datetime.date
+
+
+def read_dwd(
+    ids: str | int | Iterable[str | int], start: Date, end: Date, *, variable: str = "TMK"
+) -> Network:
+    """Daily temperatures in °C from the open archive of the Deutscher Wetterdienst.
+
+    Days after a station's quality-controlled ``historical`` file come from ``recent``. Downloads
+    are cached, and the cache serves when the archive cannot be reached. The environment variable
+    ``VINECORE_DWD`` names a mirror's ``historical`` address or a local folder of zips, and
+    ``VINECORE_CACHE`` the cache folder.
+
+    A station that moved gets the site at which it spent most of the period, with a warning.
+    Credit the data as "Quelle: Deutscher Wetterdienst".
+
+    Parameters
+    ----------
+    ids
+        DWD station ids, with or without leading zeros, or ``"all"`` for every station with a
+        value in the period.
+    start, end
+        The first and the last day, such as ``"2010-01-01"``.
+    variable
+        The daily mean ``"TMK"``, maximum ``"TXK"`` or minimum ``"TNK"``.
+
+    Examples
+    --------
+    >>> import vinecore as vc
+    >>> network = vc.read_dwd([183, 1736], "2010-01-01", "2012-12-31")  # doctest: +SKIP
+    """
+    return Request(start, end, variable).network(ids)
+
+
+class Request:
+    """One period of one variable. With ``cache_first``, a copy that covers it is not renewed."""
+
+    def __init__(self, start: Date, end: Date, variable: str, *, cache_first: bool = False) -> None:
+        if variable not in dwd_files.VARIABLES:
+            raise ValueError(f"variable must be {listing(dwd_files.VARIABLES)}, not {variable!r}")
+        self.start, self.end = _date(start, "start"), _date(end, "end")
+        if self.end < self.start:
+            raise ValueError(f"end ({end}) lies before start ({start})")
+        self.first, self.last = (int(f"{day:%Y%m%d}") for day in (self.start, self.end))
+        self.period = f"from {self.start:%Y-%m-%d} to {self.end:%Y-%m-%d}"
+        self.variable, self.cache_first = variable, cache_first
+        self.historical, self.recent = dwd_archive.folders()
+        self.unreachable: ArchiveError | None = None
+
+    def network(self, ids: str | int | Iterable[str | int]) -> Network:
+        """These stations, or ``"all"``."""
+        stations = None if isinstance(ids, str) and ids == "all" else _station_ids(ids)
+        files = self._files(stations)
+        days = calendar(pd.date_range(self.start, self.end), len(files))
+        records = self._records(files)
+        empty = [station for station, record in records.items() if not record.values]
+        if len(empty) == len(records):
+            raise ValueError(f"no {self.variable} value {self.period} at station {listing(empty)}")
+        if stations is None:
+            records = {station: record for station, record in records.items() if record.values}
+        elif empty:
+            warn(f"no {self.variable} value {self.period} at station {listing(empty)}")
+        if self.unreachable and any(record.last < self.last for record in records.values()):
+            warn(f"{self.unreachable}; using cached files, which end before the period does")
+        numbers = days.strftime("%Y%m%d").astype(int).tolist()
+        values = {
+            station: [record.values.get(day, np.nan) for day in numbers]
+            for station, record in records.items()
+        }
+        return Network(self._sites(records), pd.DataFrame(values, days))
+
+    def _files(self, stations: list[str] | None) -> dict[str, list[tuple[Folder, str]]]:
+        """For each station its historical file, then its recent one if the period needs it."""
+        names = newest_zips(self.historical.cached(), "_hist")
+        if not (self.cache_first and stations and all(self._covers(names, s) for s in stations)):
+            names = self._listed(self.historical, "_hist")
+        recent: dict[str, str] = {}
+        if not stations or not all(self._covers(names, station) for station in stations):
+            recent = self._listed(self.recent, "_akt")
+        if stations is None:
+            stations = sorted({*recent, *filter(partial(self._overlaps, names), names)})
+        absent = [station for station in stations if station not in names and station not in recent]
+        if self.unreachable and (absent or not stations):
+            raise self.unreachable
+        if absent or not stations:
+            which = f"station {listing(absent)}" if absent else f"the days {self.period}"
+            raise NotFound(f"the DWD archive has no file for {which}")
+        files: dict[str, list[tuple[Folder, str]]] = {station: [] for station in stations}
+        for station, sources in files.items():
+            if station in names:
+                sources.append((self.historical, names[station]))
+            if station in recent and not self._covers(names, station):
+                sources.append((self.recent, recent[station]))
+        return files
+
+    def _covers(self, names: dict[str, str], station: str) -> bool:
+        return station in names and int(names[station].split("_")[-2]) >= self.last
+
+    def _overlaps(self, names: dict[str, str], station: str) -> bool:
+        first, last = map(int, names[station].split("_")[-3:-1])
+        return first <= self.last and last >= self.first
+
+    def _listed(self, folder: Folder, kind: str) -> dict[str, str]:
+        """The zips in the folder's index, or those in the cache if the index cannot be had."""
+        if self.unreachable is None:
+            try:
+                return newest_zips(folder.index(), kind)
+            except ArchiveError as error:
+                if isinstance(error, NotFound) and folder is self.recent:
+                    return {}
+                self.unreachable = error
+        return newest_zips(folder.cached(), kind)
+
+    def _records(self, files: dict[str, list[tuple[Folder, str]]]) -> dict[str, Record]:
+        records = {}
+        pool = ThreadPoolExecutor(_DOWNLOADS_AT_ONCE)
+        try:
+            with progress("Reading DWD stations", len(files), unit="station") as bar:
+                results = pool.map(self._record, files, files.values())
+                for station, record in zip(files, results, strict=True):
+                    records[station] = record
+                    bar.update()
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return records
+
+    def _record(self, station: str, sources: list[tuple[Folder, str]]) -> Record:
+        def parse(content: bytes) -> Record:
+            return dwd_files.read_zip(content, station, self.variable, self.first, self.last)
+
+        merged = Record({}, 0, [])
+        for folder, name in sources:
+            # A recent file changes every day under the same name.
+            record = folder.read(name, parse, fresh="_akt" in name and self.unreachable is None)
+            # Where quality control removed a value, the recent file must not bring it back.
+            later = {day: value for day, value in record.values.items() if day > merged.last}
+            last = max(merged.last, record.last)
+            merged = Record(merged.values | later, last, record.sites or merged.sites)
+        return merged
+
+    def _sites(self, records: dict[str, Record]) -> pd.DataFrame:
+        chosen, moved = {}, []
+        for station, record in records.items():
+            sites = record.sites or [self._listed_site(station)]
+            days = np.array(list(record.values), int)
+            counts = [((site.first <= days) & (days <= site.last)).sum() for site in sites]
+            earlier = [site for site in sites if site.first <= self.last] or sites[:1]
+            chosen[station] = sites[int(np.argmax(counts))] if any(counts) else earlier[-1]
+            used = [site for site, count in zip(sites, counts, strict=True) if count]
+            if len(used) > 1:
+                km = geometry.distances(pd.DataFrame(used), pd.DataFrame(used)).max()
+                metres = np.ptp([site.elevation for site in used])
+                if km > _MOVE_KM or metres > _MOVE_M:
+                    moved.append(f"{station} ({km:.1f} km, {metres:.0f} m in height)")
+        if moved:
+            warn(f"moved {self.period}, and placed at the site of most days: {listing(moved)}")
+        table = pd.DataFrame(list(chosen.values()), list(chosen))
+        return table[["lon", "lat", "elevation", "name"]]
+
+    def _listed_site(self, station: str) -> Site:
+        if station not in self._station_list:
+            raise NotFound(f"neither its zip nor the station list says where {station} stands")
+        warn(f"the zip of station {station} has no history of sites: using its present one")
+        return self._station_list[station]
+
+    @cached_property
+    def _station_list(self) -> dict[str, Site]:
+        with suppress(ArchiveError):
+            return self.historical.read(dwd_archive.STATION_LIST, dwd_files.read_station_list)
+        return {}
+
+
+def _date(value: Date, name: str) -> pd.Timestamp:
+    text = f"{value:%Y-%m-%d}" if isinstance(value, datetime.date) else str(value)
+    with suppress(ValueError):
+        if 1700 <= (day := datetime.date.fromisoformat(text)).year <= 2200:
+            return pd.Timestamp(day)
+    raise ValueError(f"{name} must be a date such as 2010-01-31, from 1700 to 2200, not {value!r}")
+
+
+def _station_ids(ids: str | int | Iterable[str | int]) -> list[str]:
+    listed = [ids] if isinstance(ids, str | Integral) or not isinstance(ids, Iterable) else ids
+    texts = [str(station).strip() for station in listed]
+    wrong = [text for text in texts if not re.fullmatch("[0-9]{1,5}", text)]
+    if wrong or not texts:
+        raise ValueError(
+            f"ids must be DWD station numbers of up to five digits, not {listing(wrong) or 'empty'}"
+        )
+    return sorted({text.zfill(5) for text in texts})
