@@ -18,7 +18,7 @@ def thread_count(threads: int | None) -> int:
         return os.cpu_count() or 1
     if not isinstance(threads, Integral) or threads < 1:
         raise ValueError(f"threads must be a whole number of at least 1, or None, not {threads!r}")
-    return threads
+    return int(threads)
 
 
 def thread_map(

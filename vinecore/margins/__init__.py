@@ -1,0 +1,1 @@
+"""Marginal models: from observations to copula data, and back."""

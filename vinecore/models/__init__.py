@@ -1,0 +1,1 @@
+"""The four models, which share ``fit``, ``predict`` and ``save``."""

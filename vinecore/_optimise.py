@@ -1,0 +1,69 @@
+"""Maximum likelihood by a quasi-Newton method that starts from the outer product of scores."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from vinecore._messages import progress, warn
+from vinecore._types import Floats
+
+# Parameters to the log-likelihood, its gradient, and the sum of the scores' outer products.
+Objective = Callable[[Floats], tuple[float, Floats, Floats]]
+
+_ROUNDS, _STEPS_A_ROUND = 10, 40
+_NEGLIGIBLE_GAIN = 0.01
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """How a maximisation went.
+
+    Attributes
+    ----------
+    converged : bool
+        Whether a restart from the result gained less than 0.01 in log-likelihood.
+    iterations : int
+        Steps taken.
+    start_loglik, loglik : float
+        The log-likelihood before and after.
+    """
+
+    converged: bool
+    iterations: int
+    start_loglik: float
+    loglik: float
+
+    def __str__(self) -> str:
+        state = "converged" if self.converged else "not converged"
+        return f"{state} after {self.iterations} iterations"
+
+
+def maximise(objective: Objective, start: Floats, subject: str) -> tuple[Floats, Convergence]:
+    """Warns if it does not converge. Directions that the data say nothing about stay put."""
+    best, iterations = start, 0
+    start_loglik, _, information = objective(start)
+    loglik = start_loglik
+
+    def negated(step: Floats, origin: Floats, whitening: Floats) -> tuple[float, Floats]:
+        value, gradient, _ = objective(origin + whitening @ step)
+        bar.update()
+        return -value, -gradient @ whitening
+
+    with progress(f"Fitting {subject}", unit="step") as bar:
+        for _ in range(_ROUNDS):
+            # In these coordinates the first step is the BHHH step.
+            sizes, directions = np.linalg.eigh(information)
+            informed = sizes > 1e-12 * sizes[-1]
+            whitening = directions[:, informed] / np.sqrt(sizes[informed])
+            options = {"maxiter": _STEPS_A_ROUND, "maxcor": 40, "gtol": 3e-3, "ftol": 1e-9}
+            origin = np.zeros(informed.sum())
+            found = minimize(negated, origin, (best, whitening), "L-BFGS-B", True, options=options)
+            best, iterations, before = best + whitening @ found.x, iterations + found.nit, loglik
+            loglik, _, information = objective(best)
+            if converged := loglik - before < _NEGLIGIBLE_GAIN:
+                break
+    if not converged:
+        warn(f"the fit of {subject} did not converge in {iterations} iterations")
+    return best, Convergence(bool(converged), iterations, float(start_loglik), float(loglik))

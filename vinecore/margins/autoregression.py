@@ -1,0 +1,150 @@
+"""The paper's marginal mean: seasonality and three lags, with spatially varying coefficients."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vinecore import geometry
+from vinecore._types import Floats
+from vinecore.margins import degrees as choice
+from vinecore.margins.regression import LAGS, Guard, Regression, recur, seasons, smoothed_weights
+from vinecore.margins.surfaces import COVARIATES, Extent, Surfaces, plane
+from vinecore.network import Network
+
+_COEFFICIENTS = ("intercept", "sine", "cosine", "lag 1", "lag 2", "lag 3")
+
+
+class SeasonalAutoregression:
+    """The mean model of ``SpatialVine`` and ``SpatialGaussian``, their ``autoregression``.
+
+    Attributes
+    ----------
+    weights : pandas.Series
+        Each day's smoothed variance between stations. Values are divided by its square root.
+    degrees : pandas.DataFrame
+        The degree of each coefficient in elevation, longitude and latitude.
+    n_parameters : int
+        The number of least-squares parameters.
+    """
+
+    def __init__(self, network: Network, weights: Floats, surfaces: Surfaces) -> None:
+        self.weights = pd.Series(weights, network.observations.index, name="weight")
+        self.degrees = pd.DataFrame(surfaces.degrees, _COEFFICIENTS, COVARIATES)
+        self.n_parameters = len(surfaces.coefficients)
+        self._surfaces, self._extent = surfaces, Extent(network.stations)
+        values = network.observations.to_numpy().T
+        self._climate = np.nanmean(values), np.nanstd(values)
+        typical = np.nanmean(values / np.sqrt(weights))
+        self._guard = Guard(surfaces, self._extent.stations, _mean_anomalies(network), typical)
+
+    def coefficients(self, places: pd.DataFrame) -> pd.DataFrame:
+        """The six coefficients at any places, guarded so that each process is stationary."""
+        coefficients = self._guard.at(self._extent.scaled(places))[0]
+        return pd.DataFrame(coefficients, places.index, _COEFFICIENTS)
+
+    def residuals(self, network: Network) -> pd.DataFrame:
+        """Weighted residuals from the fourth day on; NaN unless a day and its lags are known."""
+        observations = network.observations
+        root, season = self._calendar(observations.index)
+        regression = Regression(observations.to_numpy().T / root, season)
+        residuals = regression.residuals(self._surfaces.at(self._extent.scaled(network.stations)))
+        residuals = np.where(regression.complete, residuals, np.nan).T
+        return pd.DataFrame(residuals, observations.index[LAGS:], observations.columns)
+
+    def _calendar(self, days: pd.DatetimeIndex) -> tuple[Floats, Floats]:
+        """The roots of the weights, and the seasonal terms."""
+        period = self.weights.index
+        numbers = period.get_indexer(days)
+        if (numbers < 0).any():
+            raise ValueError(
+                f"{days[numbers < 0][0]:%Y-%m-%d} is outside the fitted period, "
+                f"{period[0]:%Y-%m-%d} to {period[-1]:%Y-%m-%d}, where the weights mean nothing: "
+                "fit again, or use LocalVine"
+            )
+        if len(days) <= LAGS:
+            raise ValueError(f"three lags need observations of at least {LAGS + 1} days")
+        return np.sqrt(self.weights.to_numpy()[numbers]), seasons(numbers)
+
+    def _state(self) -> dict[str, Any]:
+        return {"weights": self.weights.tolist(), **self._surfaces.state()}
+
+
+def fit_autoregression(network: Network, degrees: str) -> SeasonalAutoregression:
+    """Least squares, with the paper's degrees or with those that cross-validation picks."""
+    values, extent = network.observations.to_numpy().T, Extent(network.stations)
+    if degrees == "paper":
+        weight_degree = choice.PAPER_WEIGHTS
+        orders = np.minimum(choice.PAPER_MEAN, extent.highest_degrees)
+    else:
+        km = geometry.distances(network.stations, network.stations)
+        means = _mean_anomalies(network)
+        weight_degree, orders = choice.choose_mean_degrees(values, means, extent, km)
+    weights = smoothed_weights(values, weight_degree)
+    regression = Regression(values / np.sqrt(weights), seasons(np.arange(len(weights))))
+    surfaces = regression.fit(extent.stations, orders, slice(None))
+    return SeasonalAutoregression(network, weights, surfaces)
+
+
+def _mean_anomalies(network: Network) -> Floats:
+    """Against each day's mean, so that a station seen only in summer does not seem warm."""
+    observations = network.observations
+    return observations.sub(observations.mean(axis=1), axis=0).mean().to_numpy()
+
+
+@dataclass(frozen=True)
+class Site:
+    """The back-transformation at one place: from shocks to values, along the last axis.
+
+    The first three shocks are standard normal errors of the start values. The rest are residuals.
+    """
+
+    lags: Floats
+    forcing: Floats
+    shock_scale: Floats
+    root_weights: Floats
+    shift: float
+
+    def values(self, shocks: Floats) -> Floats:
+        weighted = recur(self.lags, self.forcing + self.shock_scale * shocks)
+        return weighted * self.root_weights + self.shift
+
+    def spread(self, variances: Floats) -> Floats:
+        """The standard deviation of the values, for independent shocks with these variances."""
+        days = len(variances)
+        responses = recur(self.lags, np.eye(LAGS + 1, days) * self.shock_scale) ** 2
+        total = variances[:LAGS] @ responses[:LAGS]
+        # By 2,000 days the slowest allowed response has died out.
+        total[LAGS:] += np.convolve(variances[LAGS:], responses[LAGS, LAGS:2000])[: days - LAGS]
+        return np.sqrt(total) * self.root_weights
+
+
+class BackTransformation:
+    """Appendix A of the paper, for the days of a network."""
+
+    def __init__(self, model: SeasonalAutoregression, network: Network) -> None:
+        self._model = model
+        self._root, self._season = model._calendar(network.observations.index)
+        self.length, self.residual_days = len(self._root), network.observations.index[LAGS:]
+        scaled = model._extent.scaled(network.stations)
+        self._planes, self._shock_scale = np.zeros((LAGS, 4)), np.ones(self.length)
+        for day, values in enumerate(network.observations.to_numpy()[:LAGS]):
+            known = ~np.isnan(values)
+            self._planes[day, 0], spread = model._climate
+            if known.sum() > 1:
+                self._planes[day] = plane(scaled[known], values[known])
+                errors = (values - self._planes[day, 0] - scaled @ self._planes[day, 1:])[known]
+                freedom = known.sum() - 1 - np.count_nonzero(self._planes[day, 1:])
+                spread = max(np.sqrt(errors @ errors / freedom), spread / 100)
+            self._shock_scale[day] = spread / self._root[day]
+
+    def sites(self, places: pd.DataFrame) -> list[Site]:
+        scaled = self._model._extent.scaled(places)
+        sites = []
+        for place, coefficients, shift in zip(scaled, *self._model._guard.at(scaled), strict=True):
+            forcing = coefficients[:3] @ self._season
+            # The paper's text divides by the weight here; its model needs the square root.
+            forcing[:LAGS] = self._planes @ np.append(1, place.clip(-1, 1)) / self._root[:LAGS]
+            sites.append(Site(coefficients[3:], forcing, self._shock_scale, self._root, shift))
+        return sites

@@ -1,0 +1,110 @@
+"""The paper's error model: a skew-t whose four parameters vary in space."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from vinecore._optimise import maximise
+from vinecore._types import Floats
+from vinecore.copula.kernels import kernels
+from vinecore.margins import degrees as choice
+from vinecore.margins.skewt import SkewT
+from vinecore.margins.surfaces import COVARIATES, Extent, Surfaces, design, pooled
+
+_PARAMETERS = ("xi", "omega", "alpha", "nu")
+# For xi, log omega, alpha and log nu. The variance needs nu > 2; beyond 200 it is a skew-normal.
+_LOW = np.array([-np.inf, -50, -30, np.log(2.1)])
+_HIGH = np.array([np.inf, 50, 30, np.log(200)])
+
+
+class SkewTErrors:
+    """The error model of ``SpatialVine``, its ``errors``.
+
+    Attributes
+    ----------
+    degrees : pandas.DataFrame
+        The degrees of xi, log omega, alpha and log nu in elevation, longitude and latitude.
+    n_parameters : int
+        The number of maximum-likelihood parameters.
+    """
+
+    def __init__(self, stations: pd.DataFrame, surfaces: Surfaces) -> None:
+        self.degrees = pd.DataFrame(surfaces.degrees, _PARAMETERS, COVARIATES)
+        self.n_parameters = len(surfaces.coefficients)
+        self._surfaces, self._extent = surfaces, Extent(stations)
+        at_stations = surfaces.at(self._extent.stations).clip(_LOW, _HIGH)
+        self._range = at_stations.min(axis=0), at_stations.max(axis=0)
+
+    def distributions(self, places: pd.DataFrame) -> list[SkewT]:
+        """The skew-t at each place. No parameter leaves the range that it has at the stations."""
+        linear = self._surfaces.at(self._extent.scaled(places).clip(-1, 1)).clip(*self._range)
+        return [
+            SkewT(xi=xi, omega=float(np.exp(log_omega)), alpha=alpha, nu=float(np.exp(log_nu)))
+            for xi, log_omega, alpha, log_nu in linear.tolist()
+        ]
+
+    def _loglik(self, residuals: Floats) -> float:
+        linear = self._surfaces.at(self._extent.stations)
+        return float(log_density_and_scores(residuals, linear)[0].sum())
+
+
+def centred(errors: SkewT) -> SkewT:
+    """The same shape with mean zero, which a target's errors must have."""
+    return replace(errors, xi=errors.xi - errors.mean())
+
+
+def log_density_and_scores(residuals: Floats, linear: Floats) -> tuple[Floats, Floats]:
+    """The log density (stations x days), and its slopes by the four linear parameters.
+
+    Residuals that are NaN give zeros.
+    """
+    known = ~np.isnan(residuals)
+    bounded = linear.clip(_LOW, _HIGH)
+    xi, log_omega, alpha, log_nu = bounded.T[:, :, None]
+    omega, nu = np.exp(log_omega), np.exp(log_nu)
+    x = np.where(known, (residuals - xi) / omega, 0)
+    precision = 1 / (nu + x * x)
+    log_ratio, unit = np.log1p(x * x / nu), np.sqrt(precision)
+    z, by_tilt, by_nu = tilted = np.empty((3, *x.shape))
+    kernels.student_to_normal(nu[:, 0] + 1, alpha * x * unit, tilted)
+    share = special.ndtr(z)
+    hazard = np.exp(-0.5 * z * z) / (np.sqrt(2 * np.pi) * share)
+    pull = hazard * by_tilt * unit
+
+    constant = np.log(2 * special.poch(nu / 2, 0.5) / np.sqrt(np.pi * nu)) - log_omega
+    log_density = constant - (nu + 1) / 2 * log_ratio + np.log(share)
+    by_x = (pull * alpha * nu - (nu + 1) * x) * precision
+    constant_by_nu = special.digamma((nu + 1) / 2) - special.digamma(nu / 2) - 1 / nu
+    by_log_nu = nu * (hazard * by_nu + (constant_by_nu - log_ratio) / 2) - x * by_x / 2
+    scores = np.stack([-by_x / omega, -1 - x * by_x, pull * x, by_log_nu], axis=1)
+    return log_density * known, scores * (known[:, None] & (bounded == linear)[:, :, None])
+
+
+def fit_errors(stations: pd.DataFrame, residuals: Floats, degrees: str) -> SkewTErrors:
+    """Maximise the likelihood of residuals (stations x days) as if they were independent."""
+    extent = Extent(stations)
+    if degrees == "paper":
+        orders = np.minimum(choice.PAPER_ERRORS, extent.highest_degrees)
+    else:
+        orders = choice.choose_error_degrees(residuals, extent)
+    terms, owner = design(extent.stations, orders)
+    # Standardised, so that the optimiser sees the same problem in any unit.
+    spread = np.nanstd(residuals)
+    standard = residuals / spread
+
+    def objective(coefficients: Floats) -> tuple[float, Floats, Floats]:
+        linear = Surfaces(orders, coefficients).at(extent.stations)
+        log_density, scores = log_density_and_scores(standard, linear)
+        products = scores @ scores.transpose(0, 2, 1)
+        return float(log_density.sum()), *pooled(terms, owner, scores.sum(axis=2), products)
+
+    constants = np.searchsorted(owner, range(4))
+    side = np.copysign(1, np.nanmean(standard**3))
+    start = np.zeros(len(owner))
+    start[constants] = -0.3 * side, np.log(0.9), 0.5 * side, np.log(8)
+    coefficients = maximise(objective, start, "the skew-t errors")[0]
+    coefficients[owner == 0] *= spread
+    coefficients[constants[1]] += np.log(spread)
+    return SkewTErrors(stations, Surfaces(orders, coefficients))
