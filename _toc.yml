@@ -1,0 +1,36 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    numbered: 1
+    chapters:
+      - file: notebooks/01_data
+      - file: notebooks/02_vine_copulas
+      - file: notebooks/03_margins
+      - file: notebooks/04_dependence_and_distance
+      - file: notebooks/05_spatial_vine
+      - file: notebooks/06_prediction
+      - file: notebooks/07_gaussian_baseline
+      - file: notebooks/08_validation
+  - caption: In practice
+    numbered: 1
+    chapters:
+      - file: notebooks/09_beyond_the_paper
+      - file: notebooks/10_maps
+      - file: notebooks/11_your_own_data
+  - caption: Results
+    chapters:
+      - file: book/reproducing
+      - file: book/skill
+      - file: book/performance
+      - file: book/limits
+  - caption: Manual
+    chapters:
+      - file: book/running
+      - file: book/input-formats
+      - file: book/command-line
+      - file: book/grids
+      - file: book/model-file
+      - file: book/api
+      - file: book/code-map
+      - file: book/credits

@@ -1,0 +1,285 @@
+"""Maps of stations and fields, for any region and without a network connection."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import cartopy.crs as ccrs
+import numpy as np
+import pandas as pd
+from cartopy.mpl.geoaxes import GeoAxes
+from matplotlib import pyplot
+from matplotlib.collections import LineCollection
+from matplotlib.colors import CenteredNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
+
+from vinecore import geometry
+from vinecore._messages import listing
+from vinecore._types import Floats
+from vinecore.data import borders
+from vinecore.plots.style import BLUE, GREY, VERMILION
+
+__all__ = [
+    "edge_map",
+    "field_maps",
+    "map_axes",
+    "plain",
+    "station_map",
+    "station_names",
+    "value_map",
+]
+
+_LAND, _SEA, _BORDER = "#F7F5F0", "#DFEAF2", "#8A8A8A"
+_MOST_LABELS = 40
+_LONGEST_LABEL = 20
+
+
+def plain(text: object) -> str:
+    """Text from the data, written so that matplotlib does not take it for mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def station_names(stations: pd.DataFrame) -> pd.Series:
+    """Each station's ``name``, or its id where it has none."""
+    ids = stations.index.to_series()
+    names = stations["name"].astype(object).fillna(ids) if "name" in stations.columns else ids
+    return names.astype(str)
+
+
+def map_axes(
+    places: pd.DataFrame,
+    *,
+    figure: Figure | None = None,
+    position: Any = 111,
+    margin: float = 0.08,
+) -> GeoAxes:
+    """Cartopy axes with land and borders, around a table of ``lon`` and ``lat``.
+
+    Draw on them with ``transform=cartopy.crs.PlateCarree()``. ``position`` is a subplot of
+    ``figure``, and ``margin`` is the room around the places, as a share of their extent.
+    """
+    centre, (west, east, south, north), stretch = _frame(places, margin)
+    figure = figure or _figure(places)
+    axes: Any = figure.add_subplot(position, projection=ccrs.PlateCarree(centre), facecolor=_SEA)
+    if rings := borders.outlines(centre, west, east, south, north):
+        land = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+        axes.add_artist(PathPatch(land, facecolor=_LAND, linewidth=0, zorder=0, in_layout=False))
+    axes.add_collection(LineCollection(rings, colors=_BORDER, linewidths=0.5), autolim=False)
+    lon = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(centre + west, centre + east)
+    lat = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(south, north)
+    axes.set_xticks(lon - centre)
+    axes.set_yticks(lat)
+    axes.set_xticklabels([_degrees(180 - (180 - tick) % 360, "WE") for tick in lon])
+    axes.set_yticklabels([_degrees(tick, "SN") for tick in lat])
+    axes.tick_params(labelsize=8, length=2, colors=GREY)
+    axes.spines["geo"].set(linewidth=0.5, edgecolor=GREY)
+    axes.set(xlim=(west, east), ylim=(south, north), aspect=stretch)
+    return axes
+
+
+def station_map(
+    training: pd.DataFrame,
+    held_out: pd.DataFrame | None = None,
+    *,
+    labels: Iterable[str] | None = None,
+) -> Figure:
+    """Training and held-out stations.
+
+    ``labels`` are the ids of the stations to name: by default the held-out ones, if they are few.
+    A name for which there is no room is left off.
+    """
+    held_out = training.iloc[:0] if held_out is None else held_out
+    stations = pd.concat([training, held_out])
+    figure = _figure(stations)
+    axes = map_axes(stations, figure=figure, margin=0.12)
+    axes.scatter(*_xy(axes, training).T, s=16, color=BLUE, zorder=3, label="training")
+    if len(held_out):
+        points = _xy(axes, held_out).T
+        axes.scatter(*points, s=30, color=VERMILION, marker="^", zorder=3, label="held out")
+        figure.legend(loc="outside lower center", ncols=2)
+    if labels is None:
+        labels = held_out.index if len(held_out) <= _MOST_LABELS else []
+    _label(axes, stations, list(labels))
+    return figure
+
+
+def edge_map(
+    stations: pd.DataFrame,
+    edges: pd.DataFrame,
+    *,
+    label: str = "Kendall's τ",
+    labels: Iterable[str] = (),
+) -> Figure:
+    """Lines between stations, coloured by ``tau`` and the thicker the further it is from 0.
+
+    ``edges`` has the columns ``first`` and ``second`` (station ids) and ``tau``. ``label`` names
+    the colour scale, and ``labels`` are the ids of the stations to name.
+    """
+    figure = _figure(stations)
+    axes = map_axes(stations, figure=figure)
+    edges = edges.sort_values("tau", key=abs)
+    ends = [_xy(axes, _rows(stations, edges[end])) for end in ("first", "second")]
+    tau = edges["tau"].to_numpy(float)
+    widths = 0.5 + 2.5 * (np.abs(tau) / np.abs(tau).max(initial=1e-9)) ** 2
+    lines = LineCollection(list(np.stack(ends, axis=1)), linewidths=widths, array=tau)
+    lines.set(zorder=2.5, capstyle="round", **_colours(tau))
+    axes.add_collection(lines, autolim=False)
+    axes.scatter(*_xy(axes, stations).T, s=9, color="black", zorder=3)
+    _colour_bar(axes, lines, label)
+    _label(axes, stations, list(labels))
+    return figure
+
+
+def value_map(
+    stations: pd.DataFrame, values: pd.Series, *, label: str, axes: GeoAxes | None = None
+) -> Figure:
+    """A number at each station, as a colour. ``label`` names it, with its unit."""
+    axes = axes or map_axes(stations)
+    points = _xy(axes, _rows(stations, values.index)).T
+    colours = _colours(values.to_numpy(float))
+    dots = axes.scatter(*points, c=values, s=45, ec="black", lw=0.4, zorder=3, **colours)
+    _colour_bar(axes, dots, label)
+    return axes.figure
+
+
+def field_maps(
+    fields: Mapping[str, Any],
+    stations: pd.DataFrame | None = None,
+    *,
+    colours: Iterable[str | Mapping[str, Any]] | None = None,
+    outside: Any = None,
+) -> Figure:
+    """Maps of gridded fields, side by side.
+
+    Parameters
+    ----------
+    fields
+        For each label, with its unit, a two-dimensional DataArray with ``lon`` and ``lat``.
+    stations
+        Stations to mark with dots.
+    colours
+        For each field, a colour map's name or options for ``pcolormesh``.
+    outside
+        Cells to hatch, such as the ``extrapolated`` of a prediction.
+    """
+    cells = _cells(next(iter(fields.values())))[0]
+    figure = _figure(cells, len(fields))
+    slots = figure.add_gridspec(1, len(fields))
+    colours = colours or ["viridis"] * len(fields)
+    for i, ((label, field), colour) in enumerate(zip(fields.items(), colours, strict=True)):
+        axes = map_axes(cells, figure=figure, position=slots[i], margin=0)
+        axes.tick_params(labelleft=i == 0, labelsize=7)
+        options = {"cmap": colour} if isinstance(colour, str) else colour
+        mesh = axes.pcolormesh(*_mesh(axes, field), shading="nearest", zorder=1, **options)
+        if outside is not None:
+            hatch = axes.contourf(*_mesh(axes, outside > 0), [0.5, 2], colors="none", hatches=["////"])
+            hatch.set(hatchcolor=GREY, hatch_linewidth=0.4, zorder=1.5)
+        if stations is not None:
+            axes.scatter(*_xy(axes, stations).T, s=7, c="black", ec="white", lw=0.4, zorder=3)
+        bar = axes.inset_axes((0.05, 1.03, 0.9, 0.04))
+        figure.colorbar(mesh, bar, location="top", label=plain(label))
+        bar.tick_params(labelsize=8)
+    if outside is not None:
+        key = Patch(fc="white", ec=GREY, hatch="////", label="outside the stations' range")
+        figure.legend(handles=[key], loc="outside lower center")
+    return figure
+
+
+def _frame(places: pd.DataFrame, margin: float) -> tuple[float, tuple[float, ...], float]:
+    """The central longitude, the box around it, and a degree north over a degree east."""
+    centre = geometry.central_longitude(places)
+    east, north = geometry.degrees_east(places, centre), places["lat"].to_numpy(float)
+    stretch = 1 / max(np.cos(np.radians((north.min() + north.max()) / 2)), 0.1)
+    width, height = np.ptp(east) / stretch, np.ptp(north)
+    size = max(width, height) or 1.0
+    # A row of stations still gets a map, not a strip.
+    wider, taller = (margin * size + max(size / 2 - side, 0) / 2 for side in (width, height))
+    box = (
+        max(east.min() - wider * stretch, -180),
+        min(east.max() + wider * stretch, 180),
+        max(north.min() - taller, -90),
+        min(north.max() + taller, 90),
+    )
+    return centre, box, stretch
+
+
+def _figure(places: pd.DataFrame, panels: int = 1) -> Figure:
+    _, (west, east, south, north), stretch = _frame(places, 0.08 * (panels == 1))
+    shape = (north - south) * stretch / (east - west)
+    width = min(7.0 / panels, 5.2 / shape)
+    return pyplot.figure(figsize=(width * panels + 0.8, width * shape + 1.0), layout="constrained")
+
+
+def _degrees(value: float, sides: str) -> str:
+    side = "" if round(value, 6) % 180 == 0 else sides[int(value > 0)]
+    return f"{abs(round(value, 6)):g}°{side}"
+
+
+def _xy(axes: GeoAxes, places: pd.DataFrame) -> Floats:
+    centre = -axes.projection.transform_point(0, 0, ccrs.PlateCarree())[0]
+    return np.column_stack([geometry.degrees_east(places, centre), places["lat"]])
+
+
+def _rows(stations: pd.DataFrame, ids: Iterable[str]) -> pd.DataFrame:
+    wanted = pd.Index(ids)
+    if len(unknown := wanted.difference(stations.index)):
+        raise ValueError(f"no station {listing(unknown)} in the table of stations")
+    return stations.loc[wanted]
+
+
+def _cells(field: Any) -> tuple[pd.DataFrame, Floats]:
+    if field.ndim != 2:
+        raise ValueError(f"a field needs two dimensions, not {listing(field.dims)}: select one day")
+    lon, lat = (field[name].broadcast_like(field).values.ravel() for name in ("lon", "lat"))
+    return pd.DataFrame({"lon": lon, "lat": lat}), field.values.astype(float)
+
+
+def _mesh(axes: GeoAxes, field: Any) -> tuple[Floats, Floats, Floats]:
+    cells, values = _cells(field)
+    x, y = _xy(axes, cells).T.reshape(2, *values.shape)
+    return x, y, values
+
+
+def _colours(values: Floats) -> dict[str, Any]:
+    """A scale that diverges from 0 if the values have both signs."""
+    signed = (values < 0).any() and (values > 0).any()
+    return {"cmap": "coolwarm", "norm": CenteredNorm()} if signed else {"cmap": "viridis_r"}
+
+
+def _colour_bar(axes: GeoAxes, shown: Any, label: str) -> None:
+    axes.figure.colorbar(shown, axes.inset_axes((1.03, 0.15, 0.035, 0.7)), label=plain(label))
+
+
+def _label(axes: GeoAxes, stations: pd.DataFrame, ids: list[str]) -> None:
+    """Put each name at the nearest spot where it covers no other name and no station."""
+    named = _rows(stations, ids)
+    if named.empty:
+        return
+    axes.figure.draw_without_rendering()
+    point = axes.figure.dpi / 72
+    dots = axes.transData.transform(_xy(axes, stations))
+    taken = [Bbox([dot, dot]).padded(2.2 * point) for dot in dots]
+    sides = [(1, 0), (-1, 0), (0, 1), (0, -1), (0.7, 0.7), (-0.7, 0.7), (0.7, -0.7), (-0.7, -0.7)]
+    halo = [withStroke(linewidth=2, foreground="white")]
+    for place, name in zip(_xy(axes, named), station_names(named), strict=True):
+        short = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+        text = axes.annotate(plain(short), place, (0, 0), textcoords="offset points", size=7.5)
+        text.set(path_effects=halo, zorder=4, in_layout=False)
+        for far, (x, y) in ((far, side) for far in (4.5, 10, 16, 23, 31, 40, 50) for side in sides):
+            text.set_position((far * x, far * y))
+            text.set_horizontalalignment(("center", "left", "right")[int(np.sign(x))])
+            text.set_verticalalignment(("center", "bottom", "top")[int(np.sign(y))])
+            box = text.get_window_extent()
+            if axes.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
+                taken.append(box.padded(point))
+                if far > 5:
+                    tip = axes.transData.transform(place) + point * far * np.array([x, y])
+                    line = np.array([place, axes.transData.inverted().transform(tip)])
+                    axes.plot(*line.T, color=GREY, linewidth=0.5, zorder=2.8)
+                break
+        else:
+            text.remove()
