@@ -28,7 +28,7 @@ class Network:
         and any other columns. The ids are the index, or a column ``station`` or ``id``.
     observations
         One column a station and one row a day; NaN is missing. The dates are the index, or a
-        column ``date``. Ids that differ only in leading zeros name the same station.
+        column ``date``. Leading zeros and letter case need not match the stations' ids.
 
     Attributes
     ----------
@@ -96,7 +96,7 @@ class Network:
     def _among(self, ids: str | Iterable[str]) -> np.ndarray:
         listed = ids if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]
         known = self.stations.index
-        wanted = _spelled_as(known, [_text(name) for name in listed])
+        wanted = spelled_as(known.tolist(), [_text(name) for name in listed])
         if unknown := [name for name in wanted if name not in known]:
             raise ValueError(f"no station {listing(unknown)}: the ids are {listing(known, 3)}")
         return known.isin(wanted)
@@ -173,6 +173,22 @@ def calendar(dates: pd.DatetimeIndex, stations: int) -> pd.DatetimeIndex:
     return pd.date_range(str(days[0]), periods=count, name="date")
 
 
+def id_key(name: str) -> str:
+    """What is left of an id without its letter case or, if it is a number, its leading zeros."""
+    return name.lstrip("0") or "0" if name.isdigit() else name.casefold()
+
+
+def spelled_as(known: list[str], names: list[str]) -> list[str]:
+    """Each name as ``known`` spells it, if exactly one known id has the same key."""
+    if set(known).issuperset(names):
+        return names
+    spellings: dict[str, list[str]] = {}
+    for name in known:
+        spellings.setdefault(id_key(name), []).append(name)
+    found = [spellings.get(id_key(name), []) for name in names]
+    return [same[0] if len(same) == 1 else name for name, same in zip(names, found, strict=True)]
+
+
 def _text(label: object) -> str:
     """An id as text. A column of whole numbers often arrives as floats."""
     return str(int(label) if isinstance(label, float) and label.is_integer() else label)
@@ -191,23 +207,11 @@ def _ids(labels: pd.Index, where: str) -> pd.Index:
     return ids
 
 
-def _spelled_as(known: pd.Index, names: list[str]) -> list[str]:
-    """Each name as ``known`` spells it, where the two differ only in leading zeros."""
-    exact = set(known.tolist())
-    if exact.issuperset(names):
-        return names
-    spellings: dict[str, list[str]] = {}
-    for name in filter(str.isdigit, exact):
-        spellings.setdefault(name.lstrip("0"), []).append(name)
-    found = [spellings.get(name.lstrip("0"), []) if name.isdigit() else [] for name in names]
-    return [same[0] if len(same) == 1 else name for name, same in zip(names, found, strict=True)]
-
-
 def _matched(ids: pd.Index, columns: pd.Index) -> tuple[pd.Index, pd.Index]:
     """Station ids and observation columns in one spelling: the one that kept its zeros."""
     if ids.equals(columns):
         return ids, columns
-    named = _ids(pd.Index(_spelled_as(ids, columns.tolist())), "the observations")
+    named = _ids(pd.Index(spelled_as(ids.tolist(), columns.tolist())), "the observations")
     if len(unknown := named[~named.isin(ids)]):
         raise ValueError(
             f"the observations have a column {listing(unknown)}, but the table of stations has "

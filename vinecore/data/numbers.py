@@ -1,0 +1,118 @@
+"""Numbers as people write them, without guessing where a mark has two readings."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from vinecore._types import Floats
+from vinecore.data.table import Cells
+from vinecore.network import MISSING_CODES
+
+_GAPS = {"", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "null", "none", ".", "-", "--", "–"}
+_CODES = (*MISSING_CODES, -999.9, -9999.9)
+# Other archives' codes for a gap, which can also be real values.
+_SUSPECTS = (-99999, -32768, -99.99, -99.9, -99, 99.9, 999, 999.9, 9999, 9999.9, 32767, 99999)
+_PLAIN = re.compile(r"[+-]?(?:\d+|(?:\d+([.,])\d*|([.,])\d+))(?:[eE][+-]?\d+)?", re.A)
+_TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.A)
+_GROUPED = re.compile(
+    r"([+-]?[1-9]\d{0,2}([., '’\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.A
+)
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+class Numbers:
+    """The numbers in a block of cells.
+
+    Attributes
+    ----------
+    readable, unreadable
+        For each distinct text, whether it is a number, and whether it is neither that nor a gap.
+    marks
+        The decimal marks that the block shows beyond doubt.
+    """
+
+    def __init__(self, cells: Cells, missing: Collection[str | float] | None) -> None:
+        self.cells, self.missing = cells, missing
+        gaps = _GAPS | {str(code).strip().lower() for code in missing or ()}
+        self.unreadable = np.zeros(len(cells.texts), bool)
+        self.marks: set[str] = set()
+        self._grouped = False
+        # 1.234 and 1,234, for now read as decimals.
+        self._doubtful: dict[str, list[int]] = {".": [], ",": []}
+        self._values = np.array(
+            [
+                np.nan if text.lower() in gaps else self._number(at, text)
+                for at, text in enumerate(cells.texts)
+            ]
+        )
+        self.readable = np.isfinite(self._values)
+        self.unreadable |= np.isinf(self._values)
+
+    def _number(self, at: int, text: str) -> float:
+        text = text.replace("−", "-").removesuffix("°")
+        if plain := _PLAIN.fullmatch(text):
+            if mark := plain[1] or plain[2]:
+                if text[-4:-3] == mark and _TWO_READINGS.fullmatch(text):
+                    self._doubtful[mark].append(at)
+                else:
+                    self.marks.add(mark)
+            return float(text.replace(",", "."))
+        if grouped := _GROUPED.fullmatch(text):
+            whole, separator, mark, fraction = grouped.groups("")
+            self.marks |= {mark} - {""}
+            self._grouped |= separator in _OTHER_MARK
+            return float(f"{whole.replace(separator, '')}.{fraction}")
+        self.unreadable[at] = True
+        return np.nan
+
+    def degrees(self) -> Floats:
+        """The block as coordinates, in which no mark groups thousands."""
+        self.cells.refuse(self.unreadable, "is not a number in decimal degrees")
+        return self._with_gaps(self._values)[self.cells.codes]
+
+    def values(self, decimal: str | None, neighbours: set[str] | None = None) -> Floats:
+        """The block as floats. ``neighbours`` are the decimal marks of the coordinates."""
+        self.cells.refuse(
+            self.unreadable, 'is not a number; if it marks a gap, add it to missing=["..."]'
+        )
+        values = self._values.copy()
+        for mark, doubtful in self._doubtful.items():
+            if doubtful and mark != (decimal or self._decimal(mark, neighbours)):
+                values[doubtful] = np.round(1000 * values[doubtful])
+        return self._with_gaps(values)[self.cells.codes]
+
+    def measurements(self, decimal: str | None) -> Floats:
+        """As ``values``, but a usual code for a gap that lies far from all else is refused."""
+        values = self.values(decimal)
+        suspect = np.isin(self._values, _SUSPECTS)
+        others = self._with_gaps(self._values)[~suspect]
+        if self.missing is None and suspect.any() and not np.isnan(others).all():
+            low, high = np.nanmin(others), np.nanmax(others)
+            far = suspect & (np.abs(self._values - (low + high) / 2) > max(high - low, 30))
+            code = f"{self._values[far.argmax()]:g}"
+            self.cells.refuse(
+                far & (self._values == self._values[far.argmax()]),
+                f'looks like a code for a gap; say missing=["{code}"], or missing=[""] if real',
+            )
+        return values
+
+    def _decimal(self, mark: str, neighbours: set[str] | None) -> str:
+        """The decimal mark of a block with values such as 1.234 or 1,234."""
+        other = _OTHER_MARK[mark]
+        if self.marks == {mark}:
+            return mark
+        # Heights in the thousands are usual; a temperature is more likely to have been pasted in.
+        if (self.marks or neighbours) == {other} and (self._grouped or neighbours is not None):
+            return other
+        if self.marks or self._doubtful[","] or self.cells.table.separator == ";":
+            self.cells.refuse(
+                np.isin(np.arange(len(self._values)), self._doubtful[mark]),
+                'may have decimals or thousands; say decimal="." or decimal=","',
+            )
+        return "."
+
+    def _with_gaps(self, values: Floats) -> Floats:
+        texts = [str(code).strip().replace(",", ".") for code in self.missing or ()]
+        codes = [*_CODES, *(float(text) for text in texts if _PLAIN.fullmatch(text))]
+        return np.where(np.isin(values, codes), np.nan, values)

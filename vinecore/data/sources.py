@@ -1,0 +1,205 @@
+"""From the bytes of a text file or a workbook to rows of cells."""
+
+import codecs
+import csv
+import datetime
+import io
+import os
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from vinecore._messages import warn
+
+MAX_FILE_BYTES = 1_000_000_000
+MAX_WORKBOOK_BYTES = 500_000_000
+_SHEET_ROWS = 1_048_576
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"\x89HDF": "a NetCDF or HDF file, not a table",
+    b"CDF\x01": "a NetCDF file, not a table",
+    b"CDF\x02": "a NetCDF file, not a table",
+}
+# Bytes that are no UTF-8, as the error handler "surrogateescape" marks them.
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
+# Any stray byte but those that mean the same in Western and Central Europe.
+_DOUBTFUL = re.compile(
+    "[\udc80-\udcff](?<![{}])".format(
+        "äöüÄÖÜßéáíóúçô°µ–".encode("cp1252").decode("ascii", "surrogateescape")
+    )
+)
+# Western words do not have three such letters in a row; other scripts do.
+_OTHER_SCRIPT = re.compile("[\udc80-\udcff][^\0-\x7f]{2}|(?:[\udc81-\udc83].){3}")
+_UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>')
+
+FilePath = str | os.PathLike[str]
+Rows = Iterator[tuple[int, list[str]]]
+
+
+class MissingFile(FileNotFoundError, ValueError):
+    """There is no such file."""
+
+
+class Source(NamedTuple):
+    """One way to see a file as a table: a sheet, or the text split at one separator.
+
+    ``rows(skipped, strict)`` yields the number and the cells of each row after those skipped.
+    """
+
+    name: str
+    separator: str | None
+    rows: Callable[[int, bool], Rows]
+
+
+def read_bytes(path: FilePath, limit: int) -> bytes:
+    """The content of a file that exists, has any, and keeps to the limit."""
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"expected the path of a file, not a {type(path).__name__}")
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            # A pipe has no size, so the read is bounded too.
+            size = os.fstat(file.fileno()).st_size
+            content = b"" if size > limit else file.read(size or limit + 1)
+    except FileNotFoundError:
+        raise MissingFile(f"{path}: there is no such file") from None
+    except OSError as error:
+        raise ValueError(f"{path} cannot be read: {error.strerror}") from error
+    if max(size, len(content)) > limit:
+        raise ValueError(f"{path} is larger than the limit of {limit // 10**6:,} MB")
+    if not content:
+        raise ValueError(f"{path} is empty")
+    return content
+
+
+def sources(path: FilePath, encoding: str | None) -> list[Source]:
+    """The sheets of a workbook, or a text file under each separator. Content decides which."""
+    content = read_bytes(path, MAX_FILE_BYTES)
+    if content.startswith(b"PK\x03\x04"):
+        return _sheets(content, str(path))
+    for start, cause in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise ValueError(f"{path} is {cause}")
+    # Kept as UTF-8, which takes a quarter of the memory of a StringIO.
+    content = _decoded(content, str(path), encoding).encode()
+    return [Source(str(path), mark, partial(_split, content, str(path), mark)) for mark in "\t;,| "]
+
+
+def _decoded(content: bytes, name: str, encoding: str | None) -> str:
+    marked = [codec for mark, codec in _MARKS.items() if content.startswith(mark)]
+    even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
+    if not marked and max(even, odd) > len(content[:400]) / 4:
+        marked = ["utf-16-be" if even > odd else "utf-16-le"]
+    try:
+        codecs.lookup(encoding or "utf-8")
+        try:
+            return content.decode(marked[0] if marked else "utf-8-sig")
+        except UnicodeDecodeError:
+            if marked:
+                raise
+            if encoding:
+                return content.decode(encoding)
+    except LookupError:
+        raise ValueError(f"there is no text encoding {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        raise ValueError(f"{name} is not {error.encoding} text at byte {error.start:,}") from None
+    if re.search(rb"[\x01-\x08\x0e-\x19]", content[:4096]):
+        raise ValueError(f"{name} is neither text nor an .xlsx workbook")
+    text = content.decode("utf-8-sig", "surrogateescape")
+    if other := _OTHER_SCRIPT.search(text):
+        line = text.count("\n", 0, other.start()) + 1
+        raise ValueError(
+            f"{name}, line {line}: this is neither UTF-8 nor Windows-1252; "
+            'name its code page, as in encoding="cp1251"'
+        )
+    if doubt := _DOUBTFUL.search(text):
+        sample = text[max(doubt.start() - 8, 0) : doubt.end() + 8].translate(_STRAY_BYTES)
+        warn(
+            f"{name} is not UTF-8, and was read as Windows-1252 ({sample!r}); "
+            'name another code page with, say, encoding="cp1250"'
+        )
+    return text.translate(_STRAY_BYTES)
+
+
+def _split(content: bytes, name: str, separator: str, skipped: int, strict: bool) -> Rows:
+    lines: Iterator[str] = islice(io.TextIOWrapper(io.BytesIO(content), "utf-8"), skipped, None)
+    if separator == " ":
+        lines = map(str.strip, lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    line = skipped + 1
+    try:
+        for row in reader:
+            yield line, row
+            line = skipped + reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise ValueError(f"{name}, line {line}: a stray quotation mark? ({error})") from None
+
+
+def _sheets(content: bytes, name: str) -> list[Source]:
+    # Imported here because it is slow to import, and most tables are text.
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            refusal = _refusal(archive)
+        if not refusal:
+            # It warns of styles and extensions that it drops, none of which is data.
+            with warnings.catch_warnings(action="ignore"):
+                book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    except Exception as error:  # A damaged workbook raises all sorts.
+        raise ValueError(f"{name} is a truncated or damaged workbook ({error})") from error
+    if refusal:
+        raise ValueError(f"{name} {refusal}")
+    names = [f"{name}, sheet {sheet.title!r}" for sheet in book.worksheets]
+    return [
+        Source(label, None, partial(_sheet_rows, sheet, label))
+        for label, sheet in zip(names, book.worksheets, strict=True)
+    ]
+
+
+def _refusal(archive: zipfile.ZipFile) -> str | None:
+    if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
+        return f"unpacks to more than the limit of {MAX_WORKBOOK_BYTES // 10**6} MB"
+    if "xl/workbook.xml" not in archive.namelist():
+        return "is a zip, but no .xlsx workbook; unpack it, or save it as .xlsx or CSV"
+    for member in archive.infolist():
+        if member.filename.startswith("xl/worksheets/"):
+            with archive.open(member) as sheet:
+                xml = sheet.read(member.file_size)
+            if b"</f>" in xml and _UNCALCULATED.search(xml):
+                return "has formulas without results; open and save it in a spreadsheet program"
+    return None
+
+
+def _sheet_rows(sheet: Any, name: str, skipped: int, strict: bool) -> Rows:
+    # The size that a sheet declares is often wrong.
+    sheet.reset_dimensions()
+    rows = islice(enumerate(sheet.iter_rows(values_only=True), 1), skipped, _SHEET_ROWS)
+    try:
+        for number, row in rows:
+            yield number, [_cell_text(cell) for cell in row]
+    except Exception as error:
+        raise ValueError(f"{name} is damaged ({error})") from error
+
+
+def _cell_text(cell: object) -> str:
+    if isinstance(cell, float):
+        # A fourth decimal keeps 1.234 from looking like thousands.
+        return str(int(cell)) if cell.is_integer() else re.sub(r"(\.\d{3})$", r"\g<1>0", repr(cell))
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat().removesuffix("T00:00:00")
+    return "" if cell is None else str(cell)
