@@ -1,0 +1,122 @@
+"""Grids as NetCDF files that follow the CF conventions."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import vinecore
+from vinecore._atomic import replacing
+from vinecore._messages import progress
+from vinecore._threads import thread_count
+from vinecore.grid.extra import need
+from vinecore.grid.terrain import Terrain
+from vinecore.grid.tiles import OUTSIDE_AREA, OUTSIDE_RANGE, Statistics
+
+if TYPE_CHECKING:
+    import xarray
+
+# Each thread holds a tile and the model's work on it.
+_MOST_THREADS = 4
+_CHUNK_VALUES = 100_000
+_CF_UNITS = {"°C": "degC", "°F": "degF"}
+
+
+def open_grid(path: str | os.PathLike[str]) -> "xarray.Dataset":
+    """A NetCDF file as a Dask-backed grid."""
+    xr, _, _ = need("xarray"), need("netCDF4"), need("dask.array")
+    file = Path(path).expanduser()
+    if not file.is_file():
+        raise ValueError(f"there is no file {path}")
+    try:
+        with file.open("rb") as start:
+            classic = start.read(4) in (b"CDF\x01", b"CDF\x02")
+        # The NetCDF library would read the lost end of a truncated classic file as zeros.
+        engine = "scipy" if classic else "netcdf4"
+        return xr.open_dataset(file.resolve(), engine=engine, chunks="auto", decode_times=False)
+    except (OSError, ValueError, TypeError, IndexError) as error:
+        raise ValueError(f"{path} is not a NetCDF file, or it is damaged") from error
+
+
+def write_grid(result: "xarray.Dataset", path: str | os.PathLike[str]) -> None:
+    """Write what ``predict_grid`` returned, or a part of it, as NetCDF.
+
+    A lazy result is computed and written tile by tile, in bounded memory, on the active Dask
+    cluster if there is one. The file gets its name only when it is complete: after an error or
+    an interruption, an earlier file of that name is as it was.
+    """
+    xr, _, dask = need("xarray"), need("netCDF4"), need("dask")
+    if not isinstance(result, xr.Dataset | xr.DataArray):
+        raise ValueError(f"expected the Dataset of predict_grid, not a {type(result).__name__}")
+    # A pool of our own, so that no thread is still writing when a failed file is removed.
+    pool = ThreadPoolExecutor(min(thread_count(None), _MOST_THREADS))
+    with replacing(path) as temporary, pool, dask.config.set(pool=pool), _dask_progress():
+        result.to_netcdf(temporary, engine="netcdf4")
+
+
+def labelled(
+    values: Any, flags: Any, terrain: Terrain, statistics: Statistics, unit: str | None, model: str
+) -> "xarray.Dataset":
+    """Statistics x days x cells as a Dataset with CF attributes."""
+    xr, days = need("xarray"), statistics.predictor.days
+    units = {"units": _CF_UNITS.get(unit, unit)} if unit else {}
+    mapping = {"grid_mapping": terrain.grid_mapping} if terrain.grid_mapping else {}
+    tile = statistics.tile_shape(terrain.shape)
+    steps = {"time": int(np.clip(_CHUNK_VALUES // np.prod(tile), 1, len(days)))}
+
+    def field(dims: list[str], data: Any, long_name: str, **attrs: Any) -> Any:
+        # A tile fills whole chunks of the file, so nothing is read back or written twice.
+        chunks = {"chunksizes": (*(steps.get(dim, 1) for dim in dims), *tile)}
+        attrs = {"long_name": long_name, **attrs}
+        return xr.Variable((*dims, *terrain.dims), data, attrs, chunks | mapping)
+
+    def axis(dim: str, data: Any, **attrs: Any) -> Any:
+        return xr.Variable(dim, np.array(data), attrs, {"_FillValue": None})
+
+    coords = {"time": axis("time", days, standard_name="time", axis="T"), **terrain.coords}
+    coords["time"].encoding |= {"units": f"days since {days[0]:%Y-%m-%d}", "dtype": "int32"}
+    fields = {"mean": field(["time"], values[0], "predictive mean", **units)}
+    first = 1 + len(statistics.levels)
+    if statistics.levels:
+        coords["level"] = axis("level", statistics.levels, long_name="quantile level", units="1")
+        name = "predictive quantile"
+        fields["quantile"] = field(["level", "time"], values[1:first], name, **units)
+    if statistics.thresholds:
+        coords["threshold"] = axis(
+            "threshold", statistics.thresholds, long_name="threshold", **units
+        )
+        name = "probability of a value at or below the threshold"
+        fields["probability"] = field(["threshold", "time"], values[first:], name, units="1")
+        count = values[first:].sum(axis=1, dtype=float).astype(np.float32)
+        name = "expected number of the predicted days with a value at or below the threshold"
+        fields["days_below"] = field(["threshold"], count, name, units="1")
+    fields["extrapolated"] = field(
+        [],
+        flags,
+        "whether the cell lies beyond the stations",
+        flag_masks=np.array([OUTSIDE_AREA, OUTSIDE_RANGE], np.int8),
+        flag_meanings="outside_convex_hull elevation_or_covariate_out_of_range",
+    )
+    about = {
+        "Conventions": "CF-1.8",
+        "title": "Daily values predicted from stations",
+        "source": f"vinecore {vinecore.__version__}, {model}",
+        "history": "made by vinecore's predict_grid",
+        "comment": "Each cell has its own distribution: together they are not a joint field.",
+    }
+    return xr.Dataset(fields, coords, about)
+
+
+@contextmanager
+def _dask_progress() -> Iterator[None]:
+    with progress("Writing", unit="step") as bar:
+
+        def start(graph: Any, state: dict[str, Any]) -> None:
+            bar.total = bar.n + len(state["ready"]) + len(state["waiting"])
+
+        with need("dask.callbacks").Callback(start_state=start, posttask=lambda *_: bar.update()):
+            yield

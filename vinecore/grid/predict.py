@@ -1,0 +1,114 @@
+"""A model's prediction on a grid, at once or as a Dask graph."""
+
+import math
+import uuid
+from collections.abc import Callable, Iterable
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vinecore._messages import progress
+from vinecore.grid.extra import need
+from vinecore.grid.netcdf import labelled
+from vinecore.grid.terrain import Terrain, read_terrain
+from vinecore.grid.tiles import Cells, Extrapolation, Statistics
+from vinecore.models import screening
+from vinecore.network import Network
+
+if TYPE_CHECKING:
+    import xarray
+
+    from vinecore.models.base import Model
+
+_MOST_BYTES_AT_ONCE = 8e9
+
+
+def predict_grid(
+    model: "Model",
+    grid: "xarray.DataArray | xarray.Dataset",
+    *,
+    quantiles: float | Iterable[float] = (0.025, 0.975),
+    thresholds: float | Iterable[float] = (),
+    given: Network | None = None,
+    dates: Any = None,
+    seed: int | None = None,
+    unit: str | None = None,
+) -> "xarray.Dataset":
+    """What ``Model.predict_grid`` does."""
+    levels, cuts = _numbers(quantiles, "quantiles"), _numbers(thresholds, "thresholds")
+    if not all(0 < level < 1 for level in levels):
+        raise ValueError(f"quantiles must lie strictly between 0 and 1, not {quantiles!r}")
+    covariates = tuple(getattr(model, "covariates", ()))
+    needs_elevation = screening.uses_elevation(model.network.stations)
+    terrain = read_terrain(grid, covariates, needs_elevation)
+    cells = Cells(tuple(terrain.columns), ("elevation",) * needs_elevation + covariates)
+    statistics = Statistics(cells, model._conditioned(given, dates, seed), levels, cuts)
+    network = given or model.network
+    extrapolation = Extrapolation(cells, network.stations[network.observations.count() > 0])
+    values, flags = (_lazily if terrain.lazy else _at_once)(terrain, statistics, extrapolation)
+    return labelled(values, flags, terrain, statistics, unit, repr(model))
+
+
+def _numbers(given: Any, option: str) -> tuple[float, ...]:
+    """Sorted and distinct, as a coordinate must be."""
+    try:
+        values = np.array(list(given) if np.iterable(given) else [given])
+    except ValueError:
+        values = np.array([None])
+    if values.ndim != 1 or values.dtype.kind not in "fiu" or not np.isfinite(values).all():
+        raise ValueError(f"{option} must be a finite number or a list of them, not {given!r}")
+    return tuple(np.unique(values).astype(float).tolist())
+
+
+def _at_once(
+    terrain: Terrain, statistics: Statistics, extrapolation: Extrapolation
+) -> tuple[np.ndarray, np.ndarray]:
+    shape = (*statistics.leading, *terrain.shape)
+    if (size := 4 * math.prod(shape)) > _MOST_BYTES_AT_ONCE:
+        raise ValueError(
+            f"the result would take {size / 1e9:,.0f} GB of memory: ask for fewer dates, or pass "
+            "grid.chunk() for a lazy result, which write_grid writes piece by piece"
+        )
+    columns = [np.broadcast_to(column, terrain.shape) for column in terrain.columns.values()]
+    cuts = [
+        [slice(start, start + step) for start in range(0, length, step)]
+        for length, step in zip(terrain.shape, statistics.tile_shape(terrain.shape), strict=True)
+    ]
+    tiles = [(tile, tuple(column[tile] for column in columns)) for tile in product(*cuts)]
+    values, flags = np.empty(shape, np.float32), np.empty(terrain.shape, np.int8)
+    # The flags come first: they check every cell before the long work starts.
+    for tile, arrays in tiles:
+        flags[tile] = extrapolation(*arrays)
+    with progress("Predicting", flags.size, unit="cell") as bar:
+        for tile, arrays in tiles:
+            statistics.fill(values[:, :, *tile], arrays, bar.update)
+    return values, flags
+
+
+def _lazily(
+    terrain: Terrain, statistics: Statistics, extrapolation: Extrapolation
+) -> tuple[Any, Any]:
+    dask, da = need("dask"), need("dask.array")
+    tile = statistics.tile_shape(terrain.shape)
+    columns = [
+        da.broadcast_to(column, terrain.shape).rechunk(tile) for column in terrain.columns.values()
+    ]
+
+    def mapped(work: Callable, leading: tuple[int, ...], dtype: type) -> Any:
+        # One key for the fitted model, so that it travels to each worker once.
+        shared = dask.delayed(work, name=f"model-{uuid.uuid4().hex}", traverse=False)
+        return da.map_blocks(
+            _predict_tile,
+            shared,
+            *columns,
+            new_axis=list(range(len(leading))),
+            chunks=(*leading, *columns[0].chunks),
+            meta=np.empty((0,) * (len(leading) + len(tile)), dtype),
+        )
+
+    return mapped(statistics, statistics.leading, np.float32), mapped(extrapolation, (), np.int8)
+
+
+def _predict_tile(work: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
+    return work(*arrays)

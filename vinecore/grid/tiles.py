@@ -1,0 +1,116 @@
+"""The work on one tile of a grid, in plain NumPy, so that any worker can do it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import ConvexHull, QhullError
+
+from vinecore import geometry
+from vinecore._types import Floats, Integers
+from vinecore.network import checked_places
+from vinecore.prediction import Predictor
+
+# A tile holds at most this many results (48 MB) and this many of the model's blocks.
+_TILE_VALUES = 12_000_000
+_TILE_BLOCKS = 64
+_TILE_CELLS = 100_000
+OUTSIDE_AREA, OUTSIDE_RANGE = 1, 2
+
+
+@dataclass(frozen=True)
+class Cells:
+    """How the arrays of a tile become a table of places.
+
+    ``names`` labels the arrays. ``used`` are those, besides lon and lat, that the model needs.
+    """
+
+    names: tuple[str, ...]
+    used: tuple[str, ...]
+
+    def __call__(self, *arrays: np.ndarray) -> tuple[pd.DataFrame, Integers]:
+        """The cells without a NaN, checked, and their flat positions in the tile."""
+        values = np.array([array.ravel() for array in arrays], float)
+        positions = np.flatnonzero(~np.isnan(values).any(axis=0))
+        table = pd.DataFrame(values[:, positions].T, columns=self.names)[["lon", "lat", *self.used]]
+        if len(infinite := table.columns[np.isinf(table).any()]):
+            raise ValueError(f"the grid's {infinite[0]} is infinite somewhere: NaN masks a cell")
+        labelled = table.set_axis(pd.MultiIndex.from_frame(table[["lon", "lat"]].round(4)))
+        return checked_places(labelled, "grid cell").reset_index(drop=True), positions
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """The mean, quantiles and probabilities of a tile, as statistics x days x cells."""
+
+    cells: Cells
+    predictor: Predictor
+    levels: tuple[float, ...]
+    thresholds: tuple[float, ...]
+
+    @property
+    def leading(self) -> tuple[int, int]:
+        return 1 + len(self.levels) + len(self.thresholds), len(self.predictor.days)
+
+    def tile_shape(self, shape: tuple[int, ...]) -> tuple[int, ...]:
+        """Whole rows where they fit. No caller's chunks count, so they cannot change a digit."""
+        by_memory = _TILE_VALUES // int(np.prod(self.leading))
+        room = min(by_memory, _TILE_BLOCKS * self.predictor.block_size, _TILE_CELLS)
+        sizes: list[int] = []
+        for length in reversed(shape):
+            pieces = -(-length // max(room, 1))
+            sizes.insert(0, -(-length // pieces))
+            room //= length
+        return tuple(sizes)
+
+    def __call__(self, *arrays: np.ndarray) -> np.ndarray:
+        result = np.empty((*self.leading, *arrays[0].shape), np.float32)
+        self.fill(result, arrays, lambda count: None)
+        return result
+
+    def fill(
+        self, tile: np.ndarray, arrays: tuple[np.ndarray, ...], done: Callable[[int], object]
+    ) -> None:
+        """Write into ``tile``, whose cells must be contiguous, and report the cells done."""
+        places, positions = self.cells(*arrays)
+        flat = tile.reshape(*self.leading, -1)
+        if masked := flat.shape[2] - len(places):
+            flat.fill(np.nan)
+            done(masked)
+        for start in range(0, len(places), self.predictor.block_size):
+            rows = slice(start, start + self.predictor.block_size)
+            block, where = self.predictor(places.iloc[rows]), positions[rows] if masked else rows
+            flat[0][:, where] = mean = block.mean()
+            for row, level in enumerate(self.levels, 1):
+                flat[row][:, where] = block.quantile(level)
+            for row, threshold in enumerate(self.thresholds, 1 + len(self.levels)):
+                flat[row][:, where] = block.cdf(np.broadcast_to(threshold, mean.shape))
+            done(mean.shape[1])
+
+
+class Extrapolation:
+    """Flags for the cells of a tile that lie beyond the stations."""
+
+    def __init__(self, cells: Cells, stations: pd.DataFrame) -> None:
+        self._cells, self._sides = cells, _sides(stations)
+        values = stations.reindex(columns=list(cells.used)).astype(float)
+        self._lowest, self._highest = values.min().to_numpy(), values.max().to_numpy()
+
+    def __call__(self, *arrays: np.ndarray) -> np.ndarray:
+        places, positions = self._cells(*arrays)
+        values = places[list(self._cells.used)].to_numpy()
+        beyond_km = (geometry.cartesian(places) @ self._sides.T).max(axis=1, initial=0)
+        beyond_range = ((values < self._lowest) | (values > self._highest)).any(axis=1)
+        flags = np.zeros(arrays[0].shape, np.int8)
+        flags.flat[positions] = OUTSIDE_AREA * (beyond_km > 1e-3) + OUTSIDE_RANGE * beyond_range
+        return flags
+
+
+def _sides(stations: pd.DataFrame) -> Floats:
+    """The outward normals of the great circles that bound the stations' convex hull."""
+    try:
+        planes = ConvexHull(np.vstack([np.zeros(3), geometry.cartesian(stations)])).equations
+    except QhullError:  # Stations in a row enclose nothing.
+        return np.vstack([np.eye(3), -np.eye(3)])
+    return planes[np.abs(planes[:, 3]) < 1e-6, :3]
