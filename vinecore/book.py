@@ -31,7 +31,7 @@ _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 def start() -> Study:
     """Load the study that ``VINECORE_STUDY`` names, and say which data the chapter shows."""
     use_style()
-    _show_notes()
+    show_notes()
     study = load_study()
     text = (
         f"This page shows {escape(study.title)}, at {len(study.train.stations):,} training and "
@@ -87,6 +87,13 @@ def record(**results: float) -> None:
     recorded.update({key: float(value) for key, value in results.items()})
 
 
+def cold_threshold(study: Study) -> float:
+    """The freezing point if the study's values reach it, and otherwise their lowest decile."""
+    coldest, decile = study.train.observations.stack().quantile([0.01, 0.1])
+    freezing = {"°C": 0.0, "°F": 32.0}.get(study.unit)
+    return freezing if freezing is not None and coldest < freezing else float(f"{decile:.3g}")
+
+
 def name(study: Study, station: str) -> str:
     """The name of a station, ready for Markdown."""
     return escape(station_names(study.network.stations)[station])
@@ -102,7 +109,7 @@ def _show(myst: str, markdown: str) -> None:
     display({"text/markdown": myst, "text/html": _MARKDOWN.render(markdown)}, raw=True)
 
 
-def _show_notes() -> None:
+def show_notes() -> None:
     """What the package has to say about the data becomes part of the page, once."""
     others, said = warnings.showwarning, set()
 

@@ -13,6 +13,7 @@ from typing import Any
 import jupytext
 import nbformat
 from docutils import nodes
+from jupyter_client import KernelManager
 from pybtex.database import parse_file
 from sphinx.application import Sphinx
 
@@ -69,6 +70,9 @@ def decide_study() -> None:
 def _start(app: Sphinx) -> None:
     decide_study()
     os.environ["TQDM_DISABLE"] = "1"
+    # Else every kernel warns that its traffic is in plain text.
+    if encryption := getattr(KernelManager, "transport_encryption", None):
+        encryption.default_value = "auto"
     # Figures become files, not text inside the page.
     app.builder.supported_data_uri_images = False
 

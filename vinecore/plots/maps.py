@@ -24,6 +24,7 @@ from vinecore.data import borders
 from vinecore.plots.style import BLUE, GREY, VERMILION
 
 __all__ = [
+    "day_maps",
     "edge_map",
     "field_maps",
     "map_axes",
@@ -33,7 +34,7 @@ __all__ = [
     "value_map",
 ]
 
-_LAND, _SEA, _BORDER = "#F7F5F0", "#DFEAF2", "#8A8A8A"
+_LAND, _SEA, _BORDER = "#F7F5F0", "#DFEAF2", "#707070"
 _MOST_LABELS = 40
 _LONGEST_LABEL = 20
 
@@ -71,7 +72,7 @@ def map_axes(
     axes.add_collection(LineCollection(rings, colors=_BORDER, linewidths=0.5), autolim=False)
     lon = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(centre + west, centre + east)
     lat = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(south, north)
-    axes.set_xticks(lon - centre)
+    axes.set_xticks(np.subtract(lon, centre))
     axes.set_yticks(lat)
     axes.set_xticklabels([_degrees(180 - (180 - tick) % 360, "WE") for tick in lon])
     axes.set_yticklabels([_degrees(tick, "SN") for tick in lat])
@@ -176,17 +177,39 @@ def field_maps(
         options = {"cmap": colour} if isinstance(colour, str) else colour
         mesh = axes.pcolormesh(*_mesh(axes, field), shading="nearest", zorder=1, **options)
         if outside is not None:
-            hatch = axes.contourf(*_mesh(axes, outside > 0), [0.5, 2], colors="none", hatches=["////"])
+            hatch = axes.contourf(
+                *_mesh(axes, outside > 0), [0.5, 2], colors="none", hatches=["////"]
+            )
             hatch.set(hatchcolor=GREY, hatch_linewidth=0.4, zorder=1.5)
         if stations is not None:
             axes.scatter(*_xy(axes, stations).T, s=7, c="black", ec="white", lw=0.4, zorder=3)
         bar = axes.inset_axes((0.05, 1.03, 0.9, 0.04))
-        figure.colorbar(mesh, bar, location="top", label=plain(label))
+        ends = (mesh.norm.vmin > float(field.min())) + 2 * (mesh.norm.vmax < float(field.max()))
+        extend = ("neither", "min", "max", "both")[int(ends)]
+        figure.colorbar(mesh, bar, location="top", label=plain(label), extend=extend)
         bar.tick_params(labelsize=8)
     if outside is not None:
         key = Patch(fc="white", ec=GREY, hatch="////", label="outside the stations' range")
         figure.legend(handles=[key], loc="outside lower center")
     return figure
+
+
+def day_maps(day: Any, stations: pd.DataFrame, *, unit: str) -> Figure:
+    """The mean, interval width and probability of one day and one threshold of ``predict_grid``."""
+    levels, threshold = day["level"].values, float(day["threshold"])
+    width = day["quantile"].sel(level=levels[-1]) - day["quantile"].sel(level=levels[0])
+    reach = float(abs(day["mean"] - threshold).quantile(0.99))
+    fields = {
+        f"Mean ({unit})": day["mean"],
+        f"Width of {levels[-1] - levels[0]:.0%} interval ({unit})": width,
+        f"Probability of ≤ {threshold:g} {unit}": day["probability"],
+    }
+    colours = [
+        {"cmap": "RdYlBu_r", "norm": CenteredNorm(threshold, reach)},
+        {"cmap": "BuPu", "vmax": float(width.quantile(0.98))},
+        {"cmap": "Blues", "vmin": 0, "vmax": 1},
+    ]
+    return field_maps(fields, stations, colours=colours, outside=day["extrapolated"])
 
 
 def _frame(places: pd.DataFrame, margin: float) -> tuple[float, tuple[float, ...], float]:
@@ -210,7 +233,7 @@ def _frame(places: pd.DataFrame, margin: float) -> tuple[float, tuple[float, ...
 def _figure(places: pd.DataFrame, panels: int = 1) -> Figure:
     _, (west, east, south, north), stretch = _frame(places, 0.08 * (panels == 1))
     shape = (north - south) * stretch / (east - west)
-    width = min(7.0 / panels, 5.2 / shape)
+    width = min(7.0 / panels, 4.8 / shape)
     return pyplot.figure(figsize=(width * panels + 0.8, width * shape + 1.0), layout="constrained")
 
 

@@ -1,0 +1,127 @@
+"""The built book, page by page, in headless Chromium with no way out of the machine."""
+
+import os
+import re
+import shutil
+import threading
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[1]
+SITE = ROOT / "_build" / "html"
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+# What must match nothing in a page's article.
+FAULTS = {
+    "mathematics that is not typeset": ".math:not(:has(mjx-container))",
+    "an error in a formula": "mjx-merror, mjx-mtext[style*='red']",
+    "a figure without a caption": "figure:not(:has(figcaption)), .cell img:not(figure img)",
+    "an image without alt text": "img:not([alt*=' '])",
+    "raw output": ".output:is(.stderr, .stream, .text_plain, .traceback)",
+    "markup that was not understood": ".problematic, .system-message",
+}
+LEFTOVERS = re.compile(
+    r"/(?:home|root|tmp|Users|var/folders)/|site-packages|\dit/s|object at 0x|Warning: |np\.float"
+)
+UNFILLED = re.compile(r"\bnan\b|\{\w+(?::\w+)?\}`|\$\$")
+PROSE = """article => {
+    const copy = article.cloneNode(true);
+    copy.querySelectorAll("pre, code, .math").forEach(node => node.remove());
+    return copy.textContent;
+}"""
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+def lacking(reason):
+    (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ["CHROMIUM"]] if "CHROMIUM" in os.environ else ["chromium", "google-chrome"]
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        lacking("needs a browser: install Chromium, or set CHROMIUM to its path")
+    if not (SITE / "index.html").exists():
+        lacking("needs the built book: run make book first")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+
+
+@pytest.fixture(scope="module")
+def address():
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=SITE)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r' id="([^"]+)"', path.read_text(encoding="utf-8")))
+
+
+def resolves(link):
+    parts = urlsplit(link)
+    path = SITE / unquote(parts.path).lstrip("/")
+    return path.is_file() and (not parts.fragment or unquote(parts.fragment) in anchors(path))
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(name, browser, address):
+    faults = []
+
+    def guard(route):
+        if route.request.url.startswith(address):
+            return route.continue_()
+        faults.append(f"an outside request: {route.request.url}")
+        return route.abort()
+
+    with browser.new_page(viewport={"width": 1280, "height": 900}) as page:
+        page.route("**/*", guard)
+        page.on("console", lambda entry: entry.type == "error" and faults.append(entry.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("response", lambda reply: reply.status >= 400 and faults.append(reply.url))
+        page.goto(f"{address}{name}.html")
+        page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+        article = page.locator("article.bd-article")
+        for fault, selector in FAULTS.items():
+            faults += [f"{fault}: {t[:80]}" for t in article.locator(selector).all_text_contents()]
+        faults += page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.src)")
+        links = set(page.evaluate("[...document.links].map(link => link.href)"))
+        inner = [link for link in links if link.startswith(address)]
+        faults += [f"a broken link: {link}" for link in inner if not resolves(link)]
+        faults += LEFTOVERS.findall(article.inner_text())
+        faults += UNFILLED.findall(article.evaluate(PROSE))
+        page.set_viewport_size({"width": 390, "height": 800})
+        if page.evaluate("document.documentElement.scrollWidth") > 390:
+            faults.append("wider than a phone")
+    assert inner
+    assert faults == []
+
+    if name.startswith("notebooks/"):
+        assert f"{address}_sources/{name}.ipynb" in links
+        notebook = nbformat.read(SITE / "_sources" / f"{name}.ipynb", as_version=4)
+        nbformat.validate(notebook)
+        assert notebook.metadata.kernelspec.name == "python3"
+        assert any(cell.get("outputs") for cell in notebook.cells)
+
+
+def test_search(browser, address):
+    with browser.new_page() as page:
+        page.goto(f"{address}search.html?q=terrain")
+        page.wait_for_selector("#search-results a[href*='10_maps']")

@@ -1,0 +1,92 @@
+import cartopy.crs as ccrs
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from matplotlib import pyplot
+from matplotlib.path import Path
+
+import vinecore as vc
+from vinecore.data import borders
+from vinecore.data.relief import relief
+from vinecore.plots import maps
+
+pyplot.switch_backend("agg")
+FIJI = pd.DataFrame({"lon": [177.4, 178.5, -179.9], "lat": [-17.8, -18.1, -16.8]}, list("abc"))
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "land"),
+    [
+        (13.4, 52.5, True),  # Berlin
+        (4.0, 55.0, False),  # the North Sea
+        (-90.2, 38.6, True),  # St. Louis
+        (-177.0, 67.0, True),  # Chukotka, beyond 180 degrees
+        (180.0, 0.0, False),
+        (100.0, -85.0, True),  # Antarctica
+    ],
+)
+def test_land_and_sea(lon, lat, land):
+    rings = borders.outlines(lon, -1, 1, lat - 1, lat + 1)
+    assert any(Path(ring).contains_point((0, lat)) for ring in rings) == land
+
+
+def test_map_across_180_degrees():
+    axes = maps.station_map(FIJI).axes[0]
+    assert np.ptp(axes.get_xlim()) < 4
+    assert "180°" in [label.get_text() for label in axes.get_xticklabels()]
+    by_cartopy = axes.projection.transform_points(ccrs.PlateCarree(), *FIJI.to_numpy().T)
+    np.testing.assert_allclose(axes.collections[-1].get_offsets(), by_cartopy[:, :2], atol=1e-6)
+
+
+def test_labels_do_not_collide():
+    study = vc.load_study("bundled")
+    figure = maps.station_map(study.train.stations, study.held_out.stations)
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert len(boxes) == len(study.held_out.stations)
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_names_stay_text():
+    stations = FIJI.assign(name=[r"$\nonsense$", None, "$5 and $6"])
+    figure = maps.station_map(stations, labels=stations.index)
+    figure.draw_without_rendering()
+    labels = [text.get_text() for text in figure.axes[0].texts]
+    assert labels == [r"\$\nonsense\$", "b", r"\$5 and \$6"]
+
+
+def test_edges_join_their_stations():
+    edges = pd.DataFrame({"first": ["a", "b"], "second": ["c", "a"], "tau": [0.8, -0.2]})
+    *_, lines, dots = maps.edge_map(FIJI, edges).axes[0].collections
+    np.testing.assert_allclose(lines.get_segments()[-1], dots.get_offsets()[[0, 2]])
+    assert lines.get_array()[-1] == 0.8
+    with pytest.raises(ValueError, match="no station z"):
+        maps.edge_map(FIJI, edges.assign(second="z"))
+
+
+def test_one_station_gets_a_map():
+    axes = maps.value_map(FIJI, pd.Series({"b": 2.0}), label="m", axes=maps.map_axes(FIJI[1:2]))
+    assert 0.3 < np.ptp(axes.axes[0].get_ylim()) < 2
+
+
+def test_field_across_180_degrees():
+    terrain = relief(FIJI)
+    mesh = maps.field_maps({"m": terrain}).axes[0].collections[-1]
+    np.testing.assert_allclose(np.diff(mesh.get_coordinates()[0, :, 0]), 1 / 12)
+    with pytest.raises(ValueError, match="select one day"):
+        maps.field_maps({"m": terrain.expand_dims(time=2)})
+
+
+def test_relief_is_near_the_heights_of_stations():
+    stations = vc.load_study("bundled").network.stations
+    at = {name: xr.DataArray(stations[name]) for name in ("lon", "lat")}
+    errors = relief(stations, cells=10**6).sel(at, method="nearest") - stations["elevation"].values
+    assert errors.count() > 75
+    assert abs(errors).median() < 20
