@@ -11,6 +11,7 @@ from vinecore._messages import listing
 from vinecore._types import Floats
 
 _YEAR_DAYS = 365.2425
+_LEAST_RELIEF_M = 200.0
 
 
 def checked_covariates(covariates: str | Iterable[str]) -> tuple[str, ...]:
@@ -56,6 +57,9 @@ class Drift:
         scales = raw.std(axis=0)
         # Stations along one road say nothing of the gradient across it, so don't magnify it.
         scales[:2] = np.maximum(scales[:2], max(scales[:2].max() / 4, 1e-6))
+        # Likewise a flat network knows little of the lapse rate.
+        if "elevation" in names:
+            scales[2] = max(scales[2], _LEAST_RELIEF_M)
         return cls(names, meridian, raw.mean(axis=0), scales)
 
     def __call__(self, places: pd.DataFrame) -> Floats:
@@ -69,9 +73,29 @@ def seasons(days: pd.DatetimeIndex, harmonics: int) -> Floats:
     """Days x terms of an annual cycle: 1, then a cosine and a sine for each harmonic."""
     angle = 2 * np.pi / _YEAR_DAYS * days.to_numpy().astype("datetime64[D]").astype(float)
     waves = [wave(k * angle) for k in range(1, harmonics + 1) for wave in (np.cos, np.sin)]
-    return np.column_stack([np.ones(len(days)), *waves])
+    return np.column_stack([np.ones(len(days)), *(np.sqrt(2) * wave for wave in waves)])
 
 
 def supported_harmonics(days: pd.DatetimeIndex, most: int) -> int:
     """An annual cycle is estimated only from days that go round the year."""
     return most if days.month.nunique() >= 11 else 0
+
+
+@dataclass(frozen=True)
+class AnnualCycle:
+    """What is left to say of a day on which no station reported."""
+
+    coefficients: Floats
+    variance: float
+
+    @classmethod
+    def of(cls, values: Floats, days: pd.Index) -> "AnnualCycle":
+        """The cycle of the stations' mean, and the variance of single values about it."""
+        reported = ~np.isnan(values).all(axis=1)
+        days, values = pd.DatetimeIndex(days[reported]), values[reported]
+        basis = seasons(days, supported_harmonics(days, 1))
+        coefficients = np.linalg.lstsq(basis, np.nanmean(values, axis=1))[0]
+        return cls(coefficients, float(np.nanmean((values - (basis @ coefficients)[:, None]) ** 2)))
+
+    def __call__(self, days: pd.DatetimeIndex) -> Floats:
+        return seasons(days, len(self.coefficients) // 2) @ self.coefficients

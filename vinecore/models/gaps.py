@@ -25,6 +25,23 @@ def inverse(matrix: Floats) -> tuple[Floats, float]:
     return root.T @ root, 2 * float(np.log(factor.diagonal()).sum())
 
 
+def restricted(
+    covariance: Floats, terms: Floats, prior: Floats | None = None
+) -> tuple[Floats, Floats, Floats, float]:
+    """Integrate a linear drift out of a field. ``prior`` holds its coefficients' precisions.
+
+    Returns the precision of the values, the weights that estimate the coefficients, the
+    covariance of that estimate, and the log determinant (but for that of the prior).
+    """
+    precision, log_determinant = inverse(covariance)
+    weighted = precision @ terms
+    information = terms.T @ weighted + (0 if prior is None else np.diag(prior))
+    drift_covariance, log_information = inverse(information)
+    estimator = weighted @ drift_covariance
+    precision -= estimator @ weighted.T
+    return precision, estimator, drift_covariance, log_determinant + log_information
+
+
 @dataclass(frozen=True)
 class Completed:
     """Days whose gaps hold their conditional means.

@@ -11,9 +11,9 @@ from scipy.spatial.distance import cdist
 from vinecore import geometry
 from vinecore._types import Booleans, Floats
 from vinecore.distributions import Normal
-from vinecore.margins.drift import Drift, seasons, supported_harmonics
+from vinecore.margins.drift import AnnualCycle, Drift
 from vinecore.models.daily import DailyModel
-from vinecore.models.gaps import Gaps, inverse, tiles
+from vinecore.models.gaps import Gaps, inverse, restricted, tiles
 from vinecore.network import Network
 
 _BLOCK_VALUES = 2_000_000
@@ -112,16 +112,6 @@ def _by_drift(values: Floats, terms: Floats) -> list[tuple[Booleans, int]]:
     return [(rows, count) for rows, count in kinds if rows.any()]
 
 
-def _restricted(covariance: Floats, terms: Floats) -> tuple[Floats, Floats, Floats, float]:
-    """The three blocks of the inverse kriging matrix, and its log determinant."""
-    precision, log_determinant = inverse(covariance)
-    weighted = precision @ terms
-    drift_covariance, log_information = inverse(terms.T @ weighted)
-    estimator = weighted @ drift_covariance
-    precision -= estimator @ weighted.T
-    return precision, estimator, drift_covariance, log_determinant + log_information
-
-
 def _reml(
     logs: Floats, pieces: list[tuple[Floats, Floats, Floats, Gaps]]
 ) -> tuple[float, Floats, float]:
@@ -134,9 +124,7 @@ def _reml(
     by_volume, by_squares = np.zeros(2), np.zeros(2)
     for km, terms, values, gaps in pieces:
         correlation = np.exp(-km / reach)
-        precision, _, _, log_determinant = _restricted(
-            correlation + nugget * np.eye(len(km)), terms
-        )
+        precision, _, _, log_determinant = restricted(correlation + nugget * np.eye(len(km)), terms)
         # The drift absorbs any constant, but a large one would cost digits.
         days = gaps.complete(values - np.nanmean(values, axis=1, keepdims=True), precision)
         contrasts += (gaps.counts - terms.shape[1]).sum()
@@ -164,18 +152,18 @@ class _KrigingPredictor:
         covariance = self._covariance(self._positions) + self._nugget * np.eye(len(stations))
         self._systems = []
         for rows, count in _by_drift(values, terms):
-            blocks, gaps = _restricted(covariance, terms[:, :count])[:3], Gaps(values[rows])
+            blocks, gaps = restricted(covariance, terms[:, :count])[:3], Gaps(values[rows])
             level = np.nanmean(values[rows], axis=1, keepdims=True)
             filled = gaps.complete(values[rows] - level, blocks[0]).values + level
             self._systems.append((rows, blocks, gaps.groups, filled))
-        self._climate = _climate(model._values(model.network), model.network.observations, days)
+        self._cycle = AnnualCycle.of(model._values(model.network), model.network.observations.index)
 
     def _covariance(self, positions: Floats) -> Floats:
         return self._sill * np.exp(-cdist(self._positions, positions) / self._reach)
 
     def __call__(self, targets: pd.DataFrame) -> Normal:
-        mean = np.repeat(self._climate[0][:, None], len(targets), axis=1)
-        variance = np.full(mean.shape, self._climate[1] + self._nugget)
+        mean = np.repeat(self._cycle(self.days)[:, None], len(targets), axis=1)
+        variance = np.full(mean.shape, self._cycle.variance + self._nugget)
         cross = self._covariance(geometry.cartesian(targets))
         all_terms = self._drift(targets)[:, self._design].T
         for rows, (precision, estimator, drift_covariance), groups, filled in self._systems:
@@ -189,14 +177,3 @@ class _KrigingPredictor:
                 left[days] += (lost * weights[absent]).sum(axis=0)
             mean[rows], variance[rows] = filled @ weights, left
         return Normal(mean, np.sqrt(variance))
-
-
-def _climate(values: Floats, table: pd.DataFrame, days: pd.DatetimeIndex) -> tuple[Floats, float]:
-    """The annual cycle of the network's mean on ``days``, and the variance of values about it."""
-    reported = ~np.isnan(values).all(axis=1)
-    fitted_days, values = pd.DatetimeIndex(table.index[reported]), values[reported]
-    harmonics = supported_harmonics(fitted_days, 1)
-    basis = seasons(fitted_days, harmonics)
-    cycle = np.linalg.lstsq(basis, np.nanmean(values, axis=1))[0]
-    variance = np.nanmean((values - (basis @ cycle)[:, None]) ** 2)
-    return seasons(days, harmonics) @ cycle, float(variance)

@@ -1,0 +1,22 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from vinecore._types import Floats, Integers
+
+PADDING: int
+
+def sweep(
+    most: int,
+    candidates: Integers,
+    cross: Floats,
+    target_terms: Floats,
+    variances: Floats,
+    matrices: Floats,
+    terms: Floats,
+    runs: Integers,
+    reported: NDArray[np.uint8],
+    residuals: Floats,
+    drift_covariance: Floats,
+    out: Floats,
+    chosen: NDArray[np.intc] | None,
+) -> None: ...
