@@ -150,9 +150,9 @@ def _long(table: Table, options: Options) -> Entries:
         if len(rest) > 1:
             rest = [at for at in rest if _has_numbers(table, at, options)]
         if len(rest) != 1:
-            names = [repr(table.header[at]) for at in rest] or ["no column"]
+            heads = [repr(table.header[at]) for at in rest] or ["no column"]
             table.refuse(
-                f"{listing(names, 20)} could hold the values; "
+                f"{listing(heads, 20)} could hold the values; "
                 'choose with columns={"value": "..."}'
             )
         column = rest[0]

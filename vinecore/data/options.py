@@ -57,6 +57,8 @@ class Options:
     date_format: str | None = None
     duplicates: str | None = None
     skip_unlocated: bool = False
+    # Off for targets, which the command line reads with the names given for the stations.
+    insist_on_columns: bool = True
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns or {}, Mapping) or set(self.columns or ()) - set(ROLES):
@@ -96,7 +98,7 @@ class Options:
             )
         said = (self.columns or {}).get(role)
         # The two tables may name their station column differently.
-        binding = said is not None and role != "station"
+        binding = said is not None and role != "station" and self.insist_on_columns
         if binding and not (found and simplified(table.header[found[0]]) == simplified(str(said))):
             table.refuse(f"there is no column {said!r}, only {listing(table.header, 12)}")
         return found[0] if found else None

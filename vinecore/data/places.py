@@ -48,7 +48,7 @@ def read_places(path: FilePath, kind: str, options: Options) -> pd.DataFrame:
     )
     roles = ("station", "lon", "lat", "elevation", "name")
     at = {role: found for role in roles if (found := options.column(table, role)) is not None}
-    if "station" not in at and is_unnamed(table.header[0]):
+    if at.get("station") == at.get("name") and _starts_with_ids(table, "name" in at):
         at["station"] = 0
     if "station" not in at and kind == "station":
         table.refuse('no column holds the ids; name it with columns={"station": "..."}')
@@ -66,6 +66,15 @@ def read_places(path: FilePath, kind: str, options: Options) -> pd.DataFrame:
         return checked_places(places, kind)[places.columns]
     except ValueError as error:
         raise ValueError(f"{table.name}: {error}") from None
+
+
+def _starts_with_ids(table: Table, has_names: bool) -> bool:
+    """Whether a first column without a name holds ids. Names are better than row numbers."""
+    if not is_unnamed(table.header[0]):
+        return False
+    first, count = table.cells([0]).strings(), len(table.codes) - 1
+    numbered = any(first == list(map(str, range(start, start + count))) for start in (0, 1))
+    return not (numbered and has_names)
 
 
 def _coordinates(table: Table, at: dict[str, int], options: Options) -> dict[str, np.ndarray]:

@@ -98,5 +98,6 @@ def read_targets(
         missing=missing,
         skip_unlocated=skip_unlocated,
         encoding=encoding,
+        insist_on_columns=False,
     )
     return read_places(path, "target", options)

@@ -6,7 +6,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import count, groupby, islice
 from typing import NoReturn
 
 import numpy as np
@@ -48,7 +48,7 @@ class Cells:
             text = self.texts[self.codes[row, column]]
             shown = repr(text[:40]) if text else "an empty cell"
             more = f" ({found.sum():,} such cells)" if found.sum() > 1 else ""
-            place = self.table.place(self.rows[row], self.columns[column])
+            place = self.table.place(int(self.rows[row]), int(self.columns[column]))
             raise ValueError(f"{place}: {shown} {cause}{more}")
 
 
@@ -105,9 +105,7 @@ def read_table(path: FilePath, encoding: str | None, tests: list[HeaderTest], ne
         for source in sources(path, encoding)
     ]
     for test in tests:
-        found = []
-        for source, rows in openings:
-            found += islice(((source, line) for line, row in rows if test(row)), 1)
+        found = [(source, line) for source, rows in openings if (line := _header(rows, test))]
         if found:
             source, line = found[0]
             if source.separator is None and len(found) > 1:
@@ -116,6 +114,12 @@ def read_table(path: FilePath, encoding: str | None, tests: list[HeaderTest], ne
     starts = [next((row for _, row in rows if any(row)), []) for _, rows in openings]
     start = [repr(cell[:30]) for cell in max(starts, key=len, default=[])]
     raise ValueError(f"{path}: found no header with {needs}; it starts with {listing(start)}")
+
+
+def _header(rows: list[tuple[int, list[str]]], test: HeaderTest) -> int | None:
+    """The last line of the first run that passes: a title may list the columns too."""
+    runs = groupby((entry for entry in rows if any(entry[1])), lambda entry: test(entry[1]))
+    return next((list(run)[-1][0] for passes, run in runs if passes), None)
 
 
 def _cleaned(texts: Sequence[str]) -> list[str]:

@@ -1,0 +1,6 @@
+"""``python -m vinecore.cli``."""
+
+from vinecore.cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())
