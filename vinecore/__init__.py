@@ -6,8 +6,14 @@ from vinecore.copula.kendall import kendall_tau
 from vinecore.copula.pair import PairCopula
 from vinecore.copula.rvine import RVine
 from vinecore.copula.structure import Edge
+from vinecore.data.dwd import read_dwd
+from vinecore.data.reading import read_network, read_targets
+from vinecore.data.studies import Study, load_study
+from vinecore.grid import write_grid
 from vinecore.margins.skewt import SkewT
+from vinecore.models.files import load
 from vinecore.models.kriging import Kriging
+from vinecore.models.local_vine import LocalVine
 from vinecore.models.spatial_gaussian import SpatialGaussian
 from vinecore.models.spatial_vine import SpatialVine
 from vinecore.network import Network
@@ -17,6 +23,7 @@ from vinecore.validation import cross_validate
 __all__ = [
     "Edge",
     "Kriging",
+    "LocalVine",
     "Network",
     "PairCopula",
     "Prediction",
@@ -24,9 +31,16 @@ __all__ = [
     "SkewT",
     "SpatialGaussian",
     "SpatialVine",
+    "Study",
     "VinecoreWarning",
     "cross_validate",
     "kendall_tau",
+    "load",
+    "load_study",
+    "read_dwd",
+    "read_network",
+    "read_targets",
     "scores",
+    "write_grid",
 ]
 __version__ = "0.1.0"

@@ -9,7 +9,8 @@ import pandas as pd
 from vinecore import geometry
 from vinecore._types import Floats
 from vinecore.margins import degrees as choice
-from vinecore.margins.regression import LAGS, Guard, Regression, recur, seasons, smoothed_weights
+from vinecore.margins._recursion import recur
+from vinecore.margins.regression import LAGS, Guard, Regression, seasons, smoothed_weights
 from vinecore.margins.surfaces import COVARIATES, Extent, Surfaces, plane
 from vinecore.network import Network
 
@@ -95,7 +96,7 @@ def _mean_anomalies(network: Network) -> Floats:
 
 @dataclass(frozen=True)
 class Site:
-    """The back-transformation at one place: from shocks to values, along the last axis.
+    """The back-transformation at one place: from shocks to values, both days x paths.
 
     The first three shocks are standard normal errors of the start values. The rest are residuals.
     """
@@ -107,16 +108,23 @@ class Site:
     shift: float
 
     def values(self, shocks: Floats) -> Floats:
-        weighted = recur(self.lags, self.forcing + self.shock_scale * shocks)
-        return weighted * self.root_weights + self.shift
+        series = np.multiply(shocks, self.shock_scale[:, None], order="C")
+        series += self.forcing[:, None]
+        recur(self.lags, series)
+        series *= self.root_weights[:, None]
+        series += self.shift
+        return series
 
     def spread(self, variances: Floats) -> Floats:
         """The standard deviation of the values, for independent shocks with these variances."""
         days = len(variances)
-        responses = recur(self.lags, np.eye(LAGS + 1, days) * self.shock_scale) ** 2
-        total = variances[:LAGS] @ responses[:LAGS]
+        responses = np.eye(days, LAGS + 1) * self.shock_scale[:, None]
+        recur(self.lags, responses)
+        total = responses[:, :LAGS] ** 2 @ variances[:LAGS]
         # By 2,000 days the slowest allowed response has died out.
-        total[LAGS:] += np.convolve(variances[LAGS:], responses[LAGS, LAGS:2000])[: days - LAGS]
+        total[LAGS:] += np.convolve(variances[LAGS:], responses[LAGS:2000, LAGS] ** 2)[
+            : days - LAGS
+        ]
         return np.sqrt(total) * self.root_weights
 
 

@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 
 from vinecore._types import Floats, Integers
-from vinecore.margins.regression import LAGS, Guard, Regression, recur, seasons, smoothed_weights
+from vinecore.margins._recursion import recur
+from vinecore.margins.regression import LAGS, Guard, Regression, seasons, smoothed_weights
 from vinecore.margins.surfaces import Extent, design
 
 PAPER_WEIGHTS = 9
@@ -15,12 +16,13 @@ PAPER_ERRORS = np.array([[1, 2, 1], [3, 1, 6], [4, 2, 1], [2, 2, 4]])
 PAPER_FEWEST_STATIONS = int(PAPER_MEAN.sum(axis=1).max()) + 2
 
 _HIGHEST, _FOLDS, _NEIGHBOURS = 3, 10, 6
-# A step must cut the error by this share, or the search would chase noise.
-_WORTHWHILE = 0.01
+# A step must cut the error by this share, or the search would chase noise. One statistic a
+# station is much noisier than a whole series.
+_SERIES_GAIN, _STATISTIC_GAIN = 0.003, 0.05
 
 
 def _search(
-    error: Callable[[tuple[int, ...]], float], start: Integers, extent: Extent
+    error: Callable[[tuple[int, ...]], float], start: Integers, extent: Extent, gain: float
 ) -> tuple[float, Integers]:
     """Change one degree at a time, for as long as the error falls. ``start`` is surfaces x 3."""
     error, stations = cache(error), len(extent.stations)
@@ -36,7 +38,7 @@ def _search(
                     options.append(option)
         current = error(tuple(best.flat))
         winner = min(options, key=lambda option: error(tuple(option.flat)), default=best)
-        if not error(tuple(winner.flat)) < current * (1 - _WORTHWHILE):
+        if not error(tuple(winner.flat)) < current * (1 - gain):
             return current, best
         best = winner
 
@@ -81,12 +83,12 @@ def choose_mean_degrees(
                 inputs = coefficients[:, :3] @ season
                 inputs[:, :LAGS] = first_values[held]
                 inputs[:, LAGS:] += closeness @ regression.residuals(surfaces.at(scaled)) / total
-                for row, station in enumerate(held):
-                    series = recur(coefficients[row, 3:], inputs[row])
-                    predicted[station] = series * root + shifts[row]
+                for lags, series in zip(coefficients[:, 3:], inputs, strict=True):
+                    recur(lags, series[:, None])
+                predicted[held] = inputs * root + shifts[:, None]
             return float(np.nanmean(np.abs(predicted - values)))
 
-        return *_search(error, start, extent), weight_degree
+        return *_search(error, start, extent, _SERIES_GAIN), weight_degree
 
     _, degrees, weight_degree = min(map(search, (0, PAPER_WEIGHTS)), key=lambda found: found[0])
     return weight_degree, degrees[groups]
@@ -111,6 +113,6 @@ def choose_error_degrees(residuals: Floats, extent: Extent) -> Integers:
             left_out = (statistic - hat @ statistic) / np.maximum(1 - hat.diagonal(), 1e-9)
             return float(np.sqrt(np.mean(left_out**2)))
 
-        return _search(error, np.zeros((1, 3), np.intp), extent)[1][0]
+        return _search(error, np.zeros((1, 3), np.intp), extent, _STATISTIC_GAIN)[1][0]
 
     return np.array([choose(statistic) for statistic in statistics])

@@ -5,7 +5,6 @@ A place has six coefficients: intercept, sine, cosine and three lags.
 
 import numpy as np
 from numpy.polynomial import Legendre
-from scipy.signal import lfilter
 from scipy.spatial.distance import cdist
 
 from vinecore._types import Floats, Integers
@@ -110,11 +109,3 @@ class Guard:
 
 def _levels(coefficients: Floats) -> Floats:
     return coefficients[:, 0] / np.maximum(1 - coefficients[:, 3:].sum(axis=1), 1e-3)
-
-
-def recur(lags: Floats, inputs: Floats) -> Floats:
-    """Run an autoregression along the last axis: three start values, then innovations."""
-    polynomial = np.append(1, -lags)
-    inputs = inputs.copy()
-    inputs[..., :LAGS] = lfilter(polynomial, [1.0], inputs[..., :LAGS])
-    return lfilter([1.0], polynomial, inputs)

@@ -2,14 +2,20 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
 from vinecore._messages import listing, warn
-from vinecore.models import screening
+from vinecore.data.sources import FilePath
+from vinecore.grid import predict_grid
+from vinecore.models import files, screening
 from vinecore.network import Network, checked_places
 from vinecore.prediction import Prediction, Predictor
+
+if TYPE_CHECKING:
+    import xarray
 
 
 class Model(ABC):
@@ -68,6 +74,56 @@ class Model(ABC):
         """
         targets = self._targets(targets)
         return Prediction(self._conditioned(given, dates, seed), targets)
+
+    def predict_grid(
+        self,
+        grid: "xarray.DataArray | xarray.Dataset",
+        *,
+        quantiles: float | Iterable[float] = (0.025, 0.975),
+        thresholds: float | Iterable[float] = (),
+        given: Network | None = None,
+        dates: Any = None,
+        seed: int | None = None,
+        unit: str | None = None,
+    ) -> "xarray.Dataset":
+        """Predict on every cell of a grid. This needs the extra ``grid``.
+
+        Each cell has its own distribution: together they are not a joint field.
+
+        Parameters
+        ----------
+        grid
+            A DataArray of elevations in metres, or a Dataset with ``elevation`` and the model's
+            covariates, with ``lon`` and ``lat`` in one or two dimensions. NaN masks a cell.
+        quantiles
+            The levels of the quantiles to give.
+        thresholds
+            Give the probability of a value at or below each of these.
+        given, dates, seed
+            As for ``predict``.
+        unit
+            The unit of the observations, such as ``"degC"``, for the result's attributes.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``mean``, ``quantile``, ``probability``, ``days_below`` and ``extrapolated``. It is
+            lazy if the grid is backed by Dask.
+        """
+        return predict_grid(
+            self,
+            grid,
+            quantiles=quantiles,
+            thresholds=thresholds,
+            given=given,
+            dates=dates,
+            seed=seed,
+            unit=unit,
+        )
+
+    def save(self, path: FilePath) -> None:
+        """Write the model, with its observations, to a JSON file that ``vinecore.load`` reads."""
+        files.save(self, path)
 
     def summary(self) -> pd.DataFrame:
         """The fitted model as a table."""

@@ -136,7 +136,7 @@ class _NormalPaths(Normal):
 
     def sample(self, draws: int, rng: np.random.Generator) -> Floats:
         shocks = self.shocks.sample(draws, rng)
-        paths = [site.values(shocks[:, :, k])[:, self.rows] for k, site in enumerate(self.sites)]
+        paths = [site.values(shocks[:, :, k].T)[self.rows].T for k, site in enumerate(self.sites)]
         return np.stack(paths, axis=2)
 
 
@@ -168,7 +168,7 @@ class _GaussianPredictor:
             lost = inverse(self._precision[np.ix_(absent, absent)])[0] @ weights[absent]
             variance[LAGS + days] += (lost * weights[absent]).sum(axis=0)
         sites = self._back.sites(targets)
-        location = np.column_stack([site.values(mean[:, k]) for k, site in enumerate(sites)])
+        location = np.column_stack([site.values(mean[:, [k]]) for k, site in enumerate(sites)])
         scale = np.column_stack([site.spread(variance[:, k]) for k, site in enumerate(sites)])
         shocks = Normal(mean, np.sqrt(variance))
         return _NormalPaths(location[self._rows], scale[self._rows], sites, shocks, self._rows)

@@ -78,6 +78,7 @@ class TargetProcess:
 
     def __init__(self, extension: VineExtension, errors: SkewT, site: Site) -> None:
         self._extension, self._errors, self.site = extension, centred(errors), site
+        self.nbytes = 2 * extension._specs.nbytes
 
     def shocks(self, noise: Floats) -> Floats:
         """For noise of days x n. The start values take theirs as it is."""
@@ -90,7 +91,7 @@ class PathEnsemble:
 
     def __init__(self, values: Floats, processes: list[TargetProcess], rows: Integers) -> None:
         self._values, self._processes, self._rows = values, processes, rows
-        self.nbytes = values.nbytes + sum(6 * p._extension._specs.nbytes // 4 for p in processes)
+        self.nbytes = values.nbytes + sum(process.nbytes for process in processes)
 
     def mean(self) -> Floats:
         return self._values.mean(axis=2).T
@@ -116,7 +117,7 @@ class PathEnsemble:
         result = np.empty((draws, len(self._rows), len(self._processes)))
         for k, process in enumerate(self._processes):
             noise = rng.standard_normal((len(process.site.forcing), draws))
-            result[:, :, k] = process.site.values(process.shocks(noise).T)[:, self._rows]
+            result[:, :, k] = process.site.values(process.shocks(noise))[self._rows].T
         return result
 
 
@@ -150,10 +151,10 @@ class PathPredictor:
         )
         self._interpolation = np.linalg.solve(at_nodes.T, at_levels.T)
         cells = np.arange(back.length * paths).reshape(back.length, paths)
-        self._shuffle = np.random.default_rng(seed).permuted(cells, axis=1).T.copy()
+        self._shuffle = np.random.default_rng(seed).permuted(cells, axis=1)
 
     def __call__(self, targets: pd.DataFrame) -> PathEnsemble:
-        values = np.empty((len(targets), len(self._rows), len(self._shuffle)))
+        values = np.empty((len(targets), len(self._rows), self._shuffle.shape[1]))
         margins = list(
             zip(self._errors.distributions(targets), self._back.sites(targets), strict=True)
         )
@@ -167,6 +168,6 @@ class PathPredictor:
     ) -> TargetProcess:
         process = TargetProcess(self._extend(targets.iloc[[k]]), *margins[k])
         shocks = (process.shocks(self._nodes) @ self._interpolation).take(self._shuffle)
-        values[k] = process.site.values(shocks).T[self._rows]
+        values[k] = process.site.values(shocks)[self._rows]
         values[k].sort(axis=1)
         return process

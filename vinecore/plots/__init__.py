@@ -1,0 +1,32 @@
+"""Figures. This is the only part of the package that imports matplotlib or cartopy."""
+
+from vinecore.plots.dependence import copula_samples, tau_against, vine_trees
+from vinecore.plots.maps import (
+    day_maps,
+    edge_map,
+    field_maps,
+    map_axes,
+    plain,
+    station_map,
+    station_names,
+    value_map,
+)
+from vinecore.plots.series import curves, log_score_differences, prediction_bands, prediction_errors
+
+__all__ = [
+    "copula_samples",
+    "curves",
+    "day_maps",
+    "edge_map",
+    "field_maps",
+    "log_score_differences",
+    "map_axes",
+    "plain",
+    "prediction_bands",
+    "prediction_errors",
+    "station_map",
+    "station_names",
+    "tau_against",
+    "value_map",
+    "vine_trees",
+]

@@ -1,0 +1,131 @@
+"""The vine kernels against pyvinecopulib, and how they grow with days and stations."""
+
+import numpy as np
+import pandas as pd
+
+import vinecore as vc
+from tests.benchmarks.measure import SHARED_DATA, measure, print_table
+from vinecore.copula.families import PARAMETRIC
+from vinecore.copula.kernels import kernels
+from vinecore.copula.rows import normal_scores
+
+GERMANY = SHARED_DATA / "germany-2010-2012"
+
+
+def copula_data():
+    return np.asfortranarray(pd.read_csv(GERMANY / "copula-data.csv", index_col=0))
+
+
+def stations(*roles, repeats=1):
+    """German stations by role. ``repeats`` plays their three years again, for timing only."""
+    network = vc.read_network(GERMANY / "stations.csv", GERMANY / "observations.csv")
+    network = network.select(network.stations.index[network.stations["role"].isin(roles)])
+    values = pd.concat([network.observations] * repeats)
+    days = pd.date_range(values.index[0], periods=len(values))
+    return vc.Network(network.stations, values.set_axis(days))
+
+
+def select(threads):
+    u = copula_data()
+
+    def job():
+        vine = vc.RVine.select(u, truncation=10, threads=threads)
+        return 2 * vine.n_parameters - 2 * vine.loglik(u, threads=threads)
+
+    return job
+
+
+def peer_select(threads):
+    import pyvinecopulib as pv
+
+    u, families = copula_data(), [getattr(pv.BicopFamily, name) for name in PARAMETRIC]
+    controls = pv.FitControlsVinecop(
+        family_set=families,
+        parametric_method="mle",
+        selection_criterion="aic",
+        trunc_lvl=10,
+        num_threads=threads,
+    )
+    return lambda: pv.Vinecop.from_data(u, controls=controls).aic()
+
+
+def loglik(threads, peer=False):
+    u = copula_data()
+    vine = vc.RVine.select(u, truncation=10)
+    if peer:
+        exported = vine.to_vinecopulib()
+        return lambda: exported.loglik(u, num_threads=threads)
+    return lambda: vine.loglik(u, threads=threads)
+
+
+def peer_gradient(threads):
+    """Its default, the step-wise gradient, which does less work than the full one of ours."""
+    u = copula_data()
+    exported = vc.RVine.select(u, truncation=10).to_vinecopulib()
+    return lambda: exported.gradient(u, num_threads=threads)
+
+
+def gradient(threads, roles=("training",), repeats=1):
+    model = vc.SpatialVine(degrees="paper").fit(stations(*roles))
+    z = np.tile(normal_scores(model.copula_data().T), repeats)
+    return lambda: model._copula.objective(model._copula.parameters, z, threads)[0]
+
+
+def fit(threads, roles=("training",), repeats=1):
+    network = stations(*roles, repeats=repeats)
+    return lambda: vc.SpatialVine(degrees="paper", threads=threads).fit(network).convergence
+
+
+def predict(threads):
+    model = vc.SpatialVine(degrees="paper", threads=threads).fit(stations("training"))
+    held = stations("validation")
+    return lambda: model.predict(held.stations, seed=0).crps(held.observations).mean().mean()
+
+
+def side_by_side(threads):
+    """Print the table, and return the work that misses what it must reach."""
+    selection = measure(peer_select, threads, threads=threads)
+    peer_loglik = measure(loglik, threads, True, threads=threads)
+    work = [
+        ("RVine.select", select, selection, 10),
+        ("RVine.loglik", loglik, peer_loglik, 10),
+        ("Likelihood with gradient", gradient, measure(peer_gradient, threads, threads=threads), 8),
+        ("SpatialVine.fit, against selection", fit, selection, 2),
+        ("Predict and score, against selection", predict, selection, 1),
+    ]
+    rows, missed = [], []
+    for name, prepare, peer, least in work:
+        ours = measure(prepare, threads, threads=threads)
+        ratio = peer.seconds / ours.seconds
+        times = f"{peer.seconds:.3g}", f"{ours.seconds:.3g}", f"{ratio:.1f}", f"{least}"
+        rows.append([name, *times, f"{peer.megabytes:.0f}", f"{ours.megabytes:.0f}"])
+        missed += [name] * (ratio < least)
+        if prepare is select:
+            excess = (ours.result - peer.result) / abs(peer.result)
+            missed += ["AIC"] * (excess > 0.0005)
+            aic = f"AIC {ours.result:,.2f} against the peer's {peer.result:,.2f}"
+    print(f"{threads} thread{'s' * (threads > 1)}; {aic}\n")
+    print_table(["Work", "Peer (s)", "vinecore (s)", "Ratio", "Least", "Peer (MB)", "MB"], rows)
+    return missed
+
+
+def growth(threads=2):
+    rows, missed, costs = [], [], []
+    for roles, repeats in (("training",), 1), (("training",), 10), (("training", "test"), 1):
+        days, count = stations(*roles, repeats=repeats).observations.shape
+        step = measure(gradient, threads, roles, repeats, threads=threads)
+        whole = measure(fit, threads, roles, repeats, threads=threads)
+        costs.append(step.seconds / ((10 * count - 55) * (days - 3 * repeats)))
+        sizes = f"{count}", f"{days:,}", f"{step.seconds:.3g}", f"{1e9 * costs[-1]:.0f}"
+        rows.append([*sizes, f"{whole.seconds:.3g}", f"{whole.megabytes:.0f}"])
+        missed += [f"linear growth at {count} x {days}"] * (costs[-1] > 1.5 * costs[0])
+        missed += [f"memory at {count} x {days}"] * (whole.megabytes > 2000)
+    print(f"Growth, {threads} threads\n")
+    head = ["Stations", "Days", "Likelihood with gradient (s)", "ns an edge-day", "Fit (s)", "MB"]
+    print_table(head, rows)
+    return missed
+
+
+def main():
+    print(f"Kernels: {kernels.__name__.rpartition('._')[2]}\n")
+    return [*side_by_side(1), *side_by_side(2), *growth()]

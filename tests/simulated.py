@@ -1,0 +1,35 @@
+"""Simulated networks with known parameters."""
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from vinecore import Network, geometry
+
+LAGS = np.array([0.8, -0.2, 0.05])
+NUGGET, SILL, RANGE_KM = 0.3, 3.0, 300.0
+LAPSE_RATE = -0.0065
+
+
+def places(count, seed=0):
+    columns = np.random.default_rng(seed).uniform([7, 48, 0], [14, 54, 900], (count, 3))
+    return pd.DataFrame(columns, [f"s{k:02}" for k in range(count)], ["lon", "lat", "elevation"])
+
+
+def network(stations=20, days=400, seed=0):
+    """An annual cycle, a lapse rate, three lags, and shocks with a Gaussian variogram."""
+    table = places(stations, seed)
+    km = geometry.distances(table, table)
+    covariance = SILL * np.exp(-((km / RANGE_KM) ** 2)) + NUGGET * np.eye(stations)
+    noise = np.random.default_rng(seed).standard_normal((days, stations))
+    values = lfilter([1], np.append(1, -LAGS), noise @ np.linalg.cholesky(covariance).T, axis=0)
+    values += 10 - 8 * np.cos(2 * np.pi * np.arange(days) / 365.25)[:, None]
+    values += LAPSE_RATE * table["elevation"].to_numpy()
+    return Network(
+        table, pd.DataFrame(values, pd.date_range("2020-01-01", periods=days), table.index)
+    )
+
+
+def with_gaps(complete, share, seed=0):
+    gaps = np.random.default_rng(seed).random(complete.observations.shape) < share
+    return Network(complete.stations, complete.observations.mask(gaps))

@@ -1,0 +1,3 @@
+from vinecore._types import Floats
+
+def recur(lags: Floats, series: Floats) -> None: ...
