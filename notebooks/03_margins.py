@@ -181,7 +181,9 @@ shares = pd.DataFrame(
     {
         "uniform": np.diff(bins),
         "skew-t": np.histogram(u.stack().dropna(), bins)[0],
-        "normal": np.histogram(stats.norm.cdf((residuals / residuals.std()).stack().dropna()), bins)[0],
+        "normal": np.histogram(
+            stats.norm.cdf((residuals / residuals.std()).stack().dropna()), bins
+        )[0],
     },
     pd.Index([f"{low} to {high}" for low, high in zip(bins, bins[1:], strict=False)], name="u"),
 )

@@ -171,8 +171,12 @@ def test_the_station_list_places_a_zip_without_sites(archive):
     archive.add("00183", sites=[])
     with pytest.raises(ValueError, match="where 00183 stands"):
         january()
-    row = "00183 19360101 20240311     42     54.6791   13.4344 Kap Arkona, Rügen     Land   Frei\r\n"
-    archive.files["/historical/" + dwd_archive.STATION_LIST] = f"Head\r\n--\r\n{row}".encode("latin-1")
+    row = (
+        "00183 19360101 20240311     42     54.6791   13.4344 Kap Arkona, Rügen     Land   Frei\r\n"
+    )
+    archive.files["/historical/" + dwd_archive.STATION_LIST] = f"Head\r\n--\r\n{row}".encode(
+        "latin-1"
+    )
     with pytest.warns(VinecoreWarning, match="present one"):
         stations = read_dwd(183, *PERIOD).stations
     assert stations.loc["00183"].tolist() == [13.4344, 54.6791, 42, "Kap Arkona, Rügen"]
@@ -249,12 +253,16 @@ def test_real_zips_give_the_reference_tables(archive, shared_data):
     network = load_study("germany").network
     reference = load_study(shared_data / "germany-2010-2012").network
     assert_same(network, reference)
-    assert_frame_equal(read_dwd("all", "2010-01-01", "2012-12-31").observations, network.observations)
+    assert_frame_equal(
+        read_dwd("all", "2010-01-01", "2012-12-31").observations, network.observations
+    )
 
 
 @pytest.mark.parametrize(("station", "message"), [(150, "truncated"), (703, "empty")])
 def test_real_broken_downloads(shared_data, tmp_path, monkeypatch, station, message):
-    monkeypatch.setenv("VINECORE_DWD", str(shutil.copytree(shared_data / "dwd/broken", tmp_path / "z")))
+    monkeypatch.setenv(
+        "VINECORE_DWD", str(shutil.copytree(shared_data / "dwd/broken", tmp_path / "z"))
+    )
     with pytest.raises(ValueError, match=f"{station}_.*{message}"):
         read_dwd(station, "1980-01-01", "1980-12-31")
 

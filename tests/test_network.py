@@ -129,7 +129,9 @@ def test_select_and_drop():
 
 
 def test_ids_that_differ_only_in_zeros_stay_apart():
-    network = Network(STATIONS.set_axis(["1", "01", "2"]), VALUES.set_axis(["01", "1", "2"], axis=1))
+    network = Network(
+        STATIONS.set_axis(["1", "01", "2"]), VALUES.set_axis(["01", "1", "2"], axis=1)
+    )
     assert network.observations.iloc[0].to_dict() == {"01": 0, "1": 1, "2": 2}
     with pytest.raises(ValueError, match="no station 001"):
         network.select("001")

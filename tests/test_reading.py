@@ -346,7 +346,10 @@ def test_one_workbook_with_both_tables(tmp_path):
 
 def test_a_workbook_number_is_never_taken_for_thousands(tmp_path):
     rows = [["lon", "lat", "elevation"], [8, 50, 1.275], [8, 50, "1.275,5"]]
-    assert read_targets(workbook(tmp_path / "t.xlsx", rows))["elevation"].tolist() == [1.275, 1275.5]
+    assert read_targets(workbook(tmp_path / "t.xlsx", rows))["elevation"].tolist() == [
+        1.275,
+        1275.5,
+    ]
 
 
 def test_a_formula_without_result_is_not_taken_for_a_gap(tmp_path):

@@ -5,12 +5,19 @@ from vinecore.data.studies import choose_study
 
 
 def folder_with(path, roles=None):
-    rows = [f"{name},{lon},50" for name, lon in zip("abcdefgh", [1, 2, 3, 4, 5, 6, 7, 20], strict=True)]
+    rows = [
+        f"{name},{lon},50" for name, lon in zip("abcdefgh", [1, 2, 3, 4, 5, 6, 7, 20], strict=True)
+    ]
     head = "id,lon,lat"
     if roles:
-        head, rows = head + ",Role", [f"{a},{b}" for a, b in zip(rows, roles.split(","), strict=True)]
+        head, rows = (
+            head + ",Role",
+            [f"{a},{b}" for a, b in zip(rows, roles.split(","), strict=True)],
+        )
     (path / "Stations.CSV").write_text("\n".join([head, *rows[::-1]]))
-    (path / "observations.tsv").write_text("\t".join(["date", *"abcdefgh\n"]) + "2010-01-01" + "\t1" * 8)
+    (path / "observations.tsv").write_text(
+        "\t".join(["date", *"abcdefgh\n"]) + "2010-01-01" + "\t1" * 8
+    )
     return path
 
 
