@@ -13,7 +13,7 @@ from vinecore.grid import write_grid
 from vinecore.margins.skewt import SkewT
 from vinecore.models.files import load
 from vinecore.models.kriging import Kriging
-from vinecore.models.local_vine import LocalVine
+from vinecore.models.local.model import LocalVine
 from vinecore.models.spatial_gaussian import SpatialGaussian
 from vinecore.models.spatial_vine import SpatialVine
 from vinecore.network import Network

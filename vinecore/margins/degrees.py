@@ -69,7 +69,7 @@ def choose_mean_degrees(
 
     def search(weight_degree: int) -> tuple[float, Integers, int]:
         root = np.sqrt(smoothed_weights(values, weight_degree))
-        regression, typical = Regression(values / root, season), np.nanmean(values / root)
+        regression, typical = Regression(values / root, season), float(np.nanmean(values / root))
         reporting = [np.maximum(near @ regression.complete, 1e-300) for _, _, near in folds]
         first_values = np.where(np.isnan(values), typical, values / root)[:, :LAGS]
 

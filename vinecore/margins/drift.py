@@ -69,16 +69,9 @@ class Drift:
         return np.column_stack([np.ones(len(raw)), (raw - self.centres) / self.scales])
 
 
-def seasons(days: pd.DatetimeIndex, harmonics: int) -> Floats:
-    """Days x terms of an annual cycle: 1, then a cosine and a sine for each harmonic."""
+def _seasons(days: pd.DatetimeIndex) -> Floats:
     angle = 2 * np.pi / _YEAR_DAYS * days.to_numpy().astype("datetime64[D]").astype(float)
-    waves = [wave(k * angle) for k in range(1, harmonics + 1) for wave in (np.cos, np.sin)]
-    return np.column_stack([np.ones(len(days)), *(np.sqrt(2) * wave for wave in waves)])
-
-
-def supported_harmonics(days: pd.DatetimeIndex, most: int) -> int:
-    """An annual cycle is estimated only from days that go round the year."""
-    return most if days.month.nunique() >= 11 else 0
+    return np.column_stack([np.ones(len(days)), np.cos(angle), np.sin(angle)])
 
 
 @dataclass(frozen=True)
@@ -93,9 +86,10 @@ class AnnualCycle:
         """The cycle of the stations' mean, and the variance of single values about it."""
         reported = ~np.isnan(values).all(axis=1)
         days, values = pd.DatetimeIndex(days[reported]), values[reported]
-        basis = seasons(days, supported_harmonics(days, 1))
+        # A wave is estimated only from days that go round the year.
+        basis = _seasons(days)[:, : 3 if days.month.nunique() >= 11 else 1]
         coefficients = np.linalg.lstsq(basis, np.nanmean(values, axis=1))[0]
         return cls(coefficients, float(np.nanmean((values - (basis @ coefficients)[:, None]) ** 2)))
 
     def __call__(self, days: pd.DatetimeIndex) -> Floats:
-        return seasons(days, len(self.coefficients) // 2) @ self.coefficients
+        return _seasons(days)[:, : len(self.coefficients)] @ self.coefficients

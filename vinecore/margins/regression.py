@@ -42,7 +42,7 @@ class Regression:
         columns[:, :3] = season[:, LAGS:]
         for row, lag in enumerate((1, 2, 3, 0), start=3):
             columns[:, row] = weighted[:, LAGS - lag : days - lag]
-        self.complete = ~np.isnan(columns).any(axis=1)
+        self.complete = np.isnan(columns).sum(axis=1) == 0
         self._columns = np.where(self.complete[:, None], columns, 0)
         self._moments = self._columns @ self._columns.transpose(0, 2, 1)
 

@@ -169,6 +169,12 @@ class Model(ABC):
             raise ValueError("the model uses elevation, but the targets have no such column")
         return screening.with_elevation(places, stations, "target")
 
+    def _one_target(self, target: pd.DataFrame) -> pd.DataFrame:
+        target = self._targets(target)
+        if len(target) != 1:
+            raise ValueError(f"expected a table with one target, not {len(target):,}")
+        return target
+
     def _conditioned(self, given: Network | None, dates: Any, seed: int | None) -> Predictor:
         network = self.network if given is None else self._screened(given, self.network)[0]
         days = pd.DatetimeIndex(network.observations.index)

@@ -65,7 +65,7 @@ class Gaps:
         self.missing = np.isnan(values)
         self.counts = (~self.missing).sum(axis=1)
         days: dict[bytes, list[int]] = {}
-        for day in np.flatnonzero(self.missing.any(axis=1)):
+        for day in np.flatnonzero(self.missing.any(axis=1)).tolist():
             days.setdefault(self.missing[day].tobytes(), []).append(day)
         self.groups = [
             (np.array(rows), np.flatnonzero(self.missing[rows[0]])) for rows in days.values()

@@ -77,9 +77,10 @@ class SeasonalModel(Model):
         places = super()._targets(targets)
         beyond = np.abs(Extent(self.network.stations).scaled(places)) > 1 + 1e-9
         if beyond.any():
+            columns = listing(np.array(COVARIATES)[beyond.any(axis=0)])
             warn(
                 f"target {listing(places.index[beyond.any(axis=1)])}: outside the stations' range "
-                f"of {listing(np.array(COVARIATES)[beyond.any(axis=0)])}, so the margins extrapolate"
+                f"of {columns}, so the margins extrapolate"
             )
         return places
 

@@ -85,7 +85,7 @@ class SpatialCopula:
         terms = np.ones((len(firsts), 2, 3))
         terms[:, :, 0] = second[firsts]
         if given:
-            terms[:, :, 1] = self._apart[np.ix_(firsts, given)].mean(axis=1)
+            terms[:, :, 1] = self._apart[np.asarray(firsts)[:, None], given].mean(axis=1)
             terms[:, :, 2] = second[given].mean(axis=0)
         return np.column_stack([np.ones(len(firsts)), np.log(terms).reshape(-1, 6)])
 

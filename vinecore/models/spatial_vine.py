@@ -93,7 +93,8 @@ class SpatialVine(SeasonalModel):
         self.predictors = tuple(name for name in PREDICTORS if name in names)
         if not isinstance(paths, Integral) or paths < 2:
             raise ValueError(f"paths must be a whole number of at least 2, not {paths!r}")
-        self.paths, self.threads = int(paths), None if threads is None else thread_count(threads)
+        self.paths: int = int(paths)
+        self.threads: int | None = None if threads is None else thread_count(threads)
 
     @property
     def n_copula_parameters(self) -> int:
@@ -112,9 +113,7 @@ class SpatialVine(SeasonalModel):
 
     def extend(self, target: pd.DataFrame) -> VineExtension:
         """Extend the vine to one place, given as a table with one row."""
-        target = self._targets(target)
-        if len(target) != 1:
-            raise ValueError(f"extend takes one target, not {len(target):,}")
+        target = self._one_target(target)
         u = self.copula_data()
         return _Extensions(self, u.to_numpy(), u.index)(target)
 
@@ -174,7 +173,7 @@ class SpatialVine(SeasonalModel):
         return super()._summary() | {
             "skew-t errors": f"{self.errors.n_parameters} parameters",
             "copula": f"{self.n_copula_parameters} parameters in {self.vine.truncation} trees",
-            "copula log-likelihood": f"{fit.loglik:,.0f}, from {fit.start_loglik:,.0f} at the start",
+            "copula log-likelihood": f"{fit.loglik:,.0f}, from {fit.start_loglik:,.0f} at first",
             "joint fit": str(fit),
         }
 

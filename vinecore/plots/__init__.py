@@ -11,9 +11,12 @@ from vinecore.plots.maps import (
     station_names,
     value_map,
 )
+from vinecore.plots.scores import calibration, ratios
 from vinecore.plots.series import curves, log_score_differences, prediction_bands, prediction_errors
+from vinecore.plots.style import use_style
 
 __all__ = [
+    "calibration",
     "copula_samples",
     "curves",
     "day_maps",
@@ -24,9 +27,11 @@ __all__ = [
     "plain",
     "prediction_bands",
     "prediction_errors",
+    "ratios",
     "station_map",
     "station_names",
     "tau_against",
+    "use_style",
     "value_map",
     "vine_trees",
 ]

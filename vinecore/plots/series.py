@@ -101,7 +101,7 @@ def log_score_differences(differences: pd.Series, first: str, second: str) -> Fi
     """Each day's ``scores.log_score_difference`` of two named models, marked by the winner."""
     figure, axes = pyplot.subplots()
     for name, won, marker in (first, differences < 0, "x"), (second, differences >= 0, "+"):
-        style = {"color": MODEL_COLOURS.get(name), "marker": marker, "linewidth": 0.7}
+        style: dict = {"color": MODEL_COLOURS.get(name), "marker": marker, "linewidth": 0.7}
         axes.scatter(differences.index[won], differences[won], 14, **style, label=f"{name} better")
     axes.plot(differences.rolling(31, 10, center=True).mean(), color="black", label="31-day mean")
     axes.axhline(0, color="black", linewidth=0.5)

@@ -1,6 +1,7 @@
 """One look for every figure."""
 
 import matplotlib as mpl
+from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
@@ -32,7 +33,7 @@ def use_style() -> None:
             "axes.titlesize": 10.5,
             "axes.spines.top": False,
             "axes.spines.right": False,
-            "axes.prop_cycle": mpl.rcsetup.cycler(color=[GREEN, PURPLE, SKY, "black"]),
+            "axes.prop_cycle": cycler(color=[GREEN, PURPLE, SKY, "black"]),
             "legend.frameon": False,
             "date.converter": "concise",
         }

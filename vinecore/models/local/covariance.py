@@ -1,26 +1,22 @@
-"""The covariance from which the local vine takes its partial correlations, and its estimation."""
+"""The covariance from which the local vine takes its partial correlations."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
 
 from vinecore import geometry
 from vinecore._types import Floats, Integers
 from vinecore.margins.drift import Drift
-from vinecore.models.gaps import Gaps, restricted, tiles
+from vinecore.models.gaps import restricted
 
-T = dict(days_nu=8.0)
 # Where each parameter stands in the vector. Pairs are (rough part, smooth part).
 _SILLS, _RANGES, _NUGGET, _STRETCH, _TILT = slice(0, 2), slice(2, 4), 4, slice(5, 7), 7
 # Then, for elevation and each covariate: two decay rates and the variance of its slope.
 _RATES = 8
 _START = (-1.0, 0.0, 0.0, 0.0, -2.5, 0.0, 0.0, -2.0)
 _START_COLUMN = (-1.5, -2.0, -2.0)
-# Estimates stay this near their start, which keeps every matrix well conditioned.
-_LEEWAY = 6.0
 
 
 @dataclass(frozen=True)
@@ -58,12 +54,12 @@ class Frame:
     def __init__(self, stations: pd.DataFrame, drift: Drift) -> None:
         positions = geometry.cartesian(stations)
         self._drift, self._centre = drift, positions.mean(axis=0)
-        self.radius_km = max(float(np.sqrt(positions.var(axis=0).sum())), 1.0)
+        radius_km = max(float(np.sqrt(positions.var(axis=0).sum())), 1.0)
         lon = np.radians(drift.meridian)
         lat = np.arctan2(self._centre[2], np.hypot(*self._centre[:2]))
         east = np.array([-np.sin(lon), np.cos(lon), 0])
         up = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-        self._axes = np.column_stack([east, np.cross(up, east), up]) / self.radius_km
+        self._axes = np.column_stack([east, np.cross(up, east), up]) / radius_km
 
     def __call__(self, places: pd.DataFrame) -> Sites:
         terms = self._drift(places)
@@ -89,7 +85,7 @@ class Covariance:
     def with_free_drift(self) -> "Covariance":
         """The same, but that the drift's slopes are hardly shrunk towards 0."""
         parameters = self.parameters.copy()
-        parameters[_TILT], parameters[_RATES + 2 :: 3] = T.get("tilt", 1.0), T.get("slope", 3.0)
+        parameters[_TILT], parameters[_RATES + 2 :: 3] = 1.0, 3.0
         return Covariance(parameters)
 
     @property
@@ -105,9 +101,8 @@ class Covariance:
     def stretch(self) -> tuple[float, float]:
         """The longest range over the shortest, and its bearing in degrees from north."""
         x, y = self.parameters[_STRETCH]
-        return float(np.exp(np.arcsinh(np.hypot(x, y)))), float(
-            -np.degrees(np.arctan2(y, x)) / 2 % 180
-        )
+        ratio, bearing = np.exp(np.arcsinh(np.hypot(x, y))), -np.degrees(np.arctan2(y, x)) / 2 % 180
+        return float(ratio), float(bearing)
 
     @property
     def drift_precisions(self) -> Floats:
@@ -144,6 +139,11 @@ class Covariance:
         *blocks, log_determinant = restricted(matrix, terms, prior)
         return blocks[0], blocks[1], blocks[2], log_determinant - np.log(prior[1:]).sum()
 
+    def precision(self, sites: Sites, noise: Floats | None = None) -> Floats:
+        """The precision of stations, with the drift integrated out."""
+        noise = np.ones(len(sites)) if noise is None else noise
+        return self.restricted(self.matrix(sites.separations(sites), noise), sites.terms)[0]
+
     def gradient(
         self, by_matrix: Floats, separations: Floats, terms: Floats, noise: Floats
     ) -> tuple[Floats, Floats]:
@@ -166,105 +166,3 @@ class Covariance:
         by_noise = by_matrix.diagonal() * self.nugget * noise
         result[_NUGGET] = by_noise.sum()
         return result, by_noise
-
-
-@dataclass(frozen=True)
-class Prior:
-    """How far an estimate trusts its maps.
-
-    Attributes
-    ----------
-    maps
-        The most independent maps that the data count as. A station's quirks recur every day, so
-        a thousand days say far less about other places than a thousand fresh maps would.
-    stiffness
-        The precision of each parameter about its start.
-    noise_nu
-        Station nuggets are inverse gamma with these degrees of freedom. ``None`` fixes them.
-    scale_nu
-        Likewise the variance of each map, which makes the maps multivariate Student-t.
-    """
-
-    maps: float
-    stiffness: float
-    noise_nu: float | None
-    scale_nu: float
-
-
-def student_deviance(quadratic: Floats, counts: Integers, nu: float) -> tuple[Floats, Floats]:
-    """For each map, the data's part of -2 log likelihood, and the variance that it suggests."""
-    freedom = nu + counts - 1
-    return freedom * np.log1p(quadratic / nu), (nu + quadratic) / freedom
-
-
-class _Objective:
-    """The penalised composite deviance of the parameters and the log noise, with its gradient."""
-
-    def __init__(self, start: Covariance, sites: Sites, maps: Floats, prior: Prior) -> None:
-        self._start, self._prior, self._pieces = start, prior, []
-        for days, members in tiles(sites.coordinates[:, :3], maps):
-            tile, values = sites[members], maps[np.ix_(days, members)]
-            values = values - np.nanmean(values, axis=1, keepdims=True)
-            weight = min(len(maps), prior.maps) / len(days)
-            self._pieces.append(
-                (members, tile, tile.separations(tile), values, Gaps(values), weight)
-            )
-
-    def __call__(self, parameters: Floats, log_noise: Floats) -> tuple[float, Floats, Floats]:
-        prior, covariance, noise = self._prior, Covariance(parameters), np.exp(log_noise)
-        shift, nu = parameters - self._start.parameters, prior.noise_nu or 0.0
-        total = prior.stiffness * shift @ shift + nu * (log_noise + 1 / noise).sum()
-        by_parameters, by_noise = 2 * prior.stiffness * shift, nu * (1 - 1 / noise)
-        for members, tile, separations, values, gaps, weight in self._pieces:
-            matrix = covariance.matrix(separations, noise[members])
-            precision, _, _, log_determinant = covariance.restricted(matrix, tile.terms)
-            days = gaps.complete(values, precision)
-            deviance, variance = student_deviance(days.quadratic, gaps.counts, prior.scale_nu)
-            total += weight * (deviance + log_determinant + days.log_determinant).sum()
-            scaled = days.weighted / np.sqrt(variance)[:, None]
-            by_matrix = len(values) * precision - scaled.T @ scaled
-            if gaps.groups:
-                by_matrix -= precision @ days.uncertainty @ precision
-            slopes = covariance.gradient(
-                weight * by_matrix, separations, tile.terms, noise[members]
-            )
-            by_parameters += slopes[0]
-            by_noise[members] += slopes[1]
-        return total, by_parameters, by_noise
-
-
-def estimate(
-    start: Covariance, sites: Sites, maps: Floats, prior: Prior, noise: Floats | None = None
-) -> tuple[Covariance, Floats]:
-    """The posterior mode of the covariance and of each station's noise, from maps x sites."""
-    objective, count = _Objective(start, sites, maps, prior), len(start.parameters)
-    fixed = np.zeros(len(sites)) if noise is None else np.log(noise)
-    free = len(sites) if prior.noise_nu else 0
-    # Steps of one size should matter about equally in every direction.
-    worth = min(len(maps), prior.maps)
-    curvatures = [prior.stiffness + worth * len(sites) / 30, (prior.noise_nu or 0) + worth / 4]
-    steps = np.repeat(curvatures, [count, free]) ** -0.5
-
-    def unpacked(x: Floats) -> tuple[Floats, Floats]:
-        moves = x * steps
-        return start.parameters + moves[:count], fixed + (moves[count:] if free else 0)
-
-    def value(x: Floats) -> tuple[float, Floats]:
-        total, by_parameters, by_noise = objective(*unpacked(x))
-        return total, np.r_[by_parameters, by_noise[:free]] * steps
-
-    bounds = np.outer(_LEEWAY / steps, [-1, 1])
-    options = {"maxiter": 100, "gtol": T.get("gtol", 0.02), "ftol": 1e-10}
-    best = minimize(value, 0 * steps, jac=True, bounds=bounds, options=options).x
-    parameters, log_noise = unpacked(best)
-    return replace(start, parameters=parameters), np.exp(log_noise)
-
-
-def typical_scales(covariance: Covariance, sites: Sites, maps: Floats, noise: Floats) -> Floats:
-    """For each map, the factor by which it is rougher than the covariance expects."""
-    precision = covariance.restricted(
-        covariance.matrix(sites.separations(sites), noise), sites.terms
-    )[0]
-    gaps = Gaps(maps)
-    quadratic = gaps.complete(maps - np.nanmean(maps, axis=1, keepdims=True), precision).quadratic
-    return np.sqrt(quadratic / np.maximum(gaps.counts - 1, 1))

@@ -9,7 +9,7 @@ from scipy.special import beta, gammaln, ndtr, stdtrit
 from vinecore._types import Floats, Integers
 from vinecore.copula import rows
 from vinecore.copula.families import ROTATING, specs_of
-from vinecore.models.local_neighbours import NEIGHBOURS, Moments, Vines
+from vinecore.models.local.neighbours import NEIGHBOURS, Moments, Vines
 
 # The vine is asked for its quantiles at these normal scores.
 _SCORES = np.array([-1.0, 0.0, 1.0])
@@ -81,14 +81,14 @@ class Dependence:
             level = rows.normal_to_student(level, self.nu)
         return level.reshape(count, 3, days).swapaxes(0, 1) * vines.deviations[:, None]
 
-    def half_width(self, moments: Moments) -> Floats:
-        """In closed form, the distance from the median to the quantile at the score 1."""
+    def squared_half_width(self, moments: Moments) -> Floats:
+        """In closed form, the squared distance from the median to the quantile at the score 1."""
         if self.first != "student":
-            return np.sqrt(moments.variance)
-        freedom = self.nu + np.arange(2 * NEIGHBOURS + 1)
+            return moments.variance
+        freedom = self.nu + np.arange(NEIGHBOURS + 1)
         factors = stdtrit(freedom, ndtr(1.0)) ** 2 / freedom
         square = (moments.quadratic + self.nu) * moments.variance
-        return np.sqrt(square * factors[moments.count.astype(np.intp)])
+        return square * factors[moments.count.astype(np.intp)]
 
 
 def fitted_nu(moments: Moments, residuals: Floats) -> float:

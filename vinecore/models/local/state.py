@@ -7,12 +7,12 @@ import numpy as np
 from vinecore._types import Floats
 from vinecore.copula.families import FAMILIES
 from vinecore.margins.drift import AnnualCycle
-from vinecore.models.local_calibration import Calibration
-from vinecore.models.local_climate import Climate
-from vinecore.models.local_copula import Dependence, variants
-from vinecore.models.local_covariance import Covariance, Sites
-from vinecore.models.local_fitting import Fit
-from vinecore.models.local_weather import Weather
+from vinecore.models.local.calibration import Calibration
+from vinecore.models.local.climate import Climate
+from vinecore.models.local.copula import Dependence, variants
+from vinecore.models.local.covariance import Covariance, Sites
+from vinecore.models.local.fitting import Fit
+from vinecore.models.local.weather import Weather
 
 
 def to_state(fit: Fit) -> dict[str, Any]:
@@ -20,14 +20,12 @@ def to_state(fit: Fit) -> dict[str, Any]:
     climate, weather, calibration = fit.climate, fit.weather, fit.calibration
     return {
         "climate_stations": climate.known.tolist(),
-        "climate_maps": climate.maps.tolist(),
+        "climate_means": climate.means.tolist(),
         "climate_covariance": climate.covariance.parameters.tolist(),
         "climate_noise": climate.noise.tolist(),
-        "climate_scales": climate.scales.tolist(),
-        "unit": weather.unit,
-        "pooled_covariance": weather.pooled.parameters.tolist(),
-        "regime_covariances": [regime.parameters.tolist() for regime in weather.regimes],
-        "regime_shares": weather.shares.tolist(),
+        "climate_scale": climate.scale,
+        "weather_unit": weather.unit,
+        "weather_covariance": weather.covariance.parameters.tolist(),
         "station_noise": fit.noise.tolist(),
         "station_roughness": fit.roughness.tolist(),
         "cycle_coefficients": fit.cycle.coefficients.tolist(),
@@ -50,34 +48,28 @@ def from_state(state: dict[str, Any], sites: Sites) -> Fit:
             raise ValueError(f"{name} has the wrong shape or a value out of range")
         return values
 
-    def covariances(name: str, *shape: int) -> Floats:
-        return array(name, *shape, len(Covariance.typical(sites).parameters), low=-30, high=30)
+    def covariance(name: str) -> Covariance:
+        return Covariance(array(name, len(Covariance.typical(sites).parameters), low=-30, high=30))
 
     def dependence(first: str, deeper: str) -> Dependence:
         if not {first, deeper} <= set(variants(FAMILIES)):
             raise ValueError(f"unknown families {first!r} and {deeper!r}")
         return Dependence(first, deeper, float(array("nu", low=1.999)))
 
-    known, regimes = len(state["climate_stations"]), len(state["regime_shares"]) or 1
-    # A cycle has a constant, and two terms for each harmonic.
-    terms, cycle_terms = (len(state[name]) | 1 for name in ("climate_maps", "cycle_coefficients"))
+    known = len(state["climate_stations"])
+    cycle_terms = 1 if len(state["cycle_coefficients"]) == 1 else 3
     stations = array("climate_stations", known, low=-1, high=len(sites)).astype(np.intp)
     if (np.diff(stations) <= 0).any():
         raise ValueError("climate_stations must increase")
     return Fit(
         Climate(
             stations,
-            array("climate_maps", terms, known),
-            Covariance(covariances("climate_covariance")),
+            array("climate_means", known),
+            covariance("climate_covariance"),
             array("climate_noise", known, low=0),
-            array("climate_scales", terms),
+            float(array("climate_scale")),
         ),
-        Weather(
-            float(array("unit", low=0)),
-            Covariance(covariances("pooled_covariance")),
-            tuple(map(Covariance, covariances("regime_covariances", regimes))),
-            array("regime_shares", regimes, low=0),
-        ),
+        Weather(float(array("weather_unit", low=0)), covariance("weather_covariance")),
         array("station_noise", len(sites), low=0),
         array("station_roughness", len(sites), low=0),
         AnnualCycle(

@@ -4,7 +4,7 @@ from libc.math cimport sqrt
 
 cdef enum:
     MOST_CANDIDATES = 64
-    MOST_NEIGHBOURS = 32
+    MOST_NEIGHBOURS = 16
     # Days that are worked on at once, in vector registers.
     LANES = 8
 
@@ -124,12 +124,12 @@ cdef inline void condition(
 def sweep(
     Py_ssize_t most,
     const Py_ssize_t[:, ::1] candidates,
-    const double[:, :, ::1] cross,
+    const double[:, ::1] cross,
     const double[:, ::1] target_terms,
-    const double[::1] variances,
-    const double[:, :, ::1] matrices,
+    double variance,
+    const double[:, ::1] matrix,
     const double[:, ::1] terms,
-    const Py_ssize_t[:, ::1] runs,
+    const Py_ssize_t[::1] bounds,
     const unsigned char[:, ::1] reported,
     const double[:, ::1] residuals,
     const double[:, :, ::1] drift_covariance,
@@ -138,8 +138,8 @@ def sweep(
 ):
     """Go through the days for each target, and build a vine only when the last one fails.
 
-    ``runs`` (first day, end, regime) are stretches of days with one regime and one row of
-    ``reported``. ``residuals`` is stations x days, and ``drift_covariance`` terms x terms x days;
+    The days from one of ``bounds`` to the next share a row of ``reported``.
+    ``residuals`` is stations x days, and ``drift_covariance`` terms x terms x days;
     both are followed by ``PADDING`` spare days. ``out`` receives, for targets x days: the mean,
     the Mahalanobis length, the variance, the number of neighbours, and the variance that the
     drift adds. ``chosen``, unless it is None, receives the neighbours.
@@ -149,26 +149,23 @@ def sweep(
     cdef double quadratic[LANES]
     cdef double unsure[LANES]
     cdef double[::1] unmatched = target_terms[0].copy()
-    cdef Py_ssize_t target, run, regime, day, end, lane, a, b, width = terms.shape[1]
+    cdef Py_ssize_t target, run, day, end, lane, a, b, width = terms.shape[1]
     cdef bint listing = chosen is not None
     if most > MOST_NEIGHBOURS or candidates.shape[1] > MOST_CANDIDATES:
         raise ValueError("too many neighbours or candidates")
     with nogil:
         for target in range(candidates.shape[0]):
             run = 0
-            while run < runs.shape[0]:
-                day, regime = runs[run, 0], runs[run, 2]
+            while run < reported.shape[0]:
+                day = bounds[run]
                 build(
-                    &vine, most, &candidates[target, 0], &cross[regime, target, 0],
-                    candidates.shape[1], variances[regime], &matrices[regime, 0, 0],
-                    matrices.shape[1], &reported[run, 0],
+                    &vine, most, &candidates[target, 0], &cross[target, 0], candidates.shape[1],
+                    variance, &matrix[0, 0], matrix.shape[0], &reported[run, 0],
                 )
                 run += 1
-                while run < runs.shape[0] and runs[run, 2] == regime and still_holds(
-                    &vine, &reported[run, 0]
-                ):
+                while run < reported.shape[0] and still_holds(&vine, &reported[run, 0]):
                     run += 1
-                end = runs[run - 1, 1]
+                end = bounds[run]
 
                 # The part of the target's drift terms that its neighbours do not cancel.
                 for a in range(width):

@@ -7,14 +7,14 @@ import pandas as pd
 
 from vinecore._messages import progress
 from vinecore._types import Floats, Integers
-from vinecore.margins.drift import AnnualCycle, seasons
-from vinecore.models.local_calibration import Calibration, Uncalibrated
-from vinecore.models.local_climate import Climate, ClimateField, station_climates
-from vinecore.models.local_copula import Dependence, Trial, fitted_nu, select
-from vinecore.models.local_covariance import T, Sites
-from vinecore.models.local_neighbours import Moments
-from vinecore.models.local_predictor import Margins, Reports
-from vinecore.models.local_weather import Weather
+from vinecore.margins.drift import AnnualCycle
+from vinecore.models.local.calibration import Calibration, Uncalibrated
+from vinecore.models.local.climate import Climate, ClimateField, station_means
+from vinecore.models.local.copula import Dependence, Trial, fitted_nu, select
+from vinecore.models.local.covariance import Sites
+from vinecore.models.local.neighbours import Moments
+from vinecore.models.local.predictor import Margins, Reports
+from vinecore.models.local.weather import Weather
 
 # More days than these add time, not knowledge: the stations are the limit.
 _WEATHER_DAYS = 750
@@ -42,21 +42,20 @@ class Fit:
 def fit(sites: Sites, values: Floats, days: pd.DatetimeIndex, families: tuple[str, ...]) -> Fit:
     """Estimate the model from values (days x sites)."""
     with progress("Fitting", 3 + _FOLDS, unit="step") as bar:
-        known, maps = station_climates(sites, values, days)
-        basis = seasons(days, len(maps) // 2)
+        known, means = station_means(sites, values)
         bar.update()
 
         members = known if len(known) else np.arange(len(sites))
-        anomalies = values[:, members] - (basis @ maps if len(known) else 0)
+        anomalies = values[:, members] - (means if len(known) else 0)
         noise = np.ones(len(sites))
         rows = _telling_days(anomalies, _WEATHER_DAYS)
         weather, noise[members] = Weather.fit(sites[members], anomalies[rows])
         bar.update()
 
-        climate = Climate.fit(sites, known, maps, weather.pooled, noise)
+        climate = Climate.fit(sites, known, means, weather.covariance)
         own = ClimateField(climate, sites)(sites)[0]
-        own[:, known] = maps
-        anomalies = values - basis @ own
+        own[known] = means
+        anomalies = values - own
         cycle = AnnualCycle.of(anomalies, days)
         roughness = weather.roughness(sites, anomalies[_telling_days(values, _WEATHER_DAYS)])
         reports = Reports(sites, days, anomalies, noise, roughness)
@@ -108,7 +107,7 @@ class _Fold:
         self._near = self._margins.neighbourhoods
         self._candidates = self._near.candidates(self._sites)[1]
         self._residuals = self._margins.residuals(self._sites, reports.select(rows, held).anomalies)
-        self._observed = values[np.ix_(rows[self._near.order], held)].T
+        self._observed = values[np.ix_(rows, held)].T
         self.seen = ~np.isnan(self._observed)
 
     def moments(self) -> Floats:
@@ -132,4 +131,4 @@ class _Fold:
         """The fields of ``Uncalibrated``, then the observed value, for each observation."""
         cases = self._margins.uncalibrated(self._sites, dependence)
         fields = cases.median, cases.daily[0], cases.daily[-1], cases.usual, cases.climate
-        return np.array([*fields, self._observed])[:, self.seen]
+        return np.array(np.broadcast_arrays(*fields, self._observed))[:, self.seen]

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from vinecore._types import Booleans, Floats, Integers
-from vinecore.models import local_kernel
-from vinecore.models.local_covariance import T, Sites
-from vinecore.models.local_weather import Conditions, Weather
+from vinecore.models.local import _sweep
+from vinecore.models.local.covariance import Covariance, Sites
+from vinecore.models.local.weather import Conditions
 
 NEIGHBOURS = 16
 # Neighbours are chosen from this many of the nearest stations.
@@ -20,10 +20,7 @@ _ROW_DAYS = 64
 
 @dataclass(frozen=True)
 class Moments:
-    """All that an elliptical vine needs, as targets x days, on the scale of the residuals.
-
-    ``drift_variance`` alone includes the day's spread.
-    """
+    """All that an elliptical vine needs, as targets x days, on the scale of the residuals."""
 
     mean: Floats
     quadratic: Floats
@@ -60,27 +57,18 @@ class Vines:
 
 
 class Neighbourhoods:
-    """Stations and their days, sorted so that a target's vine changes as seldom as possible.
+    """Stations and their residuals, with the runs of days on which the same ones reported."""
 
-    Every result has its days in ``order``.
-    """
-
-    def __init__(self, weather: Weather, sites: Sites, conditions: Conditions) -> None:
-        self._regimes, self._sites, self._matrices = weather.regimes, sites, conditions.matrices
-        self._variances = np.array([regime.variance for regime in weather.regimes])
-        self.order = np.argsort(conditions.regime, kind="stable")
-        self._regime, residuals = conditions.regime[self.order], conditions.residuals[self.order]
-        reported = ~np.isnan(residuals)
-        changes = (np.diff(self._regime) != 0) | np.diff(reported, axis=0).any(axis=1)
-        starts = np.flatnonzero(np.r_[True, changes])
-        self._runs = np.column_stack(
-            [starts, np.r_[starts[1:], len(reported)], self._regime[starts]]
-        )
+    def __init__(self, covariance: Covariance, sites: Sites, conditions: Conditions) -> None:
+        self._covariance, self._sites, self._matrix = covariance, sites, conditions.matrix
+        reported = ~np.isnan(conditions.residuals)
+        starts = np.flatnonzero(np.r_[True, np.diff(reported, axis=0).any(axis=1)])
+        self._days, self._bounds = len(reported), np.r_[starts, len(reported)]
         self._reported = np.ascontiguousarray(reported[starts], np.uint8)
-        self._residuals = _days_last(np.nan_to_num(residuals))
-        self._drift_covariance = _days_last(conditions.drift_covariance[self.order])
+        self._residuals = _days_last(np.nan_to_num(conditions.residuals))
+        self._drift_covariance = _days_last(conditions.drift_covariance)
 
-        metric = weather.pooled.metrics[0]
+        metric = covariance.metrics[0]
         form = np.diag(metric[:-1])
         form[0, 1] = form[1, 0] = metric[-1] / 2
         self._ruler = np.linalg.cholesky(form)
@@ -88,24 +76,23 @@ class Neighbourhoods:
 
     def candidates(self, targets: Sites) -> tuple[Floats, Integers]:
         """The distances, in ranges, and the numbers of the stations nearest to each target."""
-        ranks = range(1, min(T.get("M", _CANDIDATES), len(self._sites)) + 1)
+        ranks = range(1, min(_CANDIDATES, len(self._sites)) + 1)
         return self._tree.query(targets.coordinates @ self._ruler, list(ranks))
 
     def moments(
         self, targets: Sites, candidates: Integers, chosen: np.ndarray | None = None
     ) -> Moments:
         """The closed form. ``chosen`` (targets x days x neighbours) receives the stations."""
-        separations = targets.separations(self._sites, candidates)
-        out = np.empty((5, len(targets), len(self.order)))
-        local_kernel.sweep(
-            T.get("K", NEIGHBOURS),
+        out = np.empty((5, len(targets), self._days))
+        _sweep.sweep(
+            NEIGHBOURS,
             np.ascontiguousarray(candidates),
-            np.array([regime(separations) for regime in self._regimes]),
+            self._covariance(targets.separations(self._sites, candidates)),
             np.ascontiguousarray(targets.terms),
-            self._variances,
-            self._matrices,
+            self._covariance.variance,
+            self._matrix,
             np.ascontiguousarray(self._sites.terms),
-            self._runs,
+            self._bounds,
             self._reported,
             self._residuals,
             self._drift_covariance,
@@ -125,22 +112,21 @@ class Neighbourhoods:
 
         With ``sample`` (targets x days), only each target's commonest vine on those days.
         """
-        chosen = np.full((len(targets), len(self.order), 32), -1, np.intc)
+        chosen = np.full((len(targets), self._days, NEIGHBOURS), -1, np.intc)
         self.moments(targets, candidates, chosen)
         found: dict[int, list[tuple[int, Integers, Integers]]] = {}
         for target, picks in enumerate(chosen[:, :, :trees]):
             wanted = (picks[:, 0] >= 0) & (True if sample is None else sample[target])
-            keys = np.column_stack([self._regime, picks])
             spells: dict[bytes, list[int]] = {}
             for day in np.flatnonzero(wanted).tolist():
-                spells.setdefault(keys[day].tobytes(), []).append(day)
+                spells.setdefault(picks[day].tobytes(), []).append(day)
             rows = [
                 np.array(days[first : first + _ROW_DAYS])
                 for days in spells.values()
                 for first in range(0, len(days), _ROW_DAYS)
             ]
             if sample is not None:
-                # Targets start from different regimes, or all would sample the commonest one.
+                # Targets start at different times, or all would sample the same season.
                 turn = target % max(len(rows), 1)
                 rows = sorted(rows[turn:] + rows[:turn], key=lambda days: -min(len(days), 32))[:1]
             for days in rows:
@@ -156,16 +142,13 @@ class Neighbourhoods:
         days = np.array([days[np.minimum(places, len(days) - 1)] for _, days, _ in members])
         fresh = places < np.array([[len(days)] for _, days, _ in members])
         neighbours = np.array([neighbours for _, _, neighbours in members], np.intp)
-        regime, size = self._regime[days[:, 0]], neighbours.shape[1]
+        size = neighbours.shape[1]
 
-        separations = targets[rows].separations(self._sites, neighbours)
-        cross = np.array([each(separations) for each in self._regimes])
+        cross = self._covariance(targets[rows].separations(self._sites, neighbours))
         joint = np.empty((len(rows), size + 1, size + 1))
-        joint[:, :-1, :-1] = self._matrices[
-            regime[:, None, None], neighbours[:, :, None], neighbours[:, None]
-        ]
-        joint[:, -1, :-1] = joint[:, :-1, -1] = cross[regime, np.arange(len(rows))]
-        joint[:, -1, -1] = self._variances[regime]
+        joint[:, :-1, :-1] = self._matrix[neighbours[:, :, None], neighbours[:, None]]
+        joint[:, -1, :-1] = joint[:, :-1, -1] = cross
+        joint[:, -1, -1] = self._covariance.variance
         factor = np.linalg.cholesky(joint)
         remaining = np.sqrt(np.cumsum(factor[:, :, ::-1] ** 2, axis=2)[:, :, ::-1])
         partials = (factor / np.where(remaining > 0, remaining, 1))[:, :, :-1]
@@ -176,5 +159,5 @@ class Neighbourhoods:
 
 def _days_last(values: Floats) -> Floats:
     """The layout of the kernel, which reads a little past the last day."""
-    spare = np.zeros((local_kernel.PADDING, *values.shape[1:]))
+    spare = np.zeros((_sweep.PADDING, *values.shape[1:]))
     return np.ascontiguousarray(np.moveaxis(np.concatenate([values, spare]), 0, -1))

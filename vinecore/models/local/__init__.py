@@ -1,0 +1,1 @@
+"""The local vine: daily margins, and a small vine for each target."""

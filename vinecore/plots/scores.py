@@ -1,0 +1,60 @@
+"""Pictures of skill and calibration."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+
+from vinecore import scores
+from vinecore.plots.maps import plain
+from vinecore.plots.style import MODEL_COLOURS
+from vinecore.prediction import Prediction
+
+_MARKERS = "osD^v"
+
+
+def calibration(
+    predictions: Mapping[str, Prediction], observations: pd.DataFrame, *, threshold: float = 0.0
+) -> Figure:
+    """The PIT histogram of each named prediction, and its reliability at a threshold."""
+    figure, (left, right) = pyplot.subplots(1, 2, width_ratios=[1.4, 1])
+    left.axhline(1, color="black", linewidth=0.6, linestyle=":")
+    right.axline((0, 0), slope=1, color="black", linewidth=0.6, linestyle=":")
+    for k, (name, prediction) in enumerate(predictions.items()):
+        style: dict = {"color": MODEL_COLOURS.get(name, f"C{k}"), "linewidth": 1.6}
+        density = scores.pit_histogram(prediction, observations)
+        left.stairs(density, np.linspace(0, 1, len(density) + 1), baseline=None, **style)
+        bins = scores.reliability(prediction, observations, threshold=threshold)
+        style |= {"marker": _MARKERS[k % len(_MARKERS)], "markersize": 4, "label": plain(name)}
+        right.plot(bins["predicted"], bins["observed"], **style)
+    left.set(xlabel="Predicted probability of less than the observation", ylabel="Density")
+    left.set(xlim=(0, 1), ylim=(0, None))
+    right.set(xlabel=f"Predicted probability of ≤ {threshold:g}", ylabel="Observed share", aspect=1)
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def ratios(table: pd.DataFrame, *, label: str) -> Figure:
+    """Score ratios with their intervals, as ``scores.compare`` gives them.
+
+    The index of ``table`` has two levels, a group and a model. ``label`` names the axis.
+    """
+    groups, models = (table.index.unique(level) for level in (0, 1))
+    figure, axes = pyplot.subplots(figsize=(7.5, 1.1 + 0.19 * len(groups) * (len(models) + 0.5)))
+    for k, model in enumerate(models):
+        rows = table.xs(model, level=1)
+        places = groups.get_indexer(rows.index) + (k - (len(models) - 1) / 2) / (len(models) + 1)
+        colour, marker = MODEL_COLOURS.get(model, f"C{k}"), _MARKERS[k % len(_MARKERS)]
+        axes.hlines(places, rows["low"], rows["high"], color=colour)
+        axes.scatter(rows["estimate"], places, color=colour, marker=marker, label=plain(model))
+    for k in range(0, len(groups), 2):
+        axes.axhspan(k - 0.5, k + 0.5, color="#F2F2F2", zorder=0)
+    axes.axvline(1, color="black", linewidth=0.8)
+    axes.set_yticks(range(len(groups)), map(plain, groups))
+    axes.set(xlabel=label, ylim=(len(groups) - 0.5, -0.5))
+    axes.tick_params(left=False)
+    axes.spines["left"].set_visible(False)
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
