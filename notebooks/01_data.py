@@ -57,8 +57,9 @@ spacing = km.where(km > 0).min().median()
 book.record(days=len(y), stations=y.shape[1], mean=y.stack().mean(), spacing=spacing)
 missing = y.isna().to_numpy().mean()
 book.say(f"""
-    Here $N$ = {len(y):,}, from {y.index[0]:%Y-%m-%d} to {y.index[-1]:%Y-%m-%d}, and $d$ =
-    {y.shape[1]}. {f"{missing:.2%} of the values are" if missing else "No value is"} missing. A
+    Here there are $d$ = {y.shape[1]} stations and $N$ = {len(y):,} days, from {y.index[0]:%Y-%m-%d}
+    to {y.index[-1]:%Y-%m-%d}.
+    {f"Of the values, {missing:.2%} are" if missing else "No value is"} missing. A
     typical station is {spacing:.0f} km from its nearest neighbour.
 """)
 

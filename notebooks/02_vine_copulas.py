@@ -14,7 +14,7 @@ from scipy import integrate
 import vinecore as vc
 from vinecore import book, plots
 
-study = book.start()
+study = book.start(simulated=True)
 
 # %% [markdown]
 # ## Dependence without margins

@@ -88,9 +88,9 @@ samples = {
 }
 book.figure(
     plots.copula_samples(samples),
-    f"{' and '.join(book.name(study, station) for station in observed)}. Look at the strays far "
-    "from the diagonal: on some days close neighbours have different weather, which a Gaussian "
-    "copula all but rules out.",
+    f"{' and '.join(book.name(study, station) for station in observed)}. The fitted copula has "
+    f"τ = {edge.copula.tau:.2f}. A Student-t puts more days far from the diagonal, on which "
+    "neighbours have different weather, and more in its two corners.",
     alt="Three scatter plots along the diagonal: the data and two simulations.",
 )
 

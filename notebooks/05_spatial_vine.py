@@ -49,10 +49,11 @@ assert study.name != "germany" or model.n_copula_parameters == 41
 # %%
 b = model.tau_coefficients()
 book.table(b, "Coefficients $b_{l0}$ to $b_{l3}$, for distances in km.")
+to_given = b.iloc[:, 2:]
 book.say(f"""
-    The coefficient of distance is negative in {(b["distance"] < 0).sum()} of the {len(b)} trees. Of
-    the {b.iloc[:, 2:].count().sum()} coefficients of mean distance, {(b.iloc[:, 2:] > 0).sum().sum()}
-    are positive. Those are the signs that chapter 4 led us to expect.
+    Chapter 4 led us to expect a negative coefficient of distance, and it is so in
+    {(b["distance"] < 0).sum()} of the {len(b)} trees. Those of mean distance should be positive,
+    and {(to_given > 0).sum().sum()} of the {to_given.count().sum()} are.
 """)
 
 # %% [markdown]
@@ -146,7 +147,7 @@ if has_elevation:
 full = model.selected_vine.loglik(model.copula_data(), allow_missing=True)
 book.record(loglik=model.convergence.loglik, slope=b["distance"][1], nu=nu.iloc[0])
 book.say(f"""
-    {model.n_copula_parameters} parameters (41 in the paper) keep
+    The model's {model.n_copula_parameters} parameters (the paper's has 41) keep
     {model.convergence.loglik / full:.1%} of the copula log-likelihood that the ordinary vine
     reaches with {model.selected_vine.n_parameters}. In return for the rest, the model now has a
     pair copula for any two places, whether or not they have stations. That is all that we need to

@@ -18,7 +18,7 @@ from vinecore import book, plots
 study = book.start()
 model = vc.SpatialVine(degrees=study.degrees).fit(study.train)
 targets = study.held_out.stations.loc[list(study.examples)]
-inner, remote = (book.name(study, station) for station in study.examples)
+inner, remote = (book.name(study, station) for station in targets.index)
 book.say(f"""
     We follow two held-out stations. {inner} lies among the training stations, and {remote} is
     remote from them.
@@ -30,8 +30,8 @@ book.say(f"""
 # The target $o$ joins the first tree at the station with the greatest modelled $\tau$, which is
 # normally the nearest. In the second tree it joins another station, given the first, and so on.
 # An edge $k, o \mid D$ is allowed only if the fitted vine already yields $C_{k|D}$. Among those we
-# take the greatest $\tau$ by {eq}`eq-tau`, with the target as $j$. Every new edge gets the vine's
-# commonest family. No fitted edge changes.
+# take the greatest $\tau$ by {eq}`eq-tau`, with the target as $j$. Every new edge gets the
+# commonest family of the first tree. No fitted edge changes.
 
 # %%
 extension = model.extend(targets.iloc[[0]])

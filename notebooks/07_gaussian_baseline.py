@@ -19,21 +19,24 @@ study = book.start()
 # ## Three parameters
 #
 # The *variogram* is half the mean squared difference between the residuals of two places. The paper
-# gives it a Gaussian shape in the distance $h > 0$:
+# gives it a Gaussian shape in their distance $d_{ij}$:
 #
 # $$
-# g(h) = \eta + \varsigma \bigl(1 - e^{-h^2 / \rho^2}\bigr).
+# g(d_{ij}) = \eta + \varsigma \bigl(1 - e^{-d_{ij}^2 / R^2}\bigr).
 # $$ (eq-variogram)
 #
 # The *nugget* $\eta$ is the variance that a place shares with no neighbour, however close. The
-# *partial sill* $\varsigma$ is the variance that it does share, and the *range* $\rho$ says how far.
-# The covariance of two places is $\eta + \varsigma - g(h)$. We measure $h$ along the chord through
-# the Earth, because along the surface this shape need not give a valid covariance. All three
-# parameters are fitted by maximum likelihood.
+# *partial sill* $\varsigma$ is the variance that it does share, and the *range* $R$ says how far.
+# The covariance of two places is $\eta + \varsigma - g(d_{ij})$. We measure distance along the
+# chord through the Earth, because along the surface this shape need not give a valid covariance.
+# All three parameters are fitted by maximum likelihood.
 
 # %%
 model = vc.SpatialGaussian(degrees=study.degrees).fit(study.train)
 book.table(model.summary(), "The fitted Gaussian model. Variances are in weighted units.")
+
+# %% [markdown]
+# Each pair of stations gives one point of the variogram, to set beside the fitted curve.
 
 # %%
 residuals, km = model.residuals(), model.network.distances().to_numpy()
@@ -41,11 +44,11 @@ i, j = np.triu_indices(len(km), 1)
 differences = residuals.to_numpy()[:, i] - residuals.to_numpy()[:, j]
 empirical = pd.Series(pd.DataFrame(differences**2 / 2).mean().to_numpy(), km[i, j], name="a pair")
 
-h = np.linspace(0, km.max())
-fitted = model.nugget + model.partial_sill * (1 - np.exp(-((h / model.range_km) ** 2)))
+d = np.linspace(0, km.max())
+fitted = model.nugget + model.partial_sill * (1 - np.exp(-((d / model.range_km) ** 2)))
 book.figure(
     plots.curves(
-        pd.Series(fitted, h, name="SpatialGaussian"),
+        pd.Series(fitted, d, name="SpatialGaussian"),
         points=empirical,
         x="Distance (km)",
         y="Variogram (weighted units²)",
@@ -58,15 +61,15 @@ book.figure(
 # %% [markdown]
 # ## Conditioning
 #
-# Let $\Sigma$ be the covariance of the stations, and $\sigma_o$ their covariances with the target.
+# Let $\Sigma$ be the covariance of the stations, and $\Sigma_o$ their covariances with the target.
 # Given the day's residuals $\varepsilon_t$, the target's residual is normal:
 #
 # $$
-# \varepsilon_t^o \mid \varepsilon_t \sim \mathcal N\bigl(\sigma_o^\top \Sigma^{-1} \varepsilon_t,\;
-#   \eta + \varsigma - \sigma_o^\top \Sigma^{-1} \sigma_o\bigr).
+# \varepsilon_t^o \mid \varepsilon_t \sim \mathcal N\bigl(\Sigma_o^\top \Sigma^{-1} \varepsilon_t,\;
+#   \eta + \varsigma - \Sigma_o^\top \Sigma^{-1} \Sigma_o\bigr).
 # $$ (eq-gaussian)
 #
-# Geostatisticians call this simple kriging. Note that the variance does not involve $\varepsilon_t$:
+# Geostatisticians call this simple kriging. The variance does not involve $\varepsilon_t$:
 # whatever the weather, the model is equally sure. We can test the formula on the training stations,
 # by predicting each one's residuals from all the others.
 

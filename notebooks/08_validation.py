@@ -67,8 +67,9 @@ assert study.name != "bundled" or by_station.iloc[:, :2].max().max() < 3
 comparison = vc.scores.compare(crps["SpatialVine"], crps["SpatialGaussian"], seed=0)
 difference, low, high = comparison.loc["difference"]
 book.say(f"""
-    The vine's CRPS minus the Gaussian model's is {difference:+.3f} {study.unit}, with a 95% interval
-    from {low:+.3f} to {high:+.3f}. The interval {"includes" if low < 0 < high else "excludes"} zero.
+    The vine's CRPS minus the Gaussian model's is {difference:+.3f} {study.unit}, with a 95%
+    interval from {low:+.3f} to {high:+.3f}, which {"includes" if low < 0 < high else "excludes"}
+    zero.
 """)
 
 # %% [markdown]
@@ -131,11 +132,10 @@ book.table(
 # %%
 score, coverage = summary["CRPS"], summary["95% coverage"]
 book.record(**score, wins=wins.mean(), coverage=coverage["SpatialVine"])
-verdict = "holds" if difference < 0 else "does not hold"
-certainty = "though the difference could be chance" if low < 0 < high else "beyond chance"
 beaten = int(np.sum(score["Kriging"] < score.iloc[:2]))
 book.say(f"""
-    **The paper's ranking {verdict} on these data**, {certainty}. The CRPS is
+    **The paper's ranking {"holds" if difference < 0 else "does not hold"} on these data**,
+    {"though the difference could be" if low < 0 < high else "by more than"} chance. The CRPS is
     {score["SpatialVine"]:.3f} {study.unit} for the spatial vine and {score["SpatialGaussian"]:.3f}
     {study.unit} for the Gaussian model, and the vine wins {wins.mean():.0%} of the predictions. The
     paper reports 2.59 °C, 2.71 °C and 62%; [Reproducing the paper](../book/reproducing.md)
@@ -143,8 +143,8 @@ book.say(f"""
 
     The 95% intervals cover {coverage["SpatialVine"]:.1%} and {coverage["SpatialGaussian"]:.1%} of
     the observations. Daily kriging scores {score["Kriging"]:.3f} {study.unit}, and so beats
-    {("neither", "one", "both")[beaten]} of the paper's models. Their margins know nothing of the
-    day's lapse rate, and their autoregression carries each day's error into the next. The next
+    {("neither", "one", "both")[beaten]} of the paper's models. We suspect their margins, which
+    know nothing of the day's lapse rate, and carry each day's error into the next. The next
     chapter keeps the vine and replaces the margins.
 """)
 

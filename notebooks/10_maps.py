@@ -7,12 +7,12 @@
 # [Beyond the paper](09_beyond_the_paper.py).
 #
 # A map needs no new model. Each cell $s$ of a grid is a target like any other, with a predictive
-# distribution $F_{s,t}$ on day $t$. From it come the mean, an interval, and the probability
-# $F_{s,t}(c)$ of a value at or below a threshold $c$. Expectations add up however the days depend
-# on each other, so the expected number of such days in a period $T$ is
+# distribution $F_t^s$ on day $t$. From it come the mean, an interval, and the probability
+# $F_t^s(y^*)$ of a value at or below a threshold $y^*$. Expectations add up however the days depend
+# on each other, so the expected number of such days in a period is a sum over its days:
 #
 # $$
-# N_s(c) = \sum_{t \in T} F_{s,t}(c).
+# K^s(y^*) = \sum_t F_t^s(y^*).
 # $$ (eq-days-below)
 
 # %%
@@ -26,6 +26,7 @@ import xarray as xr
 import vinecore as vc
 from vinecore import book, plots
 from vinecore.data.relief import relief
+from vinecore.geometry import distances
 
 study = book.start()
 
@@ -39,9 +40,7 @@ study = book.start()
 
 # %%
 stations = study.train.stations
-terrain = relief(stations, cells=12_000)
-
-# %%
+terrain = relief(stations, cells=30_000)
 cell_km = 111.2 * abs(float(terrain["lat"].diff("lat")[0]))
 book.figure(
     plots.field_maps({"Elevation (m)": terrain}, stations, colours=[{"cmap": "YlOrBr", "vmin": 0}]),
@@ -71,8 +70,6 @@ model = vc.LocalVine().fit(study.train)
 maps = model.predict_grid(terrain, dates=day, quantiles=[0.025, 0.975], thresholds=threshold)
 today = maps.sel(time=day, threshold=threshold)
 width = today["quantile"].sel(level=0.975) - today["quantile"].sel(level=0.025)
-
-# %%
 below = f"at most {threshold:g} {study.unit}"
 book.figure(
     plots.day_maps(today, stations, unit=study.unit),
@@ -104,7 +101,8 @@ book.say(f"""
 # A cell is only a target, so `predict` at the same place gives the same number.
 
 # %%
-cell = terrain.to_dataframe().dropna().reset_index().sample(1, random_state=0)
+cells = terrain.to_dataframe().dropna().reset_index()
+cell = cells.sample(1, random_state=0)
 as_point = model.predict(cell, dates=day).mean().iat[0, 0]
 as_cell = float(today["mean"].sel(lon=cell["lon"].item(), lat=cell["lat"].item()))
 
@@ -148,15 +146,12 @@ book.figure(
 
 # %%
 held_out, truth = study.held_out.stations, study.held_out.observations.loc[year]
-cells = terrain.to_dataframe().dropna().reset_index()
-nearest = cells.iloc[vc.geometry.distances(held_out, cells).argmin(axis=1)].set_axis(held_out.index)
+nearest = cells.iloc[distances(held_out, cells).argmin(axis=1)].set_axis(held_out.index)
 
 errors = pd.DataFrame()
 for label, places in {"at the station": held_out, "in its cell": nearest}.items():
     expected = model.predict(places, dates=year).cdf(threshold).where(truth.notna()).sum()
     errors[label] = expected - (truth <= threshold).sum()
-
-# %%
 typical = errors.abs().mean()
 book.record(cold_days=cold_days.mean(), error_at_station=typical["at the station"])
 book.table(

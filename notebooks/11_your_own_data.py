@@ -7,6 +7,7 @@
 
 # %%
 import tempfile
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -29,23 +30,16 @@ scratch = tempfile.TemporaryDirectory()
 folder = Path(scratch.name)
 german = {"sep": ";", "decimal": ",", "na_rep": "-999"}
 names = {"lon": "Länge", "lat": "Breite", "elevation": "Höhe (m)"}
-
-# %%
 stations, year = study.train.stations, study.train.observations.iloc[-365:]
 stations[list(names)].rename(columns=names).to_csv(folder / "stations.csv", **german)
 year.to_csv(folder / "values.csv", index_label="Datum", date_format="%d.%m.%Y", **german)
 
+# %% [markdown]
+# The two files begin like this:
+
 # %%
-book.say(
-    "The two files begin like this:\n\n"
-    + "\n\n".join(
-        "\n".join(
-            "    " + ";".join(line.split(";")[:4])
-            for line in (folder / name).read_text("utf-8").splitlines()[:3]
-        )
-        for name in ("stations.csv", "values.csv")
-    )
-)
+for name in "stations.csv", "values.csv":
+    book.verbatim("\n".join(row[:60] for row in (folder / name).read_text("utf-8").split("\n")[:3]))
 
 # %% [markdown]
 # One call reads both. It finds their form by itself. With your own files, start here.
@@ -76,7 +70,7 @@ except ValueError as error:
     message = str(error)
 
 # %%
-book.say("> " + book.escape(message.replace(str(unclear), unclear.name)))
+book.verbatim(textwrap.fill(message.replace(str(unclear), unclear.name)))
 
 # %% [markdown]
 # Every such message names the file, the place and the option that settles it.
@@ -108,7 +102,7 @@ scores = vc.scores.summary(checks, network.observations)
 # %%
 book.table(
     scores,
-    f"""Cross-validated scores. CRPS, RMSE and bias are in {book.escape(study.unit)}; coverage is
+    f"""Cross-validated scores. CRPS, RMSE and bias are in {study.unit}; coverage is
     the share of observations inside the interval.""",
     digits=3,
 )
@@ -118,12 +112,11 @@ best = scores["CRPS"].idxmin()
 by_station = checks[best].crps(network.observations).mean()
 
 # %%
-unit = book.escape(study.unit)
 book.say(f"""
-    `{best}` has the lower CRPS, {scores.loc[best, "CRPS"]:.2f} {unit}, so we go on with it. Its 95%
+    `{best}` has the lower CRPS, {scores.loc[best, "CRPS"]:.2f} {study.unit}, so we go on with it. Its 95%
     interval holds {scores.loc[best, "95% coverage"]:.1%} of the hidden observations. Places differ:
     the middle half of the stations score from {by_station.quantile(0.25):.2f} to
-    {by_station.quantile(0.75):.2f} {unit}, and the hardest scores {by_station.max():.2f}. These
+    {by_station.quantile(0.75):.2f} {study.unit}, and the hardest scores {by_station.max():.2f}. These
     figures speak for places that are like the stations, and not for a summit far above them all.
 """)
 
@@ -147,8 +140,6 @@ prediction = model.predict(targets)
 # %%
 observed = study.held_out.observations
 last_months = model.predict(targets, dates=year.index[-90:])
-
-# %%
 book.figure(
     plots.prediction_bands(last_months, observed, study.examples, unit=study.unit, model=best),
     """The last days at two targets: the predicted mean and 95% interval, with the
@@ -188,8 +179,8 @@ assert np.allclose(update, prediction.mean().loc[update.index])
 book.record(expected=scores.loc[best, "CRPS"], actual=actual["CRPS"])
 book.say(f"""
     From the two files alone, cross-validation led us to expect a CRPS of
-    {scores.loc[best, "CRPS"]:.2f} {unit}. At the {len(targets):,} targets it turned out to be
-    {actual["CRPS"]:.2f} {unit}, and the 95% interval held {actual["95% coverage"]:.1%} of the
+    {scores.loc[best, "CRPS"]:.2f} {study.unit}. At the {len(targets):,} targets it turned out to be
+    {actual["CRPS"]:.2f} {study.unit}, and the 95% interval held {actual["95% coverage"]:.1%} of the
     observations. The two scores need not be equal: the targets are other places, and the final fit
     has a quarter more stations than each fold had.
 """)
@@ -197,7 +188,7 @@ book.say(f"""
 # %% [markdown]
 # ## Things to try
 #
-# 1. Pass `by="block"` to `cross_validate`. It hides whole regions, which is the fair test if your
-#    targets lie away from the stations. How much does the CRPS grow?
-# 2. Put your two files in a folder as `stations.csv` and `observations.csv`, and run
-#    `VINECORE_STUDY=that/folder make book`. Every chapter of this book then shows your data.
+# - Pass `by="block"` to `cross_validate`. It hides whole regions, which is the fair test if your
+#   targets lie away from the stations. How much does the CRPS grow?
+# - Put your two files in a folder as `stations.csv` and `observations.csv`, and run
+#   `VINECORE_STUDY=that/folder make book`. Every chapter of this book then shows your data.

@@ -48,6 +48,8 @@ def test_the_book_prints_only_the_method():
     )
     assert chapters.shown(cell) == "x = 1\ndraw(x)"
     assert chapters.shown('book.say(f"""\n    {x}\n""")') == ""
+    nested = 'if x:\n    book.say("a")\nif y:\n    book.table(f(y), "Caption")\n    assert y'
+    assert chapters.shown(nested) == "if y:\n    f(y)"
 
 
 def test_the_study_is_decided_once(monkeypatch, tmp_path, capsys):

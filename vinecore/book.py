@@ -28,14 +28,15 @@ recorded: dict[str, float] = {}
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 
 
-def start() -> Study:
+def start(*, simulated: bool = False) -> Study:
     """Load the study that ``VINECORE_STUDY`` names, and say which data the chapter shows."""
     use_style()
     show_notes()
     study = load_study()
     text = (
-        f"This page shows {escape(study.title)}, at {len(study.train.stations):,} training and "
-        f"{len(study.held_out.stations):,} held-out stations ({escape(study.credit)})."
+        f"{'This page shows simulated data. The others show' if simulated else 'This page shows'} "
+        f"{escape(study.title)}, at {len(study.train.stations):,} training and "
+        f"{len(study.held_out.stations):,} held-out stations. {escape(study.credit)}."
     )
     _show(f":::{{div}} study\n{text}\n:::", f"*{text}*")
     return study
@@ -43,12 +44,17 @@ def start() -> Study:
 
 def say(text: str) -> None:
     """Show Markdown as prose. Write it as an f-string, so that its numbers come from the run."""
-    display({"text/markdown": inspect.cleandoc(text)}, raw=True)
+    display({"text/markdown": _minus_signs(inspect.cleandoc(text))}, raw=True)
+
+
+def verbatim(text: str) -> None:
+    """Show text as it is, such as the lines of a file."""
+    display({"text/markdown": f"~~~~text\n{text}\n~~~~"}, raw=True)
 
 
 def figure(drawn: Any, caption: str, *, alt: str, label: str = "") -> None:
     """Show a matplotlib figure, or that of some axes, with a Markdown caption and alt text."""
-    caption, alt = _one_line(caption), _one_line(alt)
+    caption, alt = _minus_signs(_one_line(caption)), _one_line(alt)
     address = "data:image/png;base64," + base64.b64encode(png(drawn)).decode()
     _show(
         f":::{{figure}} {address}\n:alt: {_quoted(alt)}\n{_name(label)}\n{caption}\n:::",
@@ -130,9 +136,11 @@ def _cell(value: Any, decimals: int) -> str:
         return f"{value:%Y-%m-%d}"
     if isinstance(value, bool) or not isinstance(value, Real):
         return escape(value)
-    return format(value, "," if isinstance(value, Integral) else f"z,.{decimals}f").replace(
-        "-", "−"
-    )
+    return _minus_signs(format(value, "," if isinstance(value, Integral) else f"z,.{decimals}f"))
+
+
+def _minus_signs(text: str) -> str:
+    return re.sub(r"(?<![^\s(])-(?=\d)", "−", text)
 
 
 def _one_line(text: str) -> str:

@@ -4,6 +4,7 @@
 """
 
 import ast
+import base64
 import os
 import re
 import sys
@@ -25,6 +26,7 @@ _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _start)
     app.connect("doctree-read", _tidy_cells, priority=100)
+    app.connect("doctree-read", _store_figures, priority=100)
     app.connect("html-page-context", _offer_notebook, priority=100)
     return {"parallel_read_safe": True}
 
@@ -42,18 +44,37 @@ def read(text: str) -> nbformat.NotebookNode:
 def shown(source: str) -> str:
     """A cell as the book prints it: without its checks, its prose and its captions."""
     lines = source.splitlines()
-    for statement in reversed(ast.parse(source).body):
-        span = slice(statement.lineno - 1, statement.end_lineno)
-        match statement:
-            case ast.Assert():
-                lines[span] = []
-            case ast.Expr(ast.Call(ast.Attribute(ast.Name("book"), function), arguments)):
-                lines[span] = []
-                if function in ("figure", "table") and not isinstance(arguments[0], ast.Name):
-                    code = ast.get_source_segment(source, arguments[0]) or ""
-                    nested = arguments[0].lineno > statement.lineno
-                    lines.insert(span.start, code.replace("\n    ", "\n") if nested else code)
+
+    def strip(statements: list[ast.stmt]) -> bool:
+        """Edit ``lines`` from the end, and say whether any of these statements is left."""
+        left = False
+        for statement in reversed(statements):
+            span = slice(statement.lineno - 1, statement.end_lineno)
+            match statement:
+                case ast.Assert():
+                    lines[span] = []
+                case ast.Expr(ast.Call(ast.Attribute(ast.Name("book"), "figure" | "table"), args)):
+                    lines[span] = _argument(source, args[0], statement)
+                    left |= not isinstance(args[0], ast.Name)
+                case ast.Expr(ast.Call(ast.Attribute(ast.Name("book")))):
+                    lines[span] = []
+                case ast.If(orelse=[]) | ast.For(orelse=[]) if not strip(statement.body):
+                    del lines[span.start : statement.body[0].lineno - 1]
+                case _:
+                    left = True
+        return left
+
+    strip(ast.parse(source).body)
     return re.sub(r"\n{4,}", "\n\n", "\n".join(lines)).strip()
+
+
+def _argument(source: str, argument: ast.expr, call: ast.stmt) -> list[str]:
+    """The lines of an argument in the place of its call. A bare name is not worth showing."""
+    if isinstance(argument, ast.Name):
+        return []
+    code = ast.get_source_segment(source, argument) or ""
+    nested = argument.lineno > call.lineno
+    return [" " * call.col_offset + (code.replace("\n    ", "\n") if nested else code)]
 
 
 def decide_study() -> None:
@@ -73,8 +94,17 @@ def _start(app: Sphinx) -> None:
     # Else every kernel warns that its traffic is in plain text.
     if encryption := getattr(KernelManager, "transport_encryption", None):
         encryption.default_value = "auto"
-    # Figures become files, not text inside the page.
-    app.builder.supported_data_uri_images = False
+
+
+def _store_figures(app: Sphinx, tree: nodes.document) -> None:
+    """Figures become files. As text, they would flood the pages and the build's log."""
+    folder = Path(app.outdir).parent / "figures"
+    folder.mkdir(exist_ok=True)
+    for number, image in enumerate(tree.findall(nodes.image), 1):
+        if image["uri"].startswith("data:image/png"):
+            path = folder / f"{Path(app.env.docname).name}-{number}.png"
+            path.write_bytes(base64.b64decode(image["uri"].partition(",")[2]))
+            image["uri"] = "/" + Path(os.path.relpath(path, app.srcdir)).as_posix()
 
 
 def _tidy_cells(app: Sphinx, tree: nodes.document) -> None:

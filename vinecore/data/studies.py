@@ -137,7 +137,7 @@ def _bundled() -> Study:
         _from_folder(BUNDLED),
         title="daily midrange temperature in the eastern United States, 2025",
         unit="°C",
-        credit="NOAA GHCN-Daily, Version 3 (Menne et al. 2012)",
+        credit="Source: NOAA GHCN-Daily, Version 3 (Menne et al. 2012)",
     )
 
 
@@ -193,7 +193,7 @@ def _split(network: Network, held_out: list[str]) -> Study:
         held_out=held,
         degrees="auto",
         unit="°C",
-        credit="the user's own data",
+        credit="Source: the user's own files",
         examples=_examples(train, held),
     )
 

@@ -66,9 +66,10 @@ class SpatialCopula:
         self._nu_design = np.vander(self._trees, self._nu_terms, increasing=True) * student[:, None]
         self.parameters = self._start(blocks)
 
-        kinds = [(e.copula.family, e.copula.rotation >= 180) for e in edges]
-        counts = Counter(kind for kind in kinds if kind[0] != "independence")
-        self._commonest = counts.most_common(1)[0][0]
+        # Only the lowest tree votes: the families of the weak edges above it are mostly chance.
+        linked = [e for e in edges if e.copula.family != "independence"]
+        lowest = [e.copula for e in linked if e.tree == linked[0].tree]
+        self._commonest = Counter((c.family, c.rotation >= 180) for c in lowest).most_common()[0][0]
 
     def separations(self, places: pd.DataFrame) -> Floats:
         """Distance and elevation difference, places x stations x 2."""
@@ -155,7 +156,7 @@ class SpatialCopula:
         return _nu(powers @ self._split(self.parameters)[1])[0]
 
     def chain_specs(self, taus: Floats) -> Floats:
-        """The copulas of a target's edges (trees x days), all of the vine's commonest family."""
+        """The copulas of a target's edges (trees x days), all of tree 1's commonest family."""
         family, survival = self._commonest
         return specs_of(family, taus, self.nu_by_tree()[:, None], survival)[0]
 

@@ -22,7 +22,7 @@ def copula_samples(samples: Mapping[str, ArrayLike]) -> Figure:
     """Scatter plots of copula data (days x 2) as normal scores, where the tails show."""
     columns = min(3, len(samples))
     rows = -(-len(samples) // columns)
-    size = (2.4 * columns + 0.3, 2.45 * rows + 0.3)
+    size = (2.4 * columns + 0.3, 2.45 * rows + 0.6)
     figure, panels = pyplot.subplots(
         rows, columns, figsize=size, sharex=True, sharey=True, squeeze=False
     )

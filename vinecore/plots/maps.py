@@ -127,7 +127,7 @@ def edge_map(
     tau = edges["tau"].to_numpy(float)
     widths = 0.5 + 2.5 * (np.abs(tau) / np.abs(tau).max(initial=1e-9)) ** 2
     lines = LineCollection(list(np.stack(ends, axis=1)), linewidths=widths, array=tau)
-    lines.set(zorder=2.5, capstyle="round", **_colours(tau))
+    lines.set(zorder=2.5, capstyle="round", **_colours(tau, "viridis_r"))
     axes.add_collection(lines, autolim=False)
     axes.scatter(*_xy(axes, stations).T, s=9, color="black", zorder=3)
     _colour_bar(axes, lines, label)
@@ -141,7 +141,7 @@ def value_map(
     """A number at each station, as a colour. ``label`` names it, with its unit."""
     axes = axes or map_axes(stations)
     points = _xy(axes, _rows(stations, values.index)).T
-    colours = _colours(values.to_numpy(float))
+    colours = _colours(values.to_numpy(float), "viridis")
     dots = axes.scatter(*points, c=values, s=45, ec="black", lw=0.4, zorder=3, **colours)
     _colour_bar(axes, dots, label)
     return axes.figure
@@ -267,10 +267,10 @@ def _mesh(axes: GeoAxes, field: Any) -> tuple[Floats, Floats, Floats]:
     return x, y, values
 
 
-def _colours(values: Floats) -> dict[str, Any]:
+def _colours(values: Floats, otherwise: str) -> dict[str, Any]:
     """A scale that diverges from 0 if the values have both signs."""
     signed = (values < 0).any() and (values > 0).any()
-    return {"cmap": "coolwarm", "norm": CenteredNorm()} if signed else {"cmap": "viridis_r"}
+    return {"cmap": "coolwarm", "norm": CenteredNorm()} if signed else {"cmap": otherwise}
 
 
 def _colour_bar(axes: GeoAxes, shown: Any, label: str) -> None:

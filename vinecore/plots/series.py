@@ -31,6 +31,8 @@ def curves(
     for name, line in lines.items():
         axes.plot(line, color=MODEL_COLOURS.get(name), linewidth=width, label=plain(name))
     axes.set(xlabel=x, ylabel=y)
+    if lines.index.dtype.kind == "i":
+        axes.locator_params("x", integer=True)
     figure.legend(loc="outside upper center", ncols=4)
     return figure
 

@@ -8,9 +8,8 @@ centre should not pass its climate on.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 from scipy.linalg import solve
-from scipy.special import softmax
+from scipy.special import betaln, softmax
 
 from vinecore._types import Floats, Integers
 from vinecore.models.gaps import Gaps
@@ -47,7 +46,8 @@ def tail_freedom(errors: Floats) -> float:
     variance = np.full(nu.shape, squares.mean())
     for _ in range(30):
         variance = np.mean(squares * (nu + 1) / (nu + squares / variance), axis=1, keepdims=True)
-    likelihoods = stats.t.logpdf(errors, nu, scale=np.sqrt(variance)).sum(axis=1)
+    deviances = (nu + 1) * np.log1p(squares / variance / nu) + np.log(variance * nu)
+    likelihoods = -(deviances / 2 + betaln(0.5, nu / 2)).sum(axis=1)
     return float(1 / (softmax(likelihoods) @ (1 / _TAILS)))
 
 
