@@ -113,11 +113,11 @@ by_station = checks[best].crps(network.observations).mean()
 
 # %%
 book.say(f"""
-    `{best}` has the lower CRPS, {scores.loc[best, "CRPS"]:.2f} {study.unit}, so we go on with it. Its 95%
-    interval holds {scores.loc[best, "95% coverage"]:.1%} of the hidden observations. Places differ:
-    the middle half of the stations score from {by_station.quantile(0.25):.2f} to
-    {by_station.quantile(0.75):.2f} {study.unit}, and the hardest scores {by_station.max():.2f}. These
-    figures speak for places that are like the stations, and not for a summit far above them all.
+    `{best}` has the lower CRPS, {scores.loc[best, "CRPS"]:.2f} {study.unit}, so we go on with it.
+    Its 95% interval holds {scores.loc[best, "95% coverage"]:.1%} of the hidden observations.
+    Places differ: the middle half of the stations score from {by_station.quantile(0.25):.2f} to
+    {by_station.quantile(0.75):.2f} {study.unit}, and the hardest scores {by_station.max():.2f}.
+    These figures speak for places like the stations, and not for a summit far above them all.
 """)
 
 # %% [markdown]

@@ -33,3 +33,16 @@ def network(stations=20, days=400, seed=0):
 def with_gaps(complete, share, seed=0):
     gaps = np.random.default_rng(seed).random(complete.observations.shape) < share
     return Network(complete.stations, complete.observations.mask(gaps))
+
+
+def daily_fields(covariance, stations, days, nu=None, seed=0):
+    """Independent days, each with its own level and lapse rate. ``nu`` makes them Student-t."""
+    table, rng = places(stations, seed), np.random.default_rng(seed)
+    values = rng.standard_normal((days, stations)) @ np.linalg.cholesky(covariance(table)).T
+    if nu:
+        values /= np.sqrt(rng.chisquare(nu, (days, 1)) / nu)
+    lapse_rates = LAPSE_RATE * (1 + 0.5 * np.sin(np.arange(days)))
+    values += rng.normal(10, 5, (days, 1)) + np.outer(lapse_rates, table["elevation"])
+    return Network(
+        table, pd.DataFrame(values, pd.date_range("2020-01-01", periods=days), table.index)
+    )

@@ -225,3 +225,11 @@ def test_no_bundled_station_goes_astray(kind):
     study = vc.load_study("bundled")
     prediction = kind().fit(study.train).predict(study.held_out.stations, seed=0)
     assert prediction.crps(study.held_out.observations).mean().max() < 3
+
+
+@pytest.mark.parametrize(("truncation", "trees"), [(1, 1), (99, 7), (None, 7)])
+def test_truncation_at_one_or_beyond_the_last_tree(truncation, trees):
+    network = simulated.network(8, 120)
+    model = vc.SpatialVine(truncation=truncation, paths=50).fit(network)
+    assert model.vine.truncation == trees
+    assert np.isfinite(model.predict(network.stations).mean()).all(axis=None)
