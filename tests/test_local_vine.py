@@ -188,6 +188,5 @@ def test_the_data_choose_a_lopsided_family_where_it_is_true():
     )
     model = vc.LocalVine(families=["clayton", "gumbel"]).fit(network)
     assert model.family_scores()["first"][0] in ("clayton", "survival gumbel")
-    assert 0.9 < vc.scores.coverage(
-        vc.cross_validate(model, network, folds=2), network.observations
-    )
+    validated = vc.cross_validate(model, network, folds=2)
+    assert vc.scores.coverage(validated, network.observations) > 0.9

@@ -15,7 +15,8 @@ import vinecore as vc
 from tests import simulated
 
 KINDS = [vc.LocalVine, vc.Kriging, vc.SpatialGaussian, vc.SpatialVine]
-NETWORK, TARGETS = simulated.network(14, 120), simulated.places(3, seed=1)
+WHOLE, TARGETS = simulated.network(26, 120), simulated.places(3, seed=1)
+NETWORK, HIDDEN = (pick(WHOLE.stations.index[:14]) for pick in (WHOLE.select, WHOLE.drop))
 STATIONS, VALUES = NETWORK.stations, NETWORK.observations
 
 pytestmark = [
@@ -44,6 +45,15 @@ def results(model, targets=TARGETS, **options):
 
 def refitted(kind, stations=STATIONS, values=VALUES, targets=TARGETS):
     return results(make(kind).fit(vc.Network(stations, values)), targets)
+
+
+def skill_lost(kind, values):
+    """How much spoilt values add to the CRPS. Predictions may move more, as the vine changes."""
+    spoilt, clean = (
+        model.predict(HIDDEN.stations, seed=0).crps(HIDDEN.observations).mean(axis=None)
+        for model in (make(kind).fit(vc.Network(STATIONS, values)), fitted(kind))
+    )
+    return spoilt / clean - 1
 
 
 def test_threads_change_nothing(kind):
@@ -91,7 +101,7 @@ def test_thirty_stations_and_ten_days(kind):
 
 
 def test_whole_degrees(kind):
-    assert np.abs(refitted(kind, values=VALUES.round()) - results(fitted(kind))).mean() < 0.5
+    assert skill_lost(kind, VALUES.round()) < 0.1
 
 
 def test_constant_and_empty_stations_are_named_and_left_out(kind):
@@ -105,8 +115,8 @@ def test_gaps_on_every_day_and_days_without_any_station(kind):
     for day in range(len(values)):
         values.iloc[day, day // 9] = np.nan
     with pytest.warns(vc.VinecoreWarning, match="no station .* 2020-02-20"):
-        low, mean, high = refitted(kind, values=values.drop(values.index[50]))
-    assert np.median(np.abs(mean - results(fitted(kind))[1])) < 0.4
+        low, _, high = refitted(kind, values=values.drop(values.index[50]))
+    assert skill_lost(kind, values) < 0.2
     assert ((high - low)[50] > np.median(high - low, axis=0)).all()
 
 

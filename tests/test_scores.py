@@ -89,12 +89,16 @@ def test_a_transform_takes_zeros_and_never_predicts_less(kind, transform):
     assert np.isfinite(prediction.mean()).all(axis=None)
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning:scoringrules")
 def test_the_cold_tail_score_agrees_with_scoringrules():
     ours = vc.scores.threshold_crps(normal_prediction(), OBSERVED, threshold=1)
     expected = scoringrules.crps_cnormal(
         np.minimum(OBSERVED.to_numpy(), 1), LOCATION, SCALE, upper=1
     )
-    np.testing.assert_allclose(ours, expected, atol=2e-3)
+    # It divides 0 by 0 where the whole distribution lies above the threshold.
+    defined = (LOCATION - 1) / SCALE < 5
+    np.testing.assert_allclose(ours.to_numpy()[defined], expected[defined], atol=2e-3)
+    assert ours.to_numpy()[~defined].max() < 1e-9
 
 
 def test_calibration_checks_pass_the_truth_and_fail_a_prediction_that_is_too_sure():

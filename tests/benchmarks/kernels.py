@@ -4,22 +4,21 @@ import numpy as np
 import pandas as pd
 
 import vinecore as vc
-from tests.benchmarks.measure import SHARED_DATA, measure, print_table
+from tests.benchmarks.measure import measure
+from tests.benchmarks.networks import GERMANY, folder, german
+from tests.benchmarks.tables import print_table
 from vinecore.copula.families import PARAMETRIC
 from vinecore.copula.kernels import kernels
 from vinecore.copula.rows import normal_scores
 
-GERMANY = SHARED_DATA / "germany-2010-2012"
-
 
 def copula_data():
-    return np.asfortranarray(pd.read_csv(GERMANY / "copula-data.csv", index_col=0))
+    return np.asfortranarray(pd.read_csv(folder(GERMANY) / "copula-data.csv", index_col=0))
 
 
 def stations(*roles, repeats=1):
     """German stations by role. ``repeats`` plays their three years again, for timing only."""
-    network = vc.read_network(GERMANY / "stations.csv", GERMANY / "observations.csv")
-    network = network.select(network.stations.index[network.stations["role"].isin(roles)])
+    network = german(*roles)
     values = pd.concat([network.observations] * repeats)
     days = pd.date_range(values.index[0], periods=len(values))
     return vc.Network(network.stations, values.set_axis(days))
@@ -104,8 +103,8 @@ def side_by_side(threads):
             excess = (ours.result - peer.result) / abs(peer.result)
             missed += ["AIC"] * (excess > 0.0005)
             aic = f"AIC {ours.result:,.2f} against the peer's {peer.result:,.2f}"
-    print(f"{threads} thread{'s' * (threads > 1)}; {aic}\n")
-    print_table(["Work", "Peer (s)", "vinecore (s)", "Ratio", "Least", "Peer (MB)", "MB"], rows)
+    head = ["Work", "Peer (s)", "vinecore (s)", "Ratio", "Must reach", "Peer (MB)", "vinecore (MB)"]
+    print_table(f"{threads} thread{'s' * (threads > 1)}; {aic}", head, rows)
     return missed
 
 
@@ -120,9 +119,8 @@ def growth(threads=2):
         rows.append([*sizes, f"{whole.seconds:.3g}", f"{whole.megabytes:.0f}"])
         missed += [f"linear growth at {count} x {days}"] * (costs[-1] > 1.5 * costs[0])
         missed += [f"memory at {count} x {days}"] * (whole.megabytes > 2000)
-    print(f"Growth, {threads} threads\n")
     head = ["Stations", "Days", "Likelihood with gradient (s)", "ns an edge-day", "Fit (s)", "MB"]
-    print_table(head, rows)
+    print_table(f"Growth, {threads} threads", head, rows)
     return missed
 
 

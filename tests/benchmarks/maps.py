@@ -1,23 +1,17 @@
 """Grids: speed beside GSTools and PyKrige, and the memory that a whole country takes."""
 
-import multiprocessing
-import resource
-import sys
 import tempfile
-import time
-import warnings
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import gstools
 import numpy as np
-import pykrige
 import xarray as xr
 
 import vinecore as vc
+from tests.benchmarks.measure import measure
+from tests.benchmarks.networks import german
+from tests.benchmarks.tables import print_table
 
-GERMANY = Path(__file__).parents[3] / "shared" / "data" / "germany-2010-2012"
-YEAR = "2010"
+THREADS = 2
 # The peers start afresh each day, and the paper's vine at each cell, so a part gives their rate.
 PEER_DAYS, SIMULATED_CELLS = 40, (5, 8)
 
@@ -29,111 +23,109 @@ def terrain(rows, columns):
     return xr.DataArray(heights, {"lat": lat, "lon": lon})
 
 
-def stations(role=None):
-    whole = vc.read_network(GERMANY / "stations.csv", GERMANY / "observations.csv")
-    network = vc.Network(whole.stations, whole.observations.loc[YEAR])
-    return network.select(whole.stations.query("role == @role").index) if role else network
+def year(*roles):
+    network = german(*roles)
+    return vc.Network(network.stations, network.observations.loc["2010"])
 
 
-def fitted(kind, network):
-    with warnings.catch_warnings(action="ignore", category=vc.VinecoreWarning):
-        return kind().fit(network)
+def with_gstools(at, to, heights, cell_heights, model):
+    import gstools
 
+    covariance = gstools.Exponential(
+        dim=2, var=model.partial_sill, len_scale=model.range_km, nugget=model.nugget
+    )
 
-def seconds(work, repeats=1):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
-def peers(model, grid):
-    """Each peer kriges one day, with the drift and covariance of a fitted ``Kriging``."""
-    known, cells = model.network.stations, grid.to_dataframe("elevation").reset_index()
-    km = 111.2 * np.array([[np.cos(np.radians(51))], [1]])
-    at, to = (km * table[["lon", "lat"]].to_numpy().T for table in (known, cells))
-    heights, cell_heights = known["elevation"].to_numpy(), cells["elevation"].to_numpy()
-    sill, reach, nugget = model.partial_sill, model.range_km, model.nugget
-
-    def with_gstools(day):
-        covariance = gstools.Exponential(dim=2, var=sill, len_scale=reach, nugget=nugget)
+    def krige(day):
         system = gstools.Krige(covariance, at, day, drift_functions="linear", ext_drift=heights)
         return system(to, ext_drift=cell_heights, return_var=True)
 
-    def with_pykrige(day):
+    return krige
+
+
+def with_pykrige(at, to, heights, cell_heights, model):
+    import pykrige
+
+    variogram = {"psill": model.partial_sill, "range": 3 * model.range_km, "nugget": model.nugget}
+
+    def krige(day):
         system = pykrige.UniversalKriging(
             *at,
             day,
             variogram_model="exponential",
-            variogram_parameters={"psill": sill, "range": 3 * reach, "nugget": nugget},
+            variogram_parameters=variogram,
             drift_terms=["regional_linear", "specified"],
             specified_drift=[heights],
         )
         return system.execute("points", *to, specified_drift_arrays=[cell_heights])
 
-    return {"GSTools": with_gstools, "PyKrige": with_pykrige}
+    return krige
+
+
+def peer(set_up):
+    """Krige day by day, with the drift and covariance of a fitted ``Kriging``."""
+    model, grid = vc.Kriging().fit(year("training")), terrain(100, 100)
+    tables = model.network.stations, grid.to_dataframe("elevation").reset_index()
+    km = 111.2 * np.array([[np.cos(np.radians(51))], [1]])
+    krige = set_up(
+        *(km * table[["lon", "lat"]].to_numpy().T for table in tables),
+        *(table["elevation"].to_numpy() for table in tables),
+        model,
+    )
+    days = model.network.observations.to_numpy()[:PEER_DAYS]
+    expected = model.predict_grid(grid, dates="2010-01-01")["mean"].values.ravel()
+    # They work on a plane and we on the sphere, so the maps are close, not equal.
+    assert np.abs(krige(days[0])[0] - expected).max() < 0.3, "the peer solves another problem"
+    return lambda: sum(krige(day)[0].size for day in days)
+
+
+def ours(kind):
+    model = kind().fit(year("training"))
+    grid = terrain(*SIMULATED_CELLS) if kind is vc.SpatialVine else terrain(100, 100)
+    return lambda: model.predict_grid(grid, seed=0)["mean"].size
 
 
 def speed():
-    network, grid = stations("training"), terrain(100, 100)
-    days = network.observations.to_numpy()
-    baseline = fitted(vc.Kriging, network)
-    expected = baseline.predict_grid(grid, dates=f"{YEAR}-01-01")["mean"].values.ravel()
-    rates = {}
-    for name, krige in peers(baseline, grid).items():
-        # They work on a plane and we on the sphere, so the maps are close, not equal.
-        assert np.abs(krige(days[0])[0] - expected).max() < 0.3, f"{name} solves another problem"
-        taken = seconds(lambda krige=krige: [krige(day) for day in days[:PEER_DAYS]], 2)
-        rates[name] = (grid.size, PEER_DAYS, grid.size * PEER_DAYS / taken)
-    faster_peer = max(rate for *_, rate in rates.values())
+    runs = {"GSTools": (peer, with_gstools), "PyKrige": (peer, with_pykrige)}
     for kind in vc.LocalVine, vc.Kriging, vc.SpatialGaussian, vc.SpatialVine:
-        model = fitted(kind, network)
-        cells = terrain(*SIMULATED_CELLS) if kind is vc.SpatialVine else grid
-        taken = seconds(lambda model=model, cells=cells: model.predict_grid(cells, seed=0), 2)
-        rates[kind.__name__] = (cells.size, len(days), cells.size * len(days) / taken)
-
-    print("\nGrids from 54 stations: mean and two quantiles (the peers: mean and variance)")
-    print(f"{'':16}{'cells':>8}{'days':>6}{'million cell-days/s':>21}{'x faster peer':>15}")
-    for name, (cells, count, rate) in rates.items():
-        print(f"{name:16}{cells:8,}{count:6}{rate / 1e6:21.3f}{rate / faster_peer:15.2f}")
-    print("LocalVine must reach 10, and aims at 50.")
+        runs[kind.__name__] = ours, kind
+    runs = {name: measure(*job, threads=THREADS) for name, job in runs.items()}
+    rates = {name: run.result / run.seconds for name, run in runs.items()}
+    faster_peer = max(rates["GSTools"], rates["PyKrige"])
+    rows = [
+        [name, f"{runs[name].result:,}", f"{rate / 1e6:.3g}", f"{rate / faster_peer:.3g}"]
+        for name, rate in rates.items()
+    ]
+    head = ["Method", "Cell-days timed", "Million a second", "Over the faster peer"]
+    print_table("Grids from 54 stations; LocalVine must reach 10", head, rows)
+    return ["speed on grids"] * (rates["LocalVine"] < 10 * faster_peer)
 
 
 def write(model, rows, columns):
-    """Seconds, peak bytes of memory and bytes on disk. Run it in a process of its own."""
-    with tempfile.TemporaryDirectory() as folder:
-        path, grid = Path(folder) / "maps.nc", terrain(rows, columns).chunk()
-        taken = seconds(lambda: vc.write_grid(model.predict_grid(grid), path))
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        with xr.open_dataset(path) as written:
-            assert written["quantile"].isel(time=-1).notnull().all()
-        return taken, peak * (1 if sys.platform == "darwin" else 1024), path.stat().st_size
+    def job():
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "maps.nc"
+            vc.write_grid(model.predict_grid(terrain(rows, columns).chunk()), path)
+            with xr.open_dataset(path) as written:
+                assert written["quantile"].isel(time=-1).notnull().all()
+            return path.stat().st_size
+
+    return job
 
 
 def scale():
-    network = stations()
-    model = fitted(vc.LocalVine, network)
-    print(f"\nLocalVine, a year from {len(network.stations)} stations with gaps, written as NetCDF")
-    print(f"{'cells':>8}{'seconds':>9}{'peak GB':>9}{'file GB':>9}")
-    times = []
-    for shape in (175, 200), (700, 500):
-        # Forked from a small server, since a child's peak starts at its parent's.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-            taken, peak, size = pool.submit(write, model, *shape).result()
-        times.append(taken)
-        print(f"{np.prod(shape):8,}{taken:9.1f}{peak / 1e9:9.2f}{size / 1e9:9.2f}")
-    print(f"Ten times the cells took {times[1] / times[0]:.1f} times as long. The limit is 2 GB.")
+    model = vc.LocalVine().fit(year())
+    small, large = runs = [
+        measure(write, model, *shape, threads=THREADS) for shape in ((175, 200), (700, 500))
+    ]
+    rows = [
+        [cells, f"{run.seconds:.3g}", f"{run.megabytes:.0f}", f"{run.result / 2**20:,.0f}"]
+        for cells, run in zip(("35,000", "350,000"), runs, strict=True)
+    ]
+    head = ["Cells", "Seconds", "Memory (MB)", "File (MB)"]
+    print_table("LocalVine, a year from all stations with their gaps, to NetCDF", head, rows)
+    missed = ["memory on grids"] * (large.megabytes > 2000)
+    return missed + ["linear growth on grids"] * (large.seconds > 11 * small.seconds)
 
 
 def main():
-    if not GERMANY.is_dir():
-        print("Grids: skipped, as they need the German stations in ../shared/data")
-        return
-    speed()
-    scale()
-
-
-if __name__ == "__main__":
-    main()
+    return [*speed(), *scale()]

@@ -14,8 +14,6 @@ from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-SHARED_DATA = Path(__file__).parents[3] / "shared" / "data"
-
 
 class Measured(NamedTuple):
     seconds: float
@@ -56,9 +54,3 @@ def hardware():
     return (
         f"{name}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
     )
-
-
-def print_table(head, rows):
-    for row in [head, ["---"] * len(head), *rows]:
-        print("| " + " | ".join(row) + " |")
-    print(flush=True)

@@ -21,8 +21,10 @@ def read(name):
 
 
 def german(*roles):
-    """The German stations with these roles."""
+    """The German stations with these roles, or all of them."""
     network = read(GERMANY)
+    if not roles:
+        return network
     return network.select(network.stations.index[network.stations["role"].isin(roles)])
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 
 import vinecore as vc
 from tests.benchmarks.networks import german, split
-from tests.benchmarks.stored import Pages, markdown
+from tests.benchmarks.stored import Pages
+from tests.benchmarks.tables import markdown
 from vinecore import plots
 
 PAGE = "book/skill.md"

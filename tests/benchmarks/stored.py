@@ -12,13 +12,6 @@ ROOT = Path(__file__).parents[2]
 _NUMBER = re.compile(r"(−?\d[\d,]*(?:\.\d+)?)")
 
 
-def markdown(head, rows):
-    """A table whose first column is text, and whose others are aligned as numbers."""
-    lines = [head, [":--", *["--:"] * (len(head) - 1)], *rows]
-    text = "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
-    return re.sub(r"(?<=[ (])-(?=\d)", "−", text)
-
-
 def agree(stored, fresh):
     """Whether the words are equal, and the numbers within 0.1% or one unit of the last decimal."""
     stored, fresh = _NUMBER.split(stored), _NUMBER.split(fresh)
