@@ -3,9 +3,9 @@
 import re
 
 
-def markdown(head, rows):
-    """A table whose first column is text, and whose others are aligned as numbers."""
-    lines = [head, [":--", *["--:"] * (len(head) - 1)], *rows]
+def markdown(head, rows, text_columns=1):
+    """A table whose first columns are text, and whose others are aligned as numbers."""
+    lines = [head, [":--"] * text_columns + ["--:"] * (len(head) - text_columns), *rows]
     text = "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
     return re.sub(r"(?<=[ (])-(?=\d)", "−", text)
 

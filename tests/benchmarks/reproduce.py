@@ -1,0 +1,153 @@
+"""Repeat the paper's study on the German stations, for book/reproducing.md."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+import vinecore as vc
+from tests.benchmarks.stored import Pages
+from tests.benchmarks.tables import markdown
+from vinecore import plots
+
+PAGE = "book/reproducing.md"
+FAMILIES = ["gaussian", "student", "clayton", "gumbel", "frank"]
+# Erhardt, Czado and Schepsmeier (2015), Table 1: edges by family, least and greatest tau, mean nu.
+PAPER_TREES = [
+    (0, 53, 0, 0, 0, 0.591, 0.809, 7.659),
+    (1, 38, 1, 7, 5, -0.153, 0.317, 9.908),
+    (1, 35, 4, 6, 5, -0.222, 0.356, 10.837),
+    (2, 23, 5, 13, 7, -0.180, 0.300, 11.873),
+    (1, 21, 9, 9, 9, -0.154, 0.278, 11.843),
+    (5, 20, 5, 12, 6, -0.114, 0.285, 12.967),
+    (6, 15, 10, 10, 6, -0.193, 0.239, 13.378),
+    (5, 18, 4, 7, 12, -0.098, 0.193, 14.888),
+    (7, 15, 6, 8, 9, -0.066, 0.279, 14.373),
+    (3, 10, 8, 16, 7, -0.128, 0.246, 14.105),
+]
+# Its Table 2, by DWD id: CRPS of the vine and of the Gaussian model, and the vine's share of wins.
+PAPER_SCORES = {
+    "07367": (3.20, 2.59, 0.18),
+    "00183": (3.11, 3.44, 0.72),
+    "07330": (2.25, 2.61, 0.79),
+    "00232": (2.73, 2.57, 0.48),
+    "00535": (3.00, 2.64, 0.33),
+    "07373": (2.32, 3.22, 0.93),
+    "00704": (2.32, 2.59, 0.73),
+    "00755": (2.54, 2.60, 0.61),
+    "06170": (2.65, 2.84, 0.68),
+    "01107": (2.33, 2.57, 0.73),
+    "01197": (3.22, 2.59, 0.20),
+    "01332": (2.64, 2.61, 0.57),
+    "01736": (1.84, 2.54, 0.93),
+    "01869": (1.98, 2.65, 0.91),
+    "03093": (2.21, 2.59, 0.79),
+    "00259": (2.22, 3.03, 0.91),
+    "04878": (3.66, 2.59, 0.06),
+    "04063": (2.36, 2.60, 0.73),
+    "05546": (2.72, 2.60, 0.45),
+}
+PAPER_MEANS = (2.59, 2.71, 0.62)
+# Its section 7: the log-likelihood of the residuals, and the number of parameters.
+PAPER_FITS = {
+    "truncated vine": (-42515, 766),
+    "spatial vine": (-46232, 74),
+    "spatial Gaussian": (-49096, 3),
+}
+GRAMBEK, ARKONA = "01736", "00183"
+
+
+def beside(ours, theirs, *formats):
+    return [f"{a:{f}} ({b:{f}})" for a, b, f in zip(ours, theirs, formats, strict=True)]
+
+
+def structure(pages, model):
+    table = model.selected_vine.summary()[[*FAMILIES, "min_tau", "max_tau", "mean_nu"]]
+    rows = [
+        [tree, *beside(ours, theirs, *["d"] * 5, ".2f", ".2f", ".1f")]
+        for (tree, *ours), theirs in zip(table.itertuples(), PAPER_TREES, strict=True)
+    ]
+    sums = beside(table[FAMILIES].sum(), np.sum(PAPER_TREES, axis=0)[:5], *[".0f"] * 5)
+    head = ["Tree", "Gauss", "t", "Clayton", "Gumbel", "Frank", "Least τ", "Greatest τ", "Mean ν"]
+    pages.text("structure", markdown(head, [*rows, ["Sum", *sums, "", "", ""]]), PAGE)
+
+
+def fits(pages, criteria):
+    rows = [
+        [
+            name.capitalize().replace("gauss", "Gauss"),
+            *beside(criteria.loc[name, ["loglik", "parameters"]], theirs, ",.0f", ".0f"),
+            *(f"{criteria.at[name, column]:,.0f}" for column in ("AIC", "BIC")),
+        ]
+        for name, theirs in PAPER_FITS.items()
+    ]
+    head = ["Model", "Log-likelihood", "Parameters", "AIC", "BIC"]
+    pages.text("fits", markdown(head, rows), PAGE)
+
+
+def stations(pages, scores, names):
+    formats = ".2f", ".2f", ".0%"
+    rows = [[names[k], *beside(scores.loc[k], row, *formats)] for k, row in PAPER_SCORES.items()]
+    rows.append(["Mean", *beside(scores.mean(), PAPER_MEANS, *formats)])
+    head = ["Station", "Spatial vine", "Gaussian model", "Days won by the vine"]
+    pages.text("stations", markdown(head, rows), PAGE)
+
+
+def model_claims(vine, criteria):
+    """What the paper says, what we find, and whether the two agree."""
+    free, spatial = vine.selected_vine.n_parameters, vine.n_copula_parameters
+    yield "41 parameters stand in for 733", f"{spatial} for {free}", spatial == 41
+    tested = vc.RVine.select(vine.copula_data(), truncation=20, independence_level=0.05).to_frame()
+    shares = (tested["family"] == "independence").groupby(tested["tree"]).mean().loc[10:]
+    found = f"{shares.min():.0%} to {shares.max():.0%} in trees 10 to 20"
+    yield "From tree 10 on, most edges pass for independent", found, shares.min() > 0.5
+    predictors = [*vine.predictors, "elevation", "mean_elevation"]
+    richer = vc.SpatialVine(degrees="paper", predictors=predictors).fit(vine.network)
+    change = (richer.information_criteria() - criteria).at["spatial vine", "BIC"]
+    found = f"They change the BIC by {round(change, -1):+,.0f}"
+    yield "Elevation predictors add little", found, change > 0
+    orders = {tuple(criteria[c].sort_values().index) for c in ("AIC", "BIC")}
+    same = orders == {tuple(PAPER_FITS)}
+    found = "The same order" if same else "Another order"
+    yield "AIC and BIC rank the truncated vine first, the Gaussian model last", found, same
+
+
+def score_claims(crps, scores, daily):
+    difference, low, high = vc.scores.compare(*crps, seed=0).loc["difference"]
+    found = f"{difference:+.2f} °C, with a 95% interval of {low:+.2f} to {high:+.2f}"
+    yield "The spatial vine has the lower mean CRPS", found, difference < 0
+    won = (scores["wins"] > 0.5).sum()
+    yield "It wins most days at over two thirds of the stations", f"{won} of 19", won > 19 * 2 / 3
+    late = daily[daily.index.month >= 11].mean()
+    found = f"Mean difference of log CRPS in November and December: {late:+.2f}"
+    yield "The Gaussian model is better late in the year", found, late > 0
+    arkona, grambek = scores.loc[[ARKONA, GRAMBEK], "vine"]
+    found = f"{arkona / grambek:.1f} times the CRPS"
+    yield "Arkona, beyond the stations' range, is harder than Grambek", found, arkona > grambek
+
+
+def main(pages):
+    study = vc.load_study("germany")
+    vine, gaussian = models = [
+        kind(degrees="paper").fit(study.train) for kind in (vc.SpatialVine, vc.SpatialGaussian)
+    ]
+    criteria = pd.concat([vine.information_criteria(), gaussian.information_criteria()])
+    targets, observed = study.held_out.stations, study.held_out.observations.iloc[3:]
+    crps = [model.predict(targets, seed=0).crps(observed) for model in models]
+    wins, daily = vc.scores.outperformance(*crps), vc.scores.log_score_difference(*crps)
+    scores = pd.DataFrame({"vine": crps[0].mean(), "gaussian": crps[1].mean(), "wins": wins})
+
+    claims = [*model_claims(vine, criteria), *score_claims(crps, scores, daily)]
+    rows = [[claim, found, "yes" if holds else "**no**"] for claim, found, holds in claims]
+    pages.text("claims", markdown(["The paper", "Here", "Agrees"], rows, text_columns=3), PAGE)
+    structure(pages, vine)
+    fits(pages, criteria)
+    stations(pages, scores, targets["name"])
+    pages.figure("seasons", plots.log_score_differences(daily, "SpatialVine", "SpatialGaussian"))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", vc.VinecoreWarning)
+    pages = Pages(__doc__)
+    main(pages)
+    pages.finish()
