@@ -15,7 +15,7 @@ book: $(VENV)/.with-book
 	"$(VENV)/bin/jupyter-book" build . --warningiserror --keep-going $(ARGS)
 
 test: $(VENV)/.with-test
-	$(RUN) pytest $(ARGS)
+	$(RUN) pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
 
 lab: $(VENV)/.with-lab
 	mkdir -p "$(SETTINGS)/overrides.d"

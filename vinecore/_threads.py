@@ -1,13 +1,48 @@
 """Threads over independent pieces of work. The kernels release the GIL."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ContextDecorator
+from functools import cached_property
 from numbers import Integral
 from typing import TypeVar
 
+from threadpoolctl import ThreadpoolController
+
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
+
+
+class _SerialBlas(ContextDecorator):
+    """Holds BLAS at one thread for as long as any caller is inside.
+
+    Our matrices are small. NumPy's and SciPy's pools would only spin against each other and
+    against our own threads.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._callers = threading.Lock(), 0
+
+    @cached_property
+    def _libraries(self) -> ThreadpoolController:
+        return ThreadpoolController().select(user_api="blas")
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._callers:
+                self._limit = self._libraries.limit(limits=1)
+            self._callers += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._callers -= 1
+            if not self._callers:
+                self._limit.restore_original_limits()
+
+
+serial_blas = _SerialBlas()
 
 
 def thread_count(threads: int | None) -> int:
@@ -21,6 +56,7 @@ def thread_count(threads: int | None) -> int:
     return int(threads)
 
 
+@serial_blas
 def thread_map(
     work: Callable[[Piece], Result], pieces: Iterable[Piece], threads: int | None
 ) -> list[Result]:

@@ -104,8 +104,8 @@ def model_claims(vine, criteria):
     predictors = [*vine.predictors, "elevation", "mean_elevation"]
     richer = vc.SpatialVine(degrees="paper", predictors=predictors).fit(vine.network)
     change = (richer.information_criteria() - criteria).at["spatial vine", "BIC"]
-    found = f"They change the BIC by {round(change, -1):+,.0f}"
-    yield "Elevation predictors add little", found, change > 0
+    found = f"They change the BIC by {change / criteria.at['spatial vine', 'BIC']:+.1%}"
+    yield "Elevation predictors are not worth adding", found, change > 0
     orders = {tuple(criteria[c].sort_values().index) for c in ("AIC", "BIC")}
     same = orders == {tuple(PAPER_FITS)}
     found = "The same order" if same else "Another order"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from vinecore._messages import listing, warn
+from vinecore._threads import serial_blas
 from vinecore.data.sources import FilePath
 from vinecore.grid import predict_grid
 from vinecore.models import files, screening
@@ -47,7 +48,8 @@ class Model(ABC):
         # Fit a fresh copy, so that an error or Ctrl-C leaves this model as it was.
         fresh = type(self)(**self._options())
         fresh._network, fresh.left_out = fresh._screened(network, None)
-        fresh._fit(fresh._network)
+        with serial_blas:
+            fresh._fit(fresh._network)
         self.__dict__ = fresh.__dict__
         return self
 
@@ -189,7 +191,8 @@ class Model(ABC):
                     f"they run from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
                 )
             days = days[days.isin(wanted)]
-        return self._predictor(network, days, seed)
+        with serial_blas:
+            return self._predictor(network, days, seed)
 
     @abstractmethod
     def _fit(self, network: Network) -> None:

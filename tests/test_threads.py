@@ -1,0 +1,19 @@
+import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from vinecore._threads import thread_map
+
+
+def blas_threads(_=None):
+    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+
+@pytest.mark.skipif(not blas_threads(), reason="this BLAS has no thread pool to limit")
+def test_blas_is_serial_inside_and_as_the_user_set_it_afterwards():
+    with threadpool_limits(2):
+        before = blas_threads()
+        nested = thread_map(lambda _: thread_map(blas_threads, range(2), 2), range(4), 2)
+        assert nested == [[{1}, {1}]] * 4
+        with pytest.raises(ZeroDivisionError):
+            thread_map(lambda x: 1 / x, range(3), 2)
+        assert blas_threads() == before
