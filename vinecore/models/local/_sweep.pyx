@@ -5,8 +5,8 @@ from libc.math cimport sqrt
 cdef enum:
     MOST_CANDIDATES = 64
     MOST_NEIGHBOURS = 16
-    # Days that are worked on at once, in vector registers.
-    LANES = 8
+    # Days that are worked on at once, so that the loops over them vectorise.
+    LANES = 32
 
 
 cdef struct Vine:
