@@ -22,11 +22,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy.spatial import KDTree
 
 import vinecore as vc
 from vinecore import book, plots
-from vinecore.data.relief import relief
-from vinecore.geometry import distances
 
 study = book.start()
 
@@ -40,7 +39,7 @@ study = book.start()
 
 # %%
 stations = study.train.stations
-terrain = relief(stations, cells=30_000)
+terrain = book.relief(stations, cells=30_000)
 cell_km = 111.2 * abs(float(terrain["lat"].diff("lat")[0]))
 book.figure(
     plots.field_maps({"Elevation (m)": terrain}, stations, colours=[{"cmap": "YlOrBr", "vmin": 0}]),
@@ -146,7 +145,8 @@ book.figure(
 
 # %%
 held_out, truth = study.held_out.stations, study.held_out.observations.loc[year]
-nearest = cells.iloc[distances(held_out, cells).argmin(axis=1)].set_axis(held_out.index)
+_, rows = KDTree(cells[["lon", "lat"]]).query(held_out[["lon", "lat"]])
+nearest = cells.iloc[rows].set_axis(held_out.index)
 
 errors = pd.DataFrame()
 for label, places in {"at the station": held_out, "in its cell": nearest}.items():

@@ -1,7 +1,7 @@
 """What the chapters show: prose with the numbers of the run, figures and tables.
 
 Each output is MyST for the book and HTML for a live notebook, so a chapter reads well in both.
-This module serves the book, and is no part of the public interface.
+This module needs the extra ``book``.
 """
 
 import base64
@@ -17,6 +17,7 @@ from IPython.display import display
 from markdown_it import MarkdownIt
 
 from vinecore._messages import VinecoreWarning
+from vinecore.data.relief import relief as relief
 from vinecore.data.studies import Study, load_study
 from vinecore.plots.images import png
 from vinecore.plots.maps import station_names

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from vinecore._types import Floats
-from vinecore.models.quadrature import crps_of_quantiles
 from vinecore.prediction import Prediction
+from vinecore.quadrature import crps_of_quantiles
 
 __all__ = [
     "compare",

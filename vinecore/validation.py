@@ -8,10 +8,9 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
+from vinecore import geometry, screening
 from vinecore._messages import VinecoreWarning, progress, warn
 from vinecore._types import Floats, Integers
-from vinecore.models import screening
 from vinecore.models.base import Model
 from vinecore.models.gaps import compact_groups
 from vinecore.network import Network

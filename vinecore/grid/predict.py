@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vinecore import screening
 from vinecore._messages import progress
 from vinecore.grid.extra import need
 from vinecore.grid.netcdf import labelled
 from vinecore.grid.terrain import Terrain, read_terrain
 from vinecore.grid.tiles import Cells, Extrapolation, Statistics
-from vinecore.models import screening
 from vinecore.network import Network
 
 if TYPE_CHECKING:

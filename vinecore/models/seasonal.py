@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vinecore import screening
 from vinecore._messages import listing, warn
 from vinecore._types import Floats, Integers
 from vinecore.copula.pair import FEWEST_DAYS
@@ -17,7 +18,6 @@ from vinecore.margins.autoregression import (
 from vinecore.margins.degrees import PAPER_FEWEST_STATIONS
 from vinecore.margins.regression import LAGS
 from vinecore.margins.surfaces import COVARIATES, Extent, Surfaces
-from vinecore.models import screening
 from vinecore.models.base import Model
 from vinecore.network import Network
 from vinecore.prediction import Predictor

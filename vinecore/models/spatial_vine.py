@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vinecore import screening
 from vinecore._optimise import Convergence
 from vinecore._threads import thread_count, thread_map
 from vinecore._types import Floats, Integers
@@ -21,7 +22,6 @@ from vinecore.copula.structure import Edge
 from vinecore.margins.autoregression import BackTransformation
 from vinecore.margins.errors import SkewTErrors, fit_errors
 from vinecore.margins.surfaces import Surfaces
-from vinecore.models import screening
 from vinecore.models.seasonal import SeasonalModel
 from vinecore.models.spatial_copula import PREDICTORS, Ranking, SpatialCopula
 from vinecore.models.spatial_paths import PathPredictor, VineExtension

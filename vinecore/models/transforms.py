@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from vinecore._types import Floats
-from vinecore.models.quadrature import crps_of_quantiles, mean_of_quantiles
 from vinecore.prediction import Distribution, Predictor
+from vinecore.quadrature import crps_of_quantiles, mean_of_quantiles
 
 TRANSFORMS = ("sqrt", "log")
 _LARGEST_EXPONENT = 300.0
