@@ -36,6 +36,7 @@ sphinx:
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     html_theme_options: {navbar_persistent: [], home_page_in_toc: true, use_download_button: true}
+    html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_favicon: book/_static/favicon.svg

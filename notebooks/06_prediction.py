@@ -104,7 +104,7 @@ book.figure(
     alt="Two time series in which the observations lie on or near a narrow predicted band.",
 )
 for note in notes:
-    book.say(f"The model warns: “{book.escape(note.message)}”.")
+    book.say(f"The prediction comes with a caveat: “{book.escape(note.message)}”.")
 
 # %% [markdown]
 # At this scale the seasons make any prediction look good. The errors are more telling.

@@ -130,7 +130,7 @@ book.table(
 # ## What we found
 
 # %%
-score, coverage = summary["CRPS"], summary["95% coverage"]
+score, half, coverage = summary["CRPS"], summary["50% coverage"], summary["95% coverage"]
 book.record(**score, wins=wins.mean(), coverage=coverage["SpatialVine"])
 beaten = int(np.sum(score["Kriging"] < score.iloc[:2]))
 book.say(f"""
@@ -142,9 +142,11 @@ book.say(f"""
     discusses the size of its scores.
 
     The 95% intervals cover {coverage["SpatialVine"]:.1%} and {coverage["SpatialGaussian"]:.1%} of
-    the observations. Daily kriging scores {score["Kriging"]:.3f} {study.unit}, and so beats
+    the observations, and the 50% intervals {half["SpatialVine"]:.0%} and
+    {half["SpatialGaussian"]:.0%}{": they are too wide" if half.iloc[:2].min() > 0.55 else ""}.
+    Daily kriging scores {score["Kriging"]:.3f} {study.unit}, and so beats
     {("neither", "one", "both")[beaten]} of the paper's models. We suspect their margins, which
-    know nothing of the day's lapse rate, and carry each day's error into the next. The next
+    know nothing of the day's lapse rate, and carry each day's uncertainty into the next. The next
     chapter keeps the vine and replaces the margins.
 """)
 

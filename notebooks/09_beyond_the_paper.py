@@ -189,7 +189,7 @@ book.say(
 # %%
 main = {name: predictions[name] for name in summary.index[:4]}
 book.figure(
-    plots.calibration(main, observed, threshold=cold),
+    plots.calibration(main, observed, threshold=cold, unit=study.unit),
     f"""Left, the histogram of the probability integral transform: a hump in the middle means
     intervals that are too wide on most days, and raised ends mean surprises. Right, the reliability
     of the probability of at most {cold:g} {study.unit}. The dotted lines are the ideal.""",

@@ -128,9 +128,10 @@ with tempfile.TemporaryDirectory() as folder:
     cold_days = xr.load_dataset(Path(folder) / "cold-days.nc")["days_below"].squeeze("threshold")
 
 # %%
+blues = {"cmap": "PuBu", "vmax": float(cold_days.quantile(0.97))}
 book.figure(
     plots.field_maps(
-        {"Expected cold days": cold_days}, stations, colours=["PuBu"], outside=maps["extrapolated"]
+        {"Expected cold days": cold_days}, stations, colours=[blues], outside=maps["extrapolated"]
     ),
     f"""The expected number of days with a value of {below}, from {year[0]:%Y-%m-%d} to
     {year[-1]:%Y-%m-%d}. The frost days of climate tables are counted from the daily minimum: to map

@@ -45,7 +45,7 @@ def start(*, simulated: bool = False) -> Study:
 
 def say(text: str) -> None:
     """Show Markdown as prose. Write it as an f-string, so that its numbers come from the run."""
-    display({"text/markdown": _minus_signs(inspect.cleandoc(text))}, raw=True)
+    display({"text/markdown": _typeset(inspect.cleandoc(text))}, raw=True)
 
 
 def verbatim(text: str) -> None:
@@ -55,7 +55,7 @@ def verbatim(text: str) -> None:
 
 def figure(drawn: Any, caption: str, *, alt: str, label: str = "") -> None:
     """Show a matplotlib figure, or that of some axes, with a Markdown caption and alt text."""
-    caption, alt = _minus_signs(_one_line(caption)), _one_line(alt)
+    caption, alt = _typeset(_one_line(caption)), _one_line(alt)
     address = "data:image/png;base64," + base64.b64encode(png(drawn)).decode()
     _show(
         f":::{{figure}} {address}\n:alt: {_quoted(alt)}\n{_name(label)}\n{caption}\n:::",
@@ -137,11 +137,12 @@ def _cell(value: Any, decimals: int) -> str:
         return f"{value:%Y-%m-%d}"
     if isinstance(value, bool) or not isinstance(value, Real):
         return escape(value)
-    return _minus_signs(format(value, "," if isinstance(value, Integral) else f"z,.{decimals}f"))
+    return _typeset(format(value, "," if isinstance(value, Integral) else f"z,.{decimals}f"))
 
 
-def _minus_signs(text: str) -> str:
-    return re.sub(r"(?<![^\s(])-(?=\d)", "−", text)
+def _typeset(text: str) -> str:
+    """True minus signs, and no line break between a number and its degrees."""
+    return re.sub(r"(?<=\d)\s°", "\N{NO-BREAK SPACE}°", re.sub(r"(?<![^\s(])-(?=\d)", "−", text))
 
 
 def _one_line(text: str) -> str:

@@ -28,6 +28,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", _tidy_cells, priority=100)
     app.connect("doctree-read", _store_figures, priority=100)
     app.connect("html-page-context", _offer_notebook, priority=100)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}
 
 
@@ -119,6 +120,15 @@ def _tidy_cells(app: Sphinx, tree: nodes.document) -> None:
                 block[:] = [nodes.Text(code)]
             else:
                 part.parent.remove(part)
+
+
+def _drop_thebe(app: Sphinx, page: str, template: str, context: dict, tree: Any) -> None:
+    """Jupyter Book adds the scripts for live cells twice, which is an error in every browser."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes.get('body')}"
+    ]
 
 
 def _offer_notebook(app: Sphinx, page: str, template: str, context: dict, tree: Any) -> None:

@@ -16,7 +16,11 @@ _MARKERS = "osD^v"
 
 
 def calibration(
-    predictions: Mapping[str, Prediction], observations: pd.DataFrame, *, threshold: float = 0.0
+    predictions: Mapping[str, Prediction],
+    observations: pd.DataFrame,
+    *,
+    threshold: float = 0.0,
+    unit: str = "",
 ) -> Figure:
     """The PIT histogram of each named prediction, and its reliability at a threshold."""
     figure, (left, right) = pyplot.subplots(1, 2, width_ratios=[1.4, 1])
@@ -31,7 +35,8 @@ def calibration(
         right.plot(bins["predicted"], bins["observed"], **style)
     left.set(xlabel="Predicted probability of less than the observation", ylabel="Density")
     left.set(xlim=(0, 1), ylim=(0, None))
-    right.set(xlabel=f"Predicted probability of ≤ {threshold:g}", ylabel="Observed share", aspect=1)
+    right.set(xlabel=plain(f"Probability of ≤ {threshold:g} {unit}"), ylabel="Observed share")
+    right.set_aspect(1)
     figure.legend(loc="outside upper center", ncols=4)
     return figure
 
