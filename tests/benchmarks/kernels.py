@@ -1,5 +1,7 @@
 """The vine kernels against pyvinecopulib, and how they grow with days and stations."""
 
+from timeit import timeit
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,7 @@ from tests.benchmarks.networks import GERMANY, folder, german
 from tests.benchmarks.tables import print_table
 from vinecore.copula.families import PARAMETRIC
 from vinecore.copula.kernels import kernels
+from vinecore.copula.likelihood import log_density
 from vinecore.copula.rows import normal_scores
 
 
@@ -64,10 +67,19 @@ def peer_gradient(threads):
     return lambda: exported.gradient(u, num_threads=threads)
 
 
-def gradient(threads, roles=("training",), repeats=1):
+def likelihoods(threads, roles=("training",), repeats=1):
+    """The spatial vine's log-likelihood without and with its gradient."""
     model = vc.SpatialVine(degrees="paper").fit(stations(*roles))
-    z = np.tile(normal_scores(model.copula_data().T), repeats)
-    return lambda: model._copula.objective(model._copula.parameters, z, threads)[0]
+    copula, z = model._copula, np.tile(normal_scores(model.copula_data().T), repeats)
+    specs = copula._specs(copula.parameters)[0]
+    return (
+        lambda: log_density(copula.selected._inputs, specs, z, threads).sum(),
+        lambda: copula.objective(copula.parameters, z, threads)[0],
+    )
+
+
+def gradient(threads):
+    return likelihoods(threads)[1]
 
 
 def fit(threads, roles=("training",), repeats=1):
@@ -109,18 +121,21 @@ def side_by_side(threads):
 
 
 def growth(threads=2):
+    sizes = (("training",), 1), (("training",), 10), (("training", "test"), 1)
+    jobs = [likelihoods(threads, *size) for size in sizes]
+    # In turns, so that a slow spell of the machine meets all sizes alike.
+    rounds = [[[timeit(job, number=1) for job in pair] for pair in jobs] for _ in range(30)]
     rows, missed, costs = [], [], []
-    for roles, repeats in (("training",), 1), (("training",), 10), (("training", "test"), 1):
+    for (roles, repeats), seconds in zip(sizes, np.median(rounds, axis=0), strict=True):
         days, count = stations(*roles, repeats=repeats).observations.shape
-        step = measure(gradient, threads, roles, repeats, threads=threads)
+        costs.append(1e9 * seconds / ((10 * count - 55) * (days - 3 * repeats)))
         whole = measure(fit, threads, roles, repeats, threads=threads)
-        costs.append(step.seconds / ((10 * count - 55) * (days - 3 * repeats)))
-        sizes = f"{count}", f"{days:,}", f"{step.seconds:.3g}", f"{1e9 * costs[-1]:.0f}"
-        rows.append([*sizes, f"{whole.seconds:.3g}", f"{whole.megabytes:.0f}"])
-        missed += [f"linear growth at {count} x {days}"] * (costs[-1] > 1.5 * costs[0])
+        steps = [f"{s:.2g} s ({ns:.0f} ns)" for s, ns in zip(seconds, costs[-1], strict=True)]
+        rows.append([count, f"{days:,}", *steps, f"{whole.seconds:.2g}", f"{whole.megabytes:.0f}"])
+        missed += [f"linear growth at {count} x {days}"] * bool((costs[-1] > 1.5 * costs[0]).any())
         missed += [f"memory at {count} x {days}"] * (whole.megabytes > 2000)
-    head = ["Stations", "Days", "Likelihood with gradient (s)", "ns an edge-day", "Fit (s)", "MB"]
-    print_table(f"Growth, {threads} threads", head, rows)
+    head = ["Stations", "Days", "Likelihood", "With gradient", "Whole fit (s)", "Fit (MB)"]
+    print_table(f"Growth, {threads} threads; in brackets, for one edge and day", head, rows)
     return missed
 
 

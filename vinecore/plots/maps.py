@@ -190,7 +190,7 @@ def field_maps(
         bar.tick_params(labelsize=8)
     if outside is not None:
         key = Patch(fc="white", ec=GREY, hatch="////", label="outside the stations' range")
-        figure.legend(handles=[key], loc="outside lower center")
+        figure.legend(handles=[key], loc="outside lower center", borderpad=0.8)
     return figure
 
 
