@@ -122,6 +122,7 @@ def test_a_refusal_names_the_flag_and_a_warning_is_one_line(run, tmp_path):
     assert line.startswith("vinecore: warning: ") and r"\x1b[2Jno place (line 4)" in line
 
 
+@pytest.mark.filterwarnings("ignore::vinecore.VinecoreWarning")
 def test_validate_prints_the_cross_validated_scores(run, network):
     output = run("validate TABLES --model kriging spatial-gaussian --folds 3").out
     models = {name: getattr(vc, name)() for name in ("Kriging", "SpatialGaussian")}
