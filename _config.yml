@@ -32,7 +32,6 @@ sphinx:
     bibtex_default_style: plain
     autodoc_typehints: none
     autodoc_member_order: bysource
-    autodoc_preserve_defaults: true
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     html_theme_options: {navbar_persistent: [], home_page_in_toc: true, use_download_button: true}

@@ -27,8 +27,10 @@ class Convergence:
         Whether under 0.01 in log-likelihood is left to gain, by the gradient or by a restart.
     iterations : int
         Steps taken.
-    start_loglik, loglik : float
-        The log-likelihood before and after.
+    start_loglik : float
+        The log-likelihood at the start.
+    loglik : float
+        The log-likelihood at the end.
     """
 
     converged: bool

@@ -166,14 +166,18 @@ def compare(
 
     Parameters
     ----------
-    scores, reference
-        Days x stations. Only the values that both have count.
+    scores
+        Days x stations.
+    reference
+        The scores to compare with. Only the values that both tables have count.
     level
         The probability of the percentile interval.
     block_days
         The length of a block, cut to a quarter of the days if it is longer.
-    draws, seed
-        The number of resamples, and what fixes them.
+    draws
+        The number of resamples.
+    seed
+        Fixes them.
 
     Returns
     -------

@@ -109,7 +109,7 @@ class PairCopula:
 
     @property
     def n_parameters(self) -> int:
-        """The number of parameters: 0, 1 or 2."""
+        """The number of parameters, from 0 to 2."""
         return (self.family != "independence") + (self.family == "student")
 
     def logpdf(self, u: ArrayLike) -> Floats:

@@ -29,8 +29,10 @@ class RVine:
     ----------
     edges : tuple of Edge
         In tree order.
-    dimension, truncation : int
-        The numbers of variables and of trees.
+    dimension : int
+        The number of variables.
+    truncation : int
+        The number of trees.
 
     Examples
     --------

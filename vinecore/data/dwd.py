@@ -44,8 +44,10 @@ def read_dwd(
     ids
         DWD station ids, with or without leading zeros, or ``"all"`` for every station with a
         value in the period.
-    start, end
-        The first and the last day, such as ``"2010-01-01"``.
+    start
+        The first day, such as ``"2010-01-01"``.
+    end
+        The last day.
     variable
         The daily mean ``"TMK"``, maximum ``"TXK"`` or minimum ``"TNK"``.
 

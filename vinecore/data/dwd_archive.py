@@ -140,7 +140,7 @@ def _download(address: str, parse: Callable[[bytes], T]) -> T:
 
 def _get(address: str) -> bytes:
     """Raises ``ArchiveError`` where another try is of no use, and else ``ValueError``."""
-    # Imported here because most sessions download nothing, and the import is slow.
+    # Imported here because most programs download nothing, and the import is slow.
     import requests
     from urllib3.exceptions import MaxRetryError
 

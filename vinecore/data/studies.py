@@ -43,9 +43,12 @@ class Study:
         ``"germany"``, ``"bundled"``, or the name of the user's folder.
     title : str
         What the data are, as a phrase.
-    network, train, held_out : Network
-        All stations of the study, those to fit to, and those to score at. Their tables have the
-        columns ``name`` and ``role`` (``"training"`` or ``"validation"``).
+    network : Network
+        All stations, with the columns ``name`` and ``role`` (``"training"`` or ``"validation"``).
+    train : Network
+        The stations to fit to.
+    held_out : Network
+        The stations to score at.
     degrees : str
         ``"paper"`` or ``"auto"``: the option that suits the paper's two models here.
     unit : str

@@ -26,8 +26,14 @@ class SkewT:
 
     Parameters
     ----------
-    xi, omega, alpha, nu
-        Location, scale (positive), shape, and degrees of freedom (above 1).
+    xi
+        The location.
+    omega
+        The scale, above 0.
+    alpha
+        The shape. Above 0, the right tail is the longer.
+    nu
+        The degrees of freedom, above 1.
 
     Examples
     --------

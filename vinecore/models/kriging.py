@@ -35,9 +35,12 @@ class Kriging(DailyModel):
 
     Attributes
     ----------
-    nugget, partial_sill, range_km : float
-        After ``fit``, the covariance: ``partial_sill * exp(-distance / range_km)``, plus
-        ``nugget`` at distance 0. A target has its own nugget, even on top of a station.
+    partial_sill : float
+        The covariance of two places is ``partial_sill * exp(-distance / range_km)``.
+    range_km : float
+        The distance over which it falls by the factor e.
+    nugget : float
+        The variance that a place shares with no other. A target has its own, even on a station.
 
     Examples
     --------

@@ -38,8 +38,12 @@ class SpatialGaussian(SeasonalModel):
     ----------
     autoregression : SeasonalAutoregression
         The mean model.
-    nugget, partial_sill, range_km : float
-        The variogram, ``nugget + partial_sill * (1 - exp(-(distance / range_km) ** 2))``.
+    nugget : float
+        The variance that a place shares with no other.
+    partial_sill : float
+        The variogram is ``nugget + partial_sill * (1 - exp(-(distance / range_km) ** 2))``.
+    range_km : float
+        The variogram's scale of distance.
 
     Examples
     --------
