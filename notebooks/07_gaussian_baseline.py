@@ -74,9 +74,12 @@ book.figure(
 # by predicting each one's residuals from all the others.
 
 # %%
-covariance = model.partial_sill * np.exp(-((km / model.range_km) ** 2))
-precision = np.linalg.inv(covariance + model.nugget * np.eye(len(km)))
-standardised = (residuals.dropna() @ precision / np.sqrt(precision.diagonal())).stack()
+known = residuals.loc[residuals.count(axis=1).idxmax()].notna()  # The stations of the fullest day.
+covariance = model.partial_sill * np.exp(-((km[np.ix_(known, known)] / model.range_km) ** 2))
+precision = np.linalg.inv(covariance + model.nugget * np.eye(known.sum()))
+standardised = (
+    residuals.loc[:, known].dropna() @ precision / np.sqrt(precision.diagonal())
+).stack()
 beyond = (standardised.abs() > 3).mean()
 book.say(f"""
     Divided by their predicted standard deviation, these errors have a spread of
@@ -116,6 +119,7 @@ book.figure(
 rmse = np.sqrt(((observed - prediction.mean()) ** 2).mean())
 width = (prediction.quantile(0.975) - prediction.quantile(0.025)).mean()
 inner, remote = (book.name(study, station) for station in study.examples)
+assert np.isfinite(standardised.std())
 assert model.information_criteria()["parameters"].item() == 3
 book.record(nugget=model.nugget, sill=model.partial_sill, range=model.range_km, rmse=rmse.iloc[0])
 book.say(f"""

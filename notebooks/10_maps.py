@@ -120,7 +120,7 @@ book.say(f"They give {as_point:.3f} and {as_cell:.3f} {study.unit}.")
 # time. Here we write just the count {eq}`eq-days-below` to a NetCDF file, and read it back.
 
 # %%
-year = observed.index[:365]
+year = observed.index[-365:]
 lazy = model.predict_grid(terrain.chunk(), dates=year, quantiles=[], thresholds=threshold)
 
 with tempfile.TemporaryDirectory() as folder:

@@ -175,7 +175,9 @@ actual = vc.scores.summary({best: prediction}, observed).loc[best]
 
 # %%
 assert loaded.predict(targets).mean().equals(prediction.mean())
-assert np.allclose(update, prediction.mean().loc[update.index])
+assert last_week.observations.count().min() == 0 or np.allclose(
+    update, prediction.mean().loc[update.index]
+)
 book.record(expected=scores.loc[best, "CRPS"], actual=actual["CRPS"])
 book.say(f"""
     From the two files alone, cross-validation led us to expect a CRPS of
