@@ -1,3 +1,4 @@
+import gc
 import pickle
 import signal
 import threading
@@ -119,6 +120,7 @@ def test_ctrl_c_drops_the_work_that_has_not_begun():
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         never.wait(0.01)
 
+    gc.collect()  # Else the signal may land in a finaliser of earlier garbage, which swallows it.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         thread_map(work, range(2000), 2)
