@@ -103,10 +103,9 @@ book.say(f"""
 with warnings.catch_warnings(record=True, action="always") as notes:
     prediction = model.predict(targets, seed=0)
 observed = study.held_out.observations
+options = {"unit": study.unit, "model": "SpatialVine"}
 book.figure(
-    plots.prediction_bands(
-        prediction, observed, study.examples, unit=study.unit, model="SpatialVine"
-    ),
+    plots.prediction_bands(prediction, observed, study.examples, **options),
     "Predictions of the spatial vine, and the observations that it never saw. This is the "
     "counterpart of the paper's Figure A.3.",
     alt="Two time series in which the observations lie on or near a narrow predicted band.",
@@ -119,9 +118,7 @@ for note in notes:
 
 # %%
 book.figure(
-    plots.prediction_errors(
-        prediction, observed, study.examples, unit=study.unit, model="SpatialVine"
-    ),
+    plots.prediction_errors(prediction, observed, study.examples, **options),
     "Errors of the spatial vine. A run of errors on one side points to the margins, which have "
     "the target's mean or season wrong. This is the counterpart of the paper's Figure A.4.",
     alt="Two time series of errors about zero, with a band for the 95% interval.",

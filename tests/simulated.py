@@ -16,6 +16,12 @@ def places(count, seed=0):
     return pd.DataFrame(columns, [f"s{k:02}" for k in range(count)], ["lon", "lat", "elevation"])
 
 
+def with_values(stations, values):
+    """A network from an array of days x stations."""
+    days = pd.date_range("2020-01-01", periods=len(values))
+    return Network(stations, pd.DataFrame(values, days, stations.index))
+
+
 def network(stations=20, days=400, seed=0):
     """An annual cycle, a lapse rate, three lags, and shocks with a Gaussian variogram."""
     table = places(stations, seed)
@@ -25,9 +31,7 @@ def network(stations=20, days=400, seed=0):
     values = lfilter([1], np.append(1, -LAGS), noise @ np.linalg.cholesky(covariance).T, axis=0)
     values += 10 - 8 * np.cos(2 * np.pi * np.arange(days) / 365.25)[:, None]
     values += LAPSE_RATE * table["elevation"].to_numpy()
-    return Network(
-        table, pd.DataFrame(values, pd.date_range("2020-01-01", periods=days), table.index)
-    )
+    return with_values(table, values)
 
 
 def with_gaps(complete, share, seed=0):
@@ -43,6 +47,4 @@ def daily_fields(covariance, stations, days, nu=None, seed=0):
         values /= np.sqrt(rng.chisquare(nu, (days, 1)) / nu)
     lapse_rates = LAPSE_RATE * (1 + 0.5 * np.sin(np.arange(days)))
     values += rng.normal(10, 5, (days, 1)) + np.outer(lapse_rates, table["elevation"])
-    return Network(
-        table, pd.DataFrame(values, pd.date_range("2020-01-01", periods=days), table.index)
-    )
+    return with_values(table, values)

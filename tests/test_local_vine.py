@@ -183,9 +183,7 @@ def test_the_data_choose_a_lopsided_family_where_it_is_true():
     # Cold comes to whole regions and warmth to single places.
     smooth = rng.standard_normal((300, 40)) @ np.linalg.cholesky(covariance(stations, 1e-3)).T
     values = smooth + 0.8 * rng.standard_normal((300, 40)) / (1 + np.exp(-3 * smooth))
-    network = vc.Network(
-        stations, pd.DataFrame(values, pd.date_range("2020", periods=300), stations.index)
-    )
+    network = simulated.with_values(stations, values)
     model = vc.LocalVine(families=["clayton", "gumbel"]).fit(network)
     assert model.family_scores()["first"][0] in ("clayton", "survival gumbel")
     validated = vc.cross_validate(model, network, folds=2)

@@ -36,8 +36,8 @@ def fitted(kind):
     return make(kind).fit(NETWORK)
 
 
-def results(model, targets=TARGETS, **options):
-    prediction = model.predict(targets, seed=0, **options)
+def results(model, targets=TARGETS):
+    prediction = model.predict(targets, seed=0)
     values = np.array([prediction.quantile(0.1), prediction.mean(), prediction.quantile(0.9)])
     assert np.isfinite(values).all() and (values[0] < values[2]).all()
     return values

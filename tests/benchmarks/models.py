@@ -14,8 +14,8 @@ def fit(model, *roles):
     return lambda: len(model.fit(network).network.stations)
 
 
-def many_targets(kind):
-    model, targets = kind().fit(german("training")), simulated.places(1_000_000)
+def many_targets():
+    model, targets = vc.LocalVine().fit(german("training")), simulated.places(1_000_000)
     return lambda: model.predict(targets, dates="2010-01-01").mean().size
 
 
@@ -31,6 +31,6 @@ def main():
     missed = ["LocalVine fits faster than SpatialVine"] * (few[0].seconds >= few[2].seconds)
     missed += ["memory of LocalVine"] * (every[0].megabytes > 2000)
 
-    run = measure(many_targets, vc.LocalVine, threads=THREADS)
+    run = measure(many_targets, threads=THREADS)
     print(f"LocalVine, {run.result:,} targets: {run.seconds:.2g} s, {run.megabytes:.0f} MB\n")
     return missed + ["memory for a million targets"] * (run.megabytes > 2000)

@@ -9,9 +9,9 @@ import vinecore as vc
 from tests.benchmarks.stored import Pages
 from tests.benchmarks.tables import markdown
 from vinecore import plots
+from vinecore.copula.families import PARAMETRIC
 
 PAGE = "book/reproducing.md"
-FAMILIES = ["gaussian", "student", "clayton", "gumbel", "frank"]
 # Erhardt, Czado and Schepsmeier (2015), Table 1: edges by family, least and greatest tau, mean nu.
 PAPER_TREES = [
     (0, 53, 0, 0, 0, 0.591, 0.809, 7.659),
@@ -54,7 +54,6 @@ PAPER_FITS = {
     "spatial vine": (-46232, 74),
     "spatial Gaussian": (-49096, 3),
 }
-GRAMBEK, ARKONA = "01736", "00183"
 
 
 def beside(ours, theirs, *formats):
@@ -62,12 +61,12 @@ def beside(ours, theirs, *formats):
 
 
 def structure(pages, model):
-    table = model.selected_vine.summary()[[*FAMILIES, "min_tau", "max_tau", "mean_nu"]]
+    table = model.selected_vine.summary()[[*PARAMETRIC, "min_tau", "max_tau", "mean_nu"]]
     rows = [
         [tree, *beside(ours, theirs, *["d"] * 5, ".2f", ".2f", ".1f")]
         for (tree, *ours), theirs in zip(table.itertuples(), PAPER_TREES, strict=True)
     ]
-    sums = beside(table[FAMILIES].sum(), np.sum(PAPER_TREES, axis=0)[:5], *[".0f"] * 5)
+    sums = beside(table[[*PARAMETRIC]].sum(), np.sum(PAPER_TREES, axis=0)[:5], *[".0f"] * 5)
     head = ["Tree", "Gauss", "t", "Clayton", "Gumbel", "Frank", "Least τ", "Greatest τ", "Mean ν"]
     pages.text("structure", markdown(head, [*rows, ["Sum", *sums, "", "", ""]]), PAGE)
 
@@ -112,7 +111,7 @@ def model_claims(vine, criteria):
     yield "AIC and BIC rank the truncated vine first, the Gaussian model last", found, same
 
 
-def score_claims(crps, scores, daily):
+def score_claims(study, crps, scores, daily):
     difference, low, high = vc.scores.compare(*crps, seed=0).loc["difference"]
     found = f"{difference:+.2f} °C, with a 95% interval of {low:+.2f} to {high:+.2f}"
     yield "The spatial vine has the lower mean CRPS", found, difference < 0
@@ -121,7 +120,7 @@ def score_claims(crps, scores, daily):
     late = daily[daily.index.month >= 11].mean()
     found = f"Mean difference of log CRPS in November and December: {late:+.2f}"
     yield "The Gaussian model is better late in the year", found, late > 0
-    arkona, grambek = scores.loc[[ARKONA, GRAMBEK], "vine"]
+    grambek, arkona = scores.loc[list(study.examples), "vine"]
     found = f"{arkona / grambek:.1f} times the CRPS"
     yield "Arkona, beyond the stations' range, is harder than Grambek", found, arkona > grambek
 
@@ -137,7 +136,7 @@ def main(pages):
     wins, daily = vc.scores.outperformance(*crps), vc.scores.log_score_difference(*crps)
     scores = pd.DataFrame({"vine": crps[0].mean(), "gaussian": crps[1].mean(), "wins": wins})
 
-    claims = [*model_claims(vine, criteria), *score_claims(crps, scores, daily)]
+    claims = [*model_claims(vine, criteria), *score_claims(study, crps, scores, daily)]
     rows = [[claim, found, "yes" if holds else "**no**"] for claim, found, holds in claims]
     pages.text("claims", markdown(["The paper", "Here", "Agrees"], rows, text_columns=3), PAGE)
     structure(pages, vine)

@@ -84,12 +84,12 @@ def temperature(pages):
 
 def particles(pages):
     (train, held), rows = split("pm10-germany-1998-2009"), []
+    observed = held.observations[train.observations.notna().any(axis=1)]
     for kind in vc.Kriging, vc.LocalVine:
         for transform in None, "sqrt", "log":
             model = kind(transform=transform)
             validated = vc.cross_validate(model, train, folds=5).crps(train.observations)
             prediction = model.fit(train).predict(held.stations)
-            observed = held.observations[train.observations.notna().any(axis=1)]
             below_zero = (prediction.quantile(0.025) < 0).loc[observed.index][observed.notna()]
             rows.append(
                 [

@@ -3,10 +3,10 @@ from numpy.typing import NDArray
 
 from vinecore._types import Floats, Integers
 
+NEIGHBOURS: int
 PADDING: int
 
 def sweep(
-    most: int,
     candidates: Integers,
     cross: Floats,
     target_terms: Floats,

@@ -24,7 +24,7 @@ cdef struct Vine:
 
 
 cdef void build(
-    Vine* vine, Py_ssize_t most, const Py_ssize_t* candidates, const double* cross,
+    Vine* vine, const Py_ssize_t* candidates, const double* cross,
     Py_ssize_t n_candidates, double variance, const double* matrix, Py_ssize_t n_stations,
     const unsigned char* reported,
 ) noexcept nogil:
@@ -49,7 +49,7 @@ cdef void build(
         else:
             vine.absent[vine.n_absent] = candidates[i]
             vine.n_absent += 1
-    vine.size = min(most, count)
+    vine.size = min(MOST_NEIGHBOURS, count)
     for tree in range(vine.size):
         for i in range(count):
             gains[i] = shared[i] * shared[i] / left[i]
@@ -122,7 +122,6 @@ cdef inline void condition(
 
 
 def sweep(
-    Py_ssize_t most,
     const Py_ssize_t[:, ::1] candidates,
     const double[:, ::1] cross,
     const double[:, ::1] target_terms,
@@ -151,15 +150,15 @@ def sweep(
     cdef double[::1] unmatched = target_terms[0].copy()
     cdef Py_ssize_t target, run, day, end, lane, a, b, width = terms.shape[1]
     cdef bint listing = chosen is not None
-    if most > MOST_NEIGHBOURS or candidates.shape[1] > MOST_CANDIDATES:
-        raise ValueError("too many neighbours or candidates")
+    if candidates.shape[1] > MOST_CANDIDATES:
+        raise ValueError("too many candidates")
     with nogil:
         for target in range(candidates.shape[0]):
             run = 0
             while run < reported.shape[0]:
                 day = bounds[run]
                 build(
-                    &vine, most, &candidates[target, 0], &cross[target, 0], candidates.shape[1],
+                    &vine, &candidates[target, 0], &cross[target, 0], candidates.shape[1],
                     variance, &matrix[0, 0], matrix.shape[0], &reported[run, 0],
                 )
                 run += 1
@@ -194,4 +193,5 @@ def sweep(
                         day += 1
 
 
+NEIGHBOURS = MOST_NEIGHBOURS
 PADDING = LANES

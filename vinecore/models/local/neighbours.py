@@ -11,7 +11,7 @@ from vinecore.models.local import _sweep
 from vinecore.models.local.covariance import Covariance, Sites
 from vinecore.models.local.weather import Conditions
 
-NEIGHBOURS = 16
+NEIGHBOURS = _sweep.NEIGHBOURS
 # Neighbours are chosen from this many of the nearest stations.
 _CANDIDATES = 48
 # The copula kernels work on this many values at once.
@@ -85,7 +85,6 @@ class Neighbourhoods:
         """The closed form. ``chosen`` (targets x days x neighbours) receives the stations."""
         out = np.empty((5, len(targets), self._days))
         _sweep.sweep(
-            NEIGHBOURS,
             np.ascontiguousarray(candidates),
             self._covariance(targets.separations(self._sites, candidates)),
             np.ascontiguousarray(targets.terms),
