@@ -3,12 +3,11 @@ import os
 import signal
 import socket
 import threading
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+from tests.paths import SHARED_DATA
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")

@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 
 import vinecore as vc
 from book._ext import lab, source
-from tests import told
+from tests.chapters import told
 from vinecore import book, plots
 from vinecore.plots.images import png
 

@@ -10,7 +10,7 @@ from scipy import integrate, stats
 
 import vinecore as vc
 from tests import simulated
-from tests.test_kriging import covariance
+from tests.models.test_kriging import covariance
 from vinecore.distributions import Normal, SplitStudent
 from vinecore.transforms import Transform, Transformed
 

@@ -33,7 +33,7 @@ jobs:
       - run: make book
         env:
           VINECORE_STUDY: germany
-      - run: make test ARGS=tests/test_browser.py
+      - run: make test ARGS=tests/chapters/test_browser.py
         env:
           CHROMIUM: google-chrome
           REQUIRE_BROWSER: "1"
@@ -61,7 +61,7 @@ jobs:
       - run: make results ARGS=--check
       - run: make skill ARGS=--check
         if: ${{ !cancelled() }}
-      - run: make test ARGS=tests/test_chapters.py
+      - run: make test ARGS=tests/chapters/test_chapters.py
         if: ${{ !cancelled() }}
         env:
           VINECORE_STUDY: germany

@@ -10,7 +10,7 @@ import pandas as pd
 
 import vinecore as vc
 from tests.benchmarks import german_ids
-from tests.conftest import SHARED_DATA
+from tests.paths import SHARED_DATA
 from vinecore import screening
 from vinecore.data import studies
 from vinecore.data.providers.dwd_archive import ArchiveError

@@ -3,12 +3,11 @@
 import re
 import sys
 from collections import defaultdict
-from pathlib import Path
 
+from tests.paths import ROOT
 from vinecore import plots
 from vinecore.plots.images import png
 
-ROOT = Path(__file__).parents[2]
 _NUMBER = re.compile(r"(−?\d[\d,]*(?:\.\d+)?)")
 
 

@@ -14,7 +14,7 @@ import pytest
 import shapely
 import xarray as xr
 
-from tests.files import STATIONS, on_advice, save, values
+from tests.data.files import STATIONS, on_advice, save, values
 from vinecore import VinecoreWarning, read_network, read_targets
 from vinecore.data.tables import table
 

@@ -3,7 +3,6 @@
 import pickle
 from dataclasses import astuple
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from scipy.linalg import toeplitz
 import vinecore as vc
 from tests import simulated
 from tests.benchmarks import sums
+from tests.paths import MODEL_FILES
 from vinecore import geometry
 from vinecore.draws import estimation, space
 from vinecore.draws.persistence import Persistence
@@ -249,7 +249,7 @@ def test_a_prediction_draws_from_its_own_fit_after_a_refit_and_a_pickle():
 
 @pytest.mark.parametrize("name", ["Kriging", "LocalVine"])
 def test_a_file_of_format_1_draws_coherently(name):
-    path = Path(__file__).parent / "model_files" / f"1-{name}.json"
+    path = MODEL_FILES / f"1-{name}.json"
     assert "errors" not in files.read(path).state
     model = vc.load(path)
     stations = model.network.stations
@@ -296,7 +296,7 @@ def test_members_are_refused_where_they_make_no_sense():
     for count in 0, 2.5, True:
         with pytest.raises(ValueError, match="members must be a whole number"):
             fitted().predict_grid(grid, members=count)
-    paper = vc.load(Path(__file__).parent / "model_files" / "1-SpatialGaussian.json")
+    paper = vc.load(MODEL_FILES / "1-SpatialGaussian.json")
     place = paper.network.stations.iloc[0]
     grid = grid.assign_coords(lat=[place["lat"]], lon=place["lon"] + np.array([0, 0.1]))
     with pytest.raises(ValueError, match="no joint fields"):

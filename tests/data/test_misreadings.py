@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from tests.files import STATIONS, on_advice, quietly, save, values
+from tests.data.files import STATIONS, on_advice, quietly, save, values
 from vinecore import VinecoreWarning, read_network, read_targets
 
 pytestmark = pytest.mark.filterwarnings("error")

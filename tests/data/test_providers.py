@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.files import on_advice, quietly, save, values
+from tests.data.files import on_advice, quietly, save, values
 from vinecore import VinecoreWarning, read_network, read_targets
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -24,6 +24,7 @@ from rasterio import Affine
 
 import vinecore as vc
 from tests import simulated
+from tests.paths import ROOT
 from vinecore.cli import main
 from vinecore.grid import georeference, geotiff, raster, tiles
 from vinecore.sites import atlas
@@ -460,7 +461,7 @@ def test_a_full_disk_leaves_the_earlier_file(model, name):
 
 
 def test_the_manual_s_cluster_example_runs_as_a_script(model):
-    manual = (Path(__file__).parents[1] / "book" / "grids.md").read_text("utf-8")
+    manual = (ROOT / "book" / "grids.md").read_text("utf-8")
     (script,) = [
         code for code in re.findall(r"```python\n(.*?)```", manual, re.S) if "Client" in code
     ]

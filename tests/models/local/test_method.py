@@ -11,7 +11,8 @@ import pytest
 from scipy.optimize import approx_fprime
 
 import vinecore as vc
-from tests import reference, simulated
+from tests import simulated
+from tests.models.local import reference
 from vinecore.models import gaps
 from vinecore.models.local import calibration, climate, field, neighbours
 

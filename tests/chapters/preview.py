@@ -1,4 +1,4 @@
-"""Pictures of one chapter, in the book or in JupyterLab: ``python -m tests.preview 03 [--lab]``."""
+"""Pictures of one chapter: ``python -m tests.chapters.preview 03 [--lab]``."""
 
 import argparse
 import os
@@ -10,7 +10,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from book._ext import source
-from tests import browsers
+from tests.chapters import browsers
 
 FOLDER = source.ROOT / "_build" / "preview"
 WIDTH, HEIGHT = 1280, 2000

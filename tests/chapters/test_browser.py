@@ -12,8 +12,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from book._ext.source import ROOT
-from tests import browsers
-from tests.test_chapter_form import RAW_KEY
+from tests.chapters import browsers
+from tests.chapters.test_form import RAW_KEY
 
 SITE = ROOT / "_build" / "html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())

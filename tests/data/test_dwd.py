@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from tests.dwd_server import Archive, simulated, station_zip
+from tests.data.dwd_server import Archive, simulated, station_zip
 from tests.test_network import assert_same
 from vinecore import VinecoreWarning, load_study, read_dwd, read_network
 from vinecore.cli import main

@@ -10,7 +10,7 @@ from scipy.optimize import approx_fprime
 
 import vinecore as vc
 from tests import simulated
-from tests.test_kriging import covariance
+from tests.models.test_kriging import covariance
 from vinecore.copula.pair import from_spec
 from vinecore.models.local import calibration, climate, estimation
 from vinecore.models.local.calibration import Calibration, Uncalibrated

@@ -1,10 +1,9 @@
-"""The model file. ``python -m tests.test_model_files`` writes the samples of a new version."""
+"""The model file. ``python -m tests.models.test_files`` writes the samples of a new version."""
 
 import json
 import pickle
 import warnings
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,11 +11,11 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import vinecore as vc
+from tests.paths import MODEL_FILES
 from tests.test_network import assert_same
 from vinecore.models import files
 from vinecore.plots.relief import relief
 
-SAMPLES = Path(__file__).with_name("model_files")
 MODELS = ["Kriging", "LocalVine", "SpatialGaussian", "SpatialVine"]
 # Samples with the options that add entries to a file.
 VARIANTS = ["Kriging-calibrated", "LocalVine-terrain"]
@@ -170,10 +169,10 @@ def test_a_failed_save_leaves_the_earlier_file(path, monkeypatch):
     + [(version, name) for version in range(2, files.VERSION + 1) for name in MODELS + VARIANTS],
 )
 def test_files_of_every_version_still_predict_the_same(version, name, tmp_path):
-    model = vc.load(SAMPLES / f"{version}-{name}.json")
+    model = vc.load(MODEL_FILES / f"{version}-{name}.json")
     model.save(tmp_path / "again.json")
     np.testing.assert_array_equal(results(vc.load(tmp_path / "again.json")), results(model))
-    expected = json.loads((SAMPLES / f"{version}-{name}-predictions.json").read_text())
+    expected = json.loads((MODEL_FILES / f"{version}-{name}-predictions.json").read_text())
     # Another processor or library rounds differently, and may tip one path over the threshold.
     np.testing.assert_allclose(results(model)[:, ::11], expected, atol=2e-3)
 
@@ -181,7 +180,7 @@ def test_files_of_every_version_still_predict_the_same(version, name, tmp_path):
 def write_samples():
     """Only those that do not exist: a sample stands for users' files, which nobody rewrites."""
     for name in MODELS + VARIANTS:
-        if not (path := SAMPLES / f"{files.VERSION}-{name}.json").exists():
+        if not (path := MODEL_FILES / f"{files.VERSION}-{name}.json").exists():
             fitted(name).save(path)
             expected = results(fitted(name))[:, ::11].round(6).tolist()
             path.with_stem(f"{path.stem}-predictions").write_text(json.dumps(expected) + "\n")

@@ -13,9 +13,9 @@ import nbformat
 import pytest
 
 from book._ext import source
-from tests import told
+from tests.chapters import told
 
-STORED = Path(__file__).with_name("chapters")
+STORED = Path(__file__).parent
 STUDIES = ("bundled", "germany")
 
 
@@ -29,7 +29,7 @@ def run(text, study, folder, stored=None):
     environment |= {"PYTHONPATH": str(source.ROOT), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     if Path(archive := environment["VINECORE_DWD"]).is_dir():
         environment["VINECORE_DWD"] = str(Path(archive).resolve())
-    options = ["-p", "nbval.plugin", "-p", "tests.told", "--nbval", "--nbval-current-env"]
+    options = ["-p", "nbval.plugin", "-p", "tests.chapters.told", "--nbval", "--nbval-current-env"]
     command = [sys.executable, "-m", "pytest", *options, "-xq", "--color=no", "chapter.ipynb"]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if done.returncode:

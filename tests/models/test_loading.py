@@ -7,7 +7,8 @@ from operator import getitem
 import pytest
 
 import vinecore as vc
-from tests.test_model_files import SAMPLES, quietly, rewrite, small_network
+from tests.models.test_files import quietly, rewrite, small_network
+from tests.paths import MODEL_FILES
 
 NAN = {"$float": "nan"}
 
@@ -37,7 +38,7 @@ def test_a_number_out_of_range_is_refused(name, keys, value, message, tmp_path):
     if name == "calibrated":
         quietly(vc.Kriging(calibrate=True).fit, small_network()).save(path)
     else:
-        path.write_bytes((SAMPLES / f"1-{name}.json").read_bytes())
+        path.write_bytes((MODEL_FILES / f"1-{name}.json").read_bytes())
     state = json.loads(path.read_text())["state"]
     reduce(getitem, keys[:-1], state)[keys[-1]] = value
     rewrite(path, state=state)

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from tqdm import tqdm
 
-from tests.files import STATIONS, on_advice, quietly, save, values
+from tests.data.files import STATIONS, on_advice, quietly, save, values
 from vinecore import VinecoreWarning, read_network, read_targets
 from vinecore.cli import reading
 from vinecore.data import gathering

@@ -12,7 +12,8 @@ import xarray as xr
 from scipy import stats
 
 import vinecore as vc
-from tests import reference, simulated
+from tests import simulated
+from tests.models.local import reference
 from vinecore.models.local.siting import Siting
 from vinecore.sites import atlas, regression
 from vinecore.sites.contradictions import check_stations, contradicted
