@@ -1,51 +1,74 @@
 """Daily temperature, with its uncertainty, at places without a weather station."""
 
-from vinecore import scores
-from vinecore._messages import VinecoreWarning
-from vinecore._version import __version__ as __version__
-from vinecore.copula.kendall import kendall_tau
-from vinecore.copula.pair import PairCopula
-from vinecore.copula.rvine import RVine
-from vinecore.copula.structure import Edge
-from vinecore.data.providers.dwd import read_dwd
-from vinecore.data.reading import read_network, read_targets
-from vinecore.data.studies import Study, load_study
-from vinecore.grid import write_grid
-from vinecore.models.kriging import Kriging
-from vinecore.models.loading import load
-from vinecore.models.local.model import LocalVine
-from vinecore.models.paper.margins.skewt import SkewT
-from vinecore.models.paper.spatial_gaussian import SpatialGaussian
-from vinecore.models.paper.spatial_vine import SpatialVine
-from vinecore.network import Network
-from vinecore.prediction import Prediction
-from vinecore.records.checking import Report, check
-from vinecore.records.filling import fill_gaps
-from vinecore.validation import cross_validate
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "Edge",
-    "Kriging",
-    "LocalVine",
-    "Network",
-    "PairCopula",
-    "Prediction",
-    "RVine",
-    "Report",
-    "SkewT",
-    "SpatialGaussian",
-    "SpatialVine",
-    "Study",
-    "VinecoreWarning",
-    "check",
-    "cross_validate",
-    "fill_gaps",
-    "kendall_tau",
-    "load",
-    "load_study",
-    "read_dwd",
-    "read_network",
-    "read_targets",
-    "scores",
-    "write_grid",
-]
+from vinecore._version import __version__ as __version__
+
+# A name is imported when it is first used, so that the package and its command start quickly.
+_MODULE_OF = {
+    "Edge": "vinecore.copula.structure",
+    "Kriging": "vinecore.models.kriging",
+    "LocalVine": "vinecore.models.local.model",
+    "Network": "vinecore.network",
+    "PairCopula": "vinecore.copula.pair",
+    "Prediction": "vinecore.prediction",
+    "RVine": "vinecore.copula.rvine",
+    "Report": "vinecore.records.checking",
+    "SkewT": "vinecore.models.paper.margins.skewt",
+    "SpatialGaussian": "vinecore.models.paper.spatial_gaussian",
+    "SpatialVine": "vinecore.models.paper.spatial_vine",
+    "Study": "vinecore.data.studies",
+    "VinecoreWarning": "vinecore._messages",
+    "check": "vinecore.records.checking",
+    "cross_validate": "vinecore.validation",
+    "fill_gaps": "vinecore.records.filling",
+    "kendall_tau": "vinecore.copula.kendall",
+    "load": "vinecore.models.loading",
+    "load_study": "vinecore.data.studies",
+    "read_dwd": "vinecore.data.providers.dwd",
+    "read_network": "vinecore.data.reading",
+    "read_targets": "vinecore.data.reading",
+    "write_grid": "vinecore.grid",
+}
+__all__ = [*_MODULE_OF, "scores"]
+
+if TYPE_CHECKING:  # For editors and type checkers, which do not run __getattr__.
+    from vinecore import scores as scores
+    from vinecore._messages import VinecoreWarning as VinecoreWarning
+    from vinecore.copula.kendall import kendall_tau as kendall_tau
+    from vinecore.copula.pair import PairCopula as PairCopula
+    from vinecore.copula.rvine import RVine as RVine
+    from vinecore.copula.structure import Edge as Edge
+    from vinecore.data.providers.dwd import read_dwd as read_dwd
+    from vinecore.data.reading import read_network as read_network
+    from vinecore.data.reading import read_targets as read_targets
+    from vinecore.data.studies import Study as Study
+    from vinecore.data.studies import load_study as load_study
+    from vinecore.grid import write_grid as write_grid
+    from vinecore.models.kriging import Kriging as Kriging
+    from vinecore.models.loading import load as load
+    from vinecore.models.local.model import LocalVine as LocalVine
+    from vinecore.models.paper.margins.skewt import SkewT as SkewT
+    from vinecore.models.paper.spatial_gaussian import SpatialGaussian as SpatialGaussian
+    from vinecore.models.paper.spatial_vine import SpatialVine as SpatialVine
+    from vinecore.network import Network as Network
+    from vinecore.prediction import Prediction as Prediction
+    from vinecore.records.checking import Report as Report
+    from vinecore.records.checking import check as check
+    from vinecore.records.filling import fill_gaps as fill_gaps
+    from vinecore.validation import cross_validate as cross_validate
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULE_OF:
+        return getattr(import_module(_MODULE_OF[name]), name)
+    # A module of the package, such as scores.
+    if not name.startswith("_") and find_spec(f"{__name__}.{name}"):
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

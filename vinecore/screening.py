@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from vinecore import geometry
 from vinecore._messages import listing, warn
-from vinecore.annual import goes_round_the_year
 from vinecore.network import Network
+from vinecore.stats.annual import goes_round_the_year
+from vinecore.stats.neighbours import nearest, nearest_others, pairs_within
 
 _SAME_PLACE_KM = 0.001
 _SAME_HEIGHT_M = 1.0
@@ -44,7 +44,7 @@ def usable_stations(
 
     heights = stations["elevation"].to_numpy()
     groups: dict[str, list[str]] = {}
-    for i, j in sorted(KDTree(geometry.cartesian(stations)).query_pairs(_SAME_PLACE_KM)):
+    for i, j in pairs_within(geometry.cartesian(stations), _SAME_PLACE_KM):
         first, twin = stations.index[i], stations.index[j]
         apart = abs(heights[i] - heights[j]) > _SAME_HEIGHT_M
         if not apart and first not in left_out and twin not in left_out:
@@ -87,13 +87,10 @@ def with_elevation(places: pd.DataFrame, stations: pd.DataFrame, kind: str) -> p
     if not unknown.any():
         return places
     known = stations.dropna(subset="elevation")
-    ranks = list(range(1, min(4, len(known)) + 1))
-    km, nearest = KDTree(geometry.cartesian(known)).query(
-        geometry.cartesian(places[unknown]), ranks
-    )
+    km, near = nearest(geometry.cartesian(known), geometry.cartesian(places[unknown]), 4)
     weights = np.maximum(km, _SAME_PLACE_KM) ** -2.0
     places = places.copy()
-    heights = known["elevation"].to_numpy()[nearest]
+    heights = known["elevation"].to_numpy()[near]
     places.loc[unknown, "elevation"] = np.average(heights, axis=1, weights=weights)
     warn(f"no elevation for {kind} {listing(places.index[unknown])}: taken from nearby stations")
     return places
@@ -119,10 +116,13 @@ def warn_of_strays(targets: pd.DataFrame, stations: pd.DataFrame) -> None:
     if within.all():
         return
     outside, positions = targets[~within], geometry.cartesian(stations)
-    tree, radius_km = KDTree(positions), np.sqrt(positions.var(axis=0).sum())
-    near_km = max(_NEAR_SPACINGS * np.median(tree.query(positions, 2)[0][:, 1]), _NEAR_KM)
-    km = tree.query(geometry.cartesian(outside))[0]
-    swapped_km = tree.query(geometry.cartesian(outside.rename(columns=_SWAP)))[0]
+    radius_km, spacings = np.sqrt(positions.var(axis=0).sum()), nearest_others(positions, 1)[0]
+    spacing_km = float(np.median(spacings)) if spacings.size else np.inf
+    near_km = max(_NEAR_SPACINGS * spacing_km, _NEAR_KM)
+    km, swapped_km = (
+        nearest(positions, geometry.cartesian(places), 1)[0][:, 0]
+        for places in (outside, outside.rename(columns=_SWAP))
+    )
     swapped = (km > near_km) & (swapped_km < near_km / 2) & (outside["lon"].abs() <= 90).to_numpy()
     far = ~swapped & (km > max(near_km, radius_km))
     for strays, remark in (swapped, "are lon and lat swapped?"), (far, "this is extrapolation"):

@@ -12,9 +12,10 @@ from vinecore import geometry, screening
 from vinecore._messages import VinecoreWarning, progress, warn
 from vinecore._types import Floats, Integers
 from vinecore.models.base import Model
-from vinecore.models.gaps import compact_groups
 from vinecore.network import Network
 from vinecore.prediction import Distribution, Prediction, Predictor
+from vinecore.stats import leave_out
+from vinecore.stats.tiles import compact_groups
 
 
 def cross_validate(
@@ -64,17 +65,16 @@ def cross_validate(
     if len(stations) < 3:
         raise ValueError(f"cross-validation needs at least 3 stations, not {len(stations)}")
     folds = min(folds, len(stations))
-    fold_of = np.arange(len(stations)) % folds
+    groups = [held for held, _ in leave_out.folds(len(stations), folds)]
     if by == "block":
-        for fold, members in enumerate(compact_groups(geometry.cartesian(stations), folds)):
-            fold_of[members] = fold
+        groups = compact_groups(geometry.cartesian(stations), folds)
 
     parts = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", VinecoreWarning)
         with progress("Cross-validating", folds, unit="fold") as bar:
-            for fold in range(folds):
-                held = stations[fold_of == fold]
+            for fold, members in enumerate(groups):
+                held = stations.iloc[members]
                 try:
                     fitted = type(model)(**model._options()).fit(network.drop(held.index))
                     parts.append(fitted.predict(held, seed=seed))

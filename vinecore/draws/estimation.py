@@ -11,18 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 from scipy.special import ndtri, softmax
 from scipy.stats import rankdata
 
 from vinecore import screening
 from vinecore._types import Booleans, Floats, Integers
-from vinecore.annual import AnnualCycle
 from vinecore.draws import space
 from vinecore.draws.persistence import Persistence
 from vinecore.draws.process import SPACING_KM, ErrorProcess
 from vinecore.network import Network
 from vinecore.prediction import Predictor
+from vinecore.stats import leave_out
+from vinecore.stats.annual import AnnualCycle
+from vinecore.stats.neighbours import nearest_others
+from vinecore.stats.sampling import evenly_spaced
 
 # A fold leaves out an eighth of the stations at most, so that the gaps stay much as they are.
 _FOLDS = 8
@@ -63,8 +65,8 @@ def estimate(
     regulars, pairs = space.regulars(reported), _pairs(points[:, :3], reported)
 
     # The errors of a pair's stations are pairs x 2 x days.
-    count = min(math.ceil(_FOLDS * pairs.size / len(stations)), len(pairs))
-    folds = [slice(number, None, count) for number in range(count)]
+    count = math.ceil(_FOLDS * pairs.size / len(stations))
+    folds = [held for held, _ in leave_out.folds(len(pairs), count)]
     levels, errors = np.full((2, *pairs.shape, len(days)), np.nan)
     for fold in folds:
         held = pairs[fold].ravel()
@@ -102,16 +104,15 @@ def _pairs(positions: Floats, reported: Booleans) -> Integers:
     """Pairs x 2 stations whose records overlap. The nearest pair up first, and each only once."""
     if len(positions) < 3:
         return np.empty((0, 2), np.intp)
-    km, nearest = KDTree(positions).query(positions, min(_PARTNERS + 1, len(positions)))
+    km, nearest = nearest_others(positions, _PARTNERS)
     records, free, pairs = reported.T.copy(), np.ones(len(positions), bool), []
     # Rounded, so that stations on a lattice pair up in the same way on every machine.
     for flat in np.argsort(km.round(6), axis=None, kind="stable"):
         one, other = flat // km.shape[1], nearest.flat[flat]
-        if one != other and free[one] and free[other] and (records[one] & records[other]).any():
+        if free[one] and free[other] and (records[one] & records[other]).any():
             free[one] = free[other] = False
             pairs.append((one, other))
-    chosen = np.linspace(0, len(pairs) - 1, min(len(pairs), _MOST_PAIRS)).astype(int)
-    return np.array(pairs, np.intp).reshape(-1, 2)[chosen]
+    return evenly_spaced(np.array(pairs, np.intp).reshape(-1, 2), _MOST_PAIRS)
 
 
 def _normal_scores(levels: Floats) -> Floats:
@@ -123,9 +124,8 @@ def _normal_scores(levels: Floats) -> Floats:
 
 def _spacing(positions: Floats) -> float:
     """The median distance of a station from its three nearest."""
-    km = KDTree(positions).query(positions, [2, 3, 4])[0]
-    finite = km[np.isfinite(km)]
-    return float(np.clip(np.median(finite) if len(finite) else np.inf, *SPACING_KM))
+    km = nearest_others(positions, 3)[0]
+    return float(np.clip(np.median(km) if km.size else np.inf, *SPACING_KM))
 
 
 def _reach(folds: list[_Gaps], spacing_km: float) -> space.Reach:

@@ -20,8 +20,8 @@ from scipy.optimize import least_squares
 from scipy.special import softmax
 
 from vinecore._types import Floats, Integers
-from vinecore.annual import YEAR_DAYS, day_numbers, goes_round_the_year, harmonics
 from vinecore.draws.noise import Noise, key_of
+from vinecore.stats.annual import YEAR_DAYS, day_numbers, goes_round_the_year, harmonics
 
 # What lasts longer than the slow decay can, the annual wave and the constant take.
 SLOW_DAYS, FAST_DAYS = (3.0, 50.0), (0.1, 2.5)

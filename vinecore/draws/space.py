@@ -21,11 +21,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 from scipy.special import fdtr, fdtri, ndtri
 
 from vinecore import geometry
 from vinecore._types import Booleans, Floats, Integers
+from vinecore.stats import neighbours
 
 _NEIGHBOURS = 8
 # So far beyond the neighbours that the variogram is nearly a straight line between them.
@@ -96,7 +96,6 @@ class Anchors:
 
     def __init__(self, reach: Reach, points: Floats) -> None:
         self.reach, self.points = reach, points
-        self._tree = KDTree(self.points)
 
     def kriging(self, points: Floats) -> tuple[Integers, Floats]:
         """The nearest stations of each point, and their weights in ordinary kriging.
@@ -105,8 +104,9 @@ class Anchors:
         weights, and with them the field, have no jumps.
         """
         count = min(_NEIGHBOURS, len(self.points))
-        km, nearest = self._tree.query(points, count + 1)
-        km, nearest, first_beyond = km[:, :-1], nearest[:, :-1], km[:, -1:]
+        km, nearest = neighbours.nearest(self.points, points, count + 1)
+        first_beyond = km[:, count:] if count < len(self.points) else np.inf
+        km, nearest = km[:, :count], nearest[:, :count]
         presence = np.maximum(1 - (km / np.maximum(first_beyond, 1e-9)) ** 4, 1e-4) ** 2
         near = self.points[nearest]
         matrix = np.exp(-_distances(near, near) / self.reach.broad_km)

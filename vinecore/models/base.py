@@ -11,7 +11,7 @@ import pandas as pd
 from vinecore import screening
 from vinecore._messages import listing, warn
 from vinecore._threads import serial_blas
-from vinecore.data.tables.sources import FilePath
+from vinecore._types import FilePath
 from vinecore.grid import predict_grid
 from vinecore.models import files
 from vinecore.network import Network, checked_places

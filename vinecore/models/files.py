@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from vinecore._atomic import replacing
+from vinecore._types import FilePath
 from vinecore._version import __version__
-from vinecore.data.tables.sources import FilePath, read_bytes
+from vinecore.data.tables.sources import read_bytes
 from vinecore.network import MAX_VALUES, Network
 
 FORMAT, VERSION = "vinecore-model", 2

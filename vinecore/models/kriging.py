@@ -11,12 +11,14 @@ from scipy.spatial.distance import cdist
 
 from vinecore import geometry
 from vinecore._types import Floats, Integers
-from vinecore.annual import AnnualCycle
 from vinecore.distributions import Normal, SplitStudent
 from vinecore.models.daily import DailyModel
-from vinecore.models.gaps import Gaps, inverse, restricted, tiles
 from vinecore.models.spread import DailySpread
 from vinecore.network import Network
+from vinecore.stats.annual import AnnualCycle
+from vinecore.stats.leave_out import kriging_errors
+from vinecore.stats.normal import Gaps, centred, inverse, restricted
+from vinecore.stats.tiles import tiles
 
 _BLOCK_VALUES = 2_000_000
 # Drift terms have unit spread, so a singular value below this is a term that adds nothing.
@@ -92,7 +94,7 @@ class Kriging(DailyModel):
             errors = []
             for piece in pieces:
                 precision = restricted(self._covariance(piece.km), piece.terms)[0]
-                errors.append(_left_out_errors(piece.values, piece.gaps, precision))
+                errors.append(kriging_errors(piece.values, precision))
             self._spread = DailySpread.fit(errors)
 
     def _covariance(self, km: Floats) -> Floats:
@@ -165,11 +167,6 @@ def _days_by_drift(
     return {kept: np.sort(days) for kept, days in found.items()}
 
 
-def _centred(values: Floats) -> Floats:
-    """The drift absorbs any constant, but a large one would cost digits."""
-    return values - np.nanmean(values, axis=1, keepdims=True)
-
-
 @dataclass(frozen=True)
 class _Piece:
     """One term of the likelihood: some stations, on days that share their drift terms."""
@@ -198,31 +195,15 @@ def _reml(logs: Floats, pieces: list[_Piece]) -> tuple[float, Floats, float]:
         precision, _, _, log_determinant = restricted(
             correlation + nugget * np.eye(len(km)), piece.terms
         )
-        days = piece.gaps.complete(_centred(piece.values), precision)
+        days = piece.gaps.complete(centred(piece.values), precision)
         contrasts += (piece.gaps.counts - piece.terms.shape[1]).sum()
         squares += days.quadratic.sum()
         volume += count * log_determinant + days.log_determinant.sum()
-        summed = count * precision - precision @ days.uncertainty @ precision
+        summed = days.summed_precision(precision)
         for total, matrix in (by_volume, summed), (by_squares, days.weighted.T @ days.weighted):
             total += (matrix * correlation * km).sum() / range_km, nugget * matrix.trace()
     sill = float(squares / contrasts)
     return volume / contrasts + np.log(sill), by_volume / contrasts - by_squares / squares, sill
-
-
-def _left_out_errors(values: Floats, gaps: Gaps, precision: Floats) -> Floats:
-    """Each value's error when the day's others predict it, over its standard deviation.
-
-    That is (P y)[i] / sqrt(P[i, i]) (Dubrule 1983), where a day without the stations M has the
-    restricted precision P = Q - Q[:, M] inverse(Q[M, M]) Q[M, :].
-    """
-    diagonal = np.tile(precision.diagonal(), (len(values), 1))
-    for days, absent in gaps.groups:
-        rows = precision[absent]
-        diagonal[days] -= (inverse(rows[:, absent])[0] @ rows * rows).sum(axis=0)
-    # The others cannot predict a station that alone fixes a term of the drift: its P[i, i] is 0.
-    predictable = ~gaps.missing & (diagonal > 1e-8 * precision.diagonal().max(initial=1e-100))
-    weighted = gaps.complete(_centred(values), precision).weighted
-    return weighted / np.sqrt(np.where(predictable, diagonal, np.nan))
 
 
 @dataclass(frozen=True)
@@ -276,7 +257,7 @@ class _KrigingPredictor:
                 _System(rows, kept, precision, drift_weights, drift_covariance, gaps.groups, filled)
             )
             if spread:
-                self._scales[rows] = spread.scales(_left_out_errors(values[rows], gaps, precision))
+                self._scales[rows] = spread.scales(kriging_errors(values[rows], precision))
 
     def __call__(self, targets: pd.DataFrame) -> Normal | SplitStudent:
         mean = np.repeat(self._cycle(self.days)[:, None], len(targets), axis=1)

@@ -1,6 +1,6 @@
 """From a model file back to the model."""
 
-from vinecore.data.tables.sources import FilePath
+from vinecore._types import FilePath
 from vinecore.models import files
 from vinecore.models.base import Model
 from vinecore.models.kriging import Kriging

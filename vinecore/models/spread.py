@@ -11,13 +11,10 @@ A target's error is ``factor * spread[t] * deviation`` times a Student-t variabl
 from dataclasses import astuple, dataclass
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.stats import t as student_t
 
 from vinecore._types import Floats
+from vinecore.stats import student
 
-# The variance needs nu > 2, and beyond 50 the tails are as good as normal.
-_NU_BOUNDS = (2.5, 50.0)
 # At least one, so that a day on which all stations agree keeps some spread.
 _PRIOR_STATIONS_BOUNDS = (1.0, 1000.0)
 # Ties could otherwise drive the scale to zero.
@@ -56,13 +53,15 @@ class DailySpread:
         chosen = np.random.default_rng(0).permutation(cases.shape[1])[:_MOST_ERRORS]
         errors, others, counts = cases[:, chosen]
 
-        def minus_loglik(logs: Floats) -> float:
-            prior_stations, factor, nu = np.exp(logs)
-            scale = factor * (others + prior_stations * usual) / (counts + prior_stations)
-            return -float(student_t.logpdf(errors, nu, scale=scale).mean())
+        def scale_model(logs: Floats) -> tuple[Floats, Floats]:
+            prior_stations, factor = np.exp(logs)
+            total, count = others + prior_stations * usual, counts + prior_stations
+            by_prior_stations = 2 * prior_stations * (usual / total - 1 / count)
+            by_factor = np.full(len(errors), 2.0)
+            return (factor * total / count) ** 2, np.array([by_prior_stations, by_factor])
 
-        bounds = np.log([_PRIOR_STATIONS_BOUNDS, _FACTOR_BOUNDS, _NU_BOUNDS])
-        best = minimize(minus_loglik, bounds.mean(axis=1), bounds=bounds, tol=1e-11).x
+        bounds = np.log([_PRIOR_STATIONS_BOUNDS, _FACTOR_BOUNDS, student.NU_BOUNDS])
+        best = student.Deviance(errors**2, scale_model, bounds.mean(axis=1)).minimised(bounds)
         return cls(usual, *np.exp(best).tolist())
 
     def scales(self, table: Floats) -> Floats:

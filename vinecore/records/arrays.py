@@ -2,46 +2,24 @@
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from vinecore import geometry
 from vinecore._types import Floats, Integers
 from vinecore.network import Network
+from vinecore.stats import neighbours
+from vinecore.stats.robust import MAD_TO_SD, row_medians, row_quantiles  # noqa: F401
+from vinecore.stats.sampling import evenly_spaced as spaced  # noqa: F401
 
 # Temperatures reach about as far above their median as below; rain and dust, many times as far.
 _SKEWED = 3.0
-# The standard deviation of a normal variable, for its median absolute deviation.
-MAD_TO_SD = 1.4826
 # Means of equal readings differ by rounding.
 EQUAL = 1e-9
-
-
-def row_quantiles(values: Floats, *levels: float) -> Floats:
-    """Quantiles along the last axis that skip NaN; many times faster than ``nanquantile``."""
-    if not values.shape[-1]:
-        return np.full((len(levels), *values.shape[:-1]), np.nan)
-    ordered = np.sort(values, axis=-1).reshape(-1, values.shape[-1])
-    last = np.maximum(np.count_nonzero(ordered == ordered, axis=1) - 1, 0)
-    rows, position = np.arange(len(ordered)), np.multiply.outer(levels, last)
-    below = position.astype(int)
-    low, high = ordered[rows, below], ordered[rows, np.minimum(below + 1, last)]
-    return (low + (position - below) * (high - low)).reshape(len(levels), *values.shape[:-1])
-
-
-def row_medians(values: Floats) -> Floats:
-    """Medians along the last axis that skip NaN. A row of NaN alone gives NaN."""
-    return row_quantiles(values, 0.5)[0]
 
 
 def typical(differences: Floats) -> float:
     """The median size of the differences that are not zero, or NaN if there is none."""
     sizes = np.abs(differences)
     return float(row_medians(sizes[sizes > EQUAL]))
-
-
-def spaced(rows: Integers, most: int) -> Integers:
-    """At most this many of the rows, evenly spread."""
-    return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).astype(int)]
 
 
 def is_skewed(values: Floats) -> bool:
@@ -61,13 +39,9 @@ def nearest(stations: pd.DataFrame, count: int, places: pd.DataFrame | None = No
         metres = table["elevation"].fillna(typical).to_numpy() * bool(len(heights))
         return geometry.with_height(table, metres)
 
-    tree, size = KDTree(points(stations)), len(stations)
-    if places is not None:
-        return tree.query(points(places), list(range(1, min(count, size) + 1)))[1]
-    found = tree.query(tree.data, list(range(1, min(count + 1, size) + 1)))[1]
-    # Among stations at one place, a station need not be its own nearest.
-    itself_last = np.argsort(found == np.arange(size)[:, None], axis=1, kind="stable")
-    return np.take_along_axis(found, itself_last, axis=1)[:, :-1]
+    if places is None:
+        return neighbours.nearest_others(points(stations), count)[1]
+    return neighbours.nearest(points(stations), points(places), count)[1]
 
 
 def enough(values: Floats, days: Integers, candidates: Integers, wanted: int = 8) -> Integers:

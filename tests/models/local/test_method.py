@@ -8,13 +8,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import approx_fprime
 
 import vinecore as vc
 from tests import simulated
 from tests.models.local import reference
-from vinecore.models import gaps
-from vinecore.models.local import calibration, climate, field, neighbours
+from vinecore.models.local import climate, field, neighbours
+from vinecore.stats import tiles
 
 LEVELS = [0.05, 0.5, 0.9]
 TARGETS = simulated.places(5, seed=1)
@@ -53,14 +52,6 @@ def test_the_reference_reproduces_the_predictions(family, covariates, tmp_path):
                 ["elevation", *covariates],
             )
             np.testing.assert_allclose(found[:, day, number], expected, atol=1e-8)
-
-
-def test_the_gradient_of_the_calibration():
-    rng = np.random.default_rng(0)
-    cases = calibration.Uncalibrated(*rng.exponential(1, (5, 200)))
-    objective, logs = calibration.Objective(cases, rng.normal(size=200), 5), rng.normal(1, 0.3, 5)
-    expected = approx_fprime(logs, lambda at: objective(at)[0], 1e-7)
-    np.testing.assert_allclose(objective(logs)[1], expected, atol=1e-5)
 
 
 @cache
@@ -126,7 +117,7 @@ def test_means_across_tiles_are_those_of_complete_records():
 def test_eras_hold_every_report_once_and_few_closed_stations():
     reported = archive().network.observations.notna().to_numpy()
     covered, cells = np.zeros(reported.shape, int), 0
-    for days, stations in gaps.eras(reported, *map(np.arange, reported.shape)):
+    for days, stations in tiles.eras(reported, *map(np.arange, reported.shape)):
         covered[np.ix_(days, stations)] += 1
         cells += len(days) * len(stations)
     assert (covered[reported] == 1).all() and cells < 0.7 * reported.size

@@ -150,14 +150,8 @@ def test_a_station_that_stands_out_keeps_its_climate_to_itself():
     assert shift(vc.LocalVine) < 1 < 2 < shift(vc.Kriging)
 
 
-@pytest.mark.parametrize("nu", [3, 6])
-def test_the_tails_of_errors_are_recovered(nu):
-    errors = np.random.default_rng(0).standard_t(nu, 5000)
-    assert climate.tail_freedom(3 * errors) == pytest.approx(nu, rel=0.1)
-
-
 def test_the_calibration_is_recovered():
-    rng, truth = np.random.default_rng(0), Calibration(0.5, 1.0, 0.2, 5.0, 1.2)
+    rng, truth = np.random.default_rng(0), Calibration(0.5, 1.0, 0.2, 1.2, 5.0)
     daily, usual, lasting = rng.exponential(1, (3, 50_000))
     cases, t = Uncalibrated(0 * daily, daily, daily, usual, lasting), rng.standard_t(5, 50_000)
     found = calibration.calibrate(cases, t * np.where(t < 0, *truth.scales(cases)), stations=5000)

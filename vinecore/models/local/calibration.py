@@ -7,10 +7,9 @@ adds the variance of those two, and the heavier tails that come of not knowing t
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import betaln, digamma
 
 from vinecore._types import Floats
+from vinecore.stats import student
 
 # Errors recur at a station day after day, so against the prior it counts as this many cases only.
 _CASES_A_STATION = 10
@@ -32,13 +31,13 @@ class Uncalibrated(NamedTuple):
 
 
 class Calibration(NamedTuple):
-    """The weights of the three variances, the tails, and the upper scale over the lower."""
+    """The weights of the three variances, the upper scale over the lower, and the tails."""
 
     daily_weight: float
     usual_weight: float
     climate_weight: float
-    nu: float
     skew: float
+    nu: float
 
     def scales(self, cases: Uncalibrated) -> tuple[Floats, Floats]:
         """The scales below and above the median."""
@@ -61,41 +60,19 @@ _LOWEST = Calibration(daily_weight=1e-3, usual_weight=1e-3, climate_weight=1e-3,
 _HIGHEST = Calibration(daily_weight=1e3, usual_weight=1e3, climate_weight=1e3, nu=50.0, skew=2.7)
 
 
-class Objective:
-    """The penalised mean deviance and its gradient, by the logarithms of a ``Calibration``."""
-
-    def __init__(self, cases: Uncalibrated, observed: Floats, stations: int) -> None:
-        errors = observed - cases.median
-        self._squares, self._side = errors**2, np.where(errors > 0, 1.0, -1.0)
-        daily = np.where(errors > 0, cases.daily_above, cases.daily_below)
-        self._variances = np.array([daily, cases.usual, cases.climate])
-        worth = min(len(errors), _CASES_A_STATION * stations)
-        self._precision = np.array(_PRIOR_PRECISION) / worth
-
-    def __call__(self, logs: Floats) -> tuple[float, Floats]:
-        at, side = Calibration(*np.exp(logs)), self._side
-        weights, nu = np.array([at.daily_weight, at.usual_weight, at.climate_weight]), at.nu
-        # With the squared scale s² = skew^side sum(weight variance) and r = error² / (nu s²):
-        #   D = log s² + (nu + 1) log(1 + r) + log nu + 2 log B(1/2, nu/2)
-        variance = weights @ self._variances
-        scale2 = variance * np.where(side > 0, at.skew, 1 / at.skew)
-        r = self._squares / (nu * scale2)
-        tail = np.log1p(r).mean()
-        deviance = np.log(scale2).mean() + (nu + 1) * tail + np.log(nu) + 2 * betaln(0.5, nu / 2)
-
-        # dD/d log s² = 1 - (nu + 1) r / (1 + r). Nu enters r and log nu just as s² does, and
-        # besides that the factor of the tail and B.
-        by_scale2 = 1 - (nu + 1) * r / (1 + r)
-        by_weights = weights * (self._variances @ (by_scale2 / variance)) / len(r)
-        by_nu = by_scale2.mean() + nu * (tail + digamma(nu / 2) - digamma((nu + 1) / 2))
-        gradient = np.array([*by_weights, by_nu, (by_scale2 * side).mean()])
-
-        shift = logs - np.log(_PRIOR_CENTRE)
-        return deviance + self._precision @ shift**2, gradient + 2 * self._precision * shift
-
-
 def calibrate(cases: Uncalibrated, observed: Floats, stations: int) -> Calibration:
     """Penalised maximum likelihood, from flat arrays of left-out stations and days."""
-    objective, bounds = Objective(cases, observed, stations), np.log([_LOWEST, _HIGHEST]).T
-    best = minimize(objective, np.log(_PRIOR_CENTRE), jac=True, bounds=bounds, tol=1e-8)
-    return Calibration(*np.exp(best.x).tolist())
+    errors = observed - cases.median
+    side = np.where(errors > 0, 1.0, -1.0)
+    daily = np.where(errors > 0, cases.daily_above, cases.daily_below)
+    variances = np.array([daily, cases.usual, cases.climate])
+
+    def scale_model(logs: Floats) -> tuple[Floats, Floats]:
+        # s² = skew^side sum(weight variance)
+        parts = np.exp(logs[:3, None]) * variances
+        total = parts.sum(axis=0)
+        return total * np.exp(logs[3] * side), np.vstack([parts / total, side])
+
+    penalty = np.array(_PRIOR_PRECISION) / min(len(errors), _CASES_A_STATION * stations)
+    deviance = student.Deviance(errors**2, scale_model, np.log(_PRIOR_CENTRE), penalty)
+    return Calibration(*np.exp(deviance.minimised(np.log([_LOWEST, _HIGHEST]).T)).tolist())

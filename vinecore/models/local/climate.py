@@ -9,25 +9,22 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import cholesky, solve, solve_triangular
-from scipy.special import softmax
 
 from vinecore._types import Floats, Integers
-from vinecore.models.gaps import TILE_STATIONS, station_tiles
-from vinecore.models.local import student
 from vinecore.models.local.covariance import Covariance
 from vinecore.models.local.estimation import Prior, estimate
 from vinecore.models.local.field import Field
 from vinecore.models.local.kernels import kernels
 from vinecore.models.local.neighbours import Neighbourhoods
 from vinecore.models.local.points import Points
+from vinecore.stats import student
+from vinecore.stats.tiles import TILE_STATIONS, station_tiles
 
 # A mean of fewer days is mostly weather, and fewer stations make no map.
 _FEWEST_DAYS = 20
 _FEWEST_STATIONS = 3
 # So much of a complete day ties together stations that never reported at the same time.
 _LINKING_DAYS = 0.01
-# The degrees of freedom that are tried, from no variance to nearly normal.
-_TAILS = np.array([2.0, 3.0, 4.0, 6.0, 10.0, 20.0, 50.0])
 # Stations may all have the same mean.
 _LEAST_SCALE = 1e-6
 
@@ -76,12 +73,6 @@ def _tiled_means(points: Points, values: Floats) -> Floats:
     return means - means.mean()
 
 
-def tail_freedom(errors: Floats) -> float:
-    """The Student-t degrees of freedom of some errors: the posterior harmonic mean on a grid."""
-    log_likelihoods = [student.log_densities(errors, nu).sum() for nu in _TAILS]
-    return float(1 / (softmax(log_likelihoods) @ (1 / _TAILS)))
-
-
 @dataclass(frozen=True)
 class Climate:
     """The means of the stations ``known``, and the covariance of ``means / scale``."""
@@ -99,7 +90,7 @@ class Climate:
         if not len(known):
             return cls(known, means, start, np.empty(0), 0.0)
         at_start = Field.ordinary(start, points).contrasts(means[None])
-        nu = tail_freedom(at_start.weighted[0] / np.sqrt(at_start.diagonal))
+        nu = student.posterior_nu(at_start.weighted[0] / np.sqrt(at_start.diagonal))
         # One map needs a prior twice as tight as the weather's, and its overall scale is barely
         # known. Free nuggets would overfit it: squaring nu frees them only for clear outliers.
         prior = Prior(maps=1, precision=4.0, noise_nu=nu**2, spread_nu=4.0)

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import gammaln, ndtr, stdtrit
+from scipy.special import ndtr, stdtrit
 
 from vinecore._types import Floats, Integers
 from vinecore.copula import rows
 from vinecore.copula.families import ROTATING, specs_of
-from vinecore.models.local import student
 from vinecore.models.local.neighbours import NEIGHBOURS, Moments
 from vinecore.models.local.vines import Vines
+from vinecore.stats import student
 
 # The vine is asked for its quantiles at these normal scores.
 _SCORES = np.array([-1.0, 0.0, 1.0])
@@ -101,16 +101,16 @@ class Dependence:
 def fitted_nu(moments: Moments, residuals: Floats) -> float:
     """The degrees of freedom with the greatest composite likelihood in the Student-t vine."""
     squares = (residuals - moments.mean) ** 2 / moments.variance
-    counts, cases = np.unique(moments.size, return_counts=True)
+    sizes = {size: moments.size == size for size in np.unique(moments.size)}
+    groups = [(size, squares[alike], moments.quadratic[alike]) for size, alike in sizes.items()]
 
     def deviance(log_nu: float) -> float:
-        # -2 log density = log w + (nu + k + 1) log(1 + square / w) - 2 log of the ratio of gamma
-        # functions, with w = nu + quadratic and k neighbours.
+        # Given k neighbours, the error has nu + k degrees of freedom, and their spread as its own.
         nu = np.exp(log_nu)
-        w = nu + moments.quadratic
-        log_ratios = gammaln((nu + counts + 1) / 2) - gammaln((nu + counts) / 2)
-        tails = (nu + moments.size + 1) * np.log1p(squares / w)
-        return (np.log(w) + tails).sum() - 2 * cases @ log_ratios
+        return -sum(
+            student.log_density(own, student.map_variance(quadratic, k, nu), nu + k).sum()
+            for k, own, quadratic in groups
+        )
 
     best = minimize_scalar(deviance, bounds=np.log(_NU_BOUNDS), options={"xatol": 0.01})
     return float(np.exp(best.x))
@@ -134,7 +134,7 @@ def _log_densities(dependence: Dependence, trials: list[Trial]) -> Floats:
         widths = np.maximum(np.where(errors > 0, high - median, median - low), _LEAST_WIDTH)
         parts.append(np.array([errors / widths, widths])[:, ~np.isnan(errors)])
     errors, widths = np.hstack(parts)
-    return student.log_densities(errors, _TAIL_NU) - np.log(widths)
+    return student.profile_log_density(errors, _TAIL_NU) - np.log(widths)
 
 
 def select(

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from vinecore._types import Floats
-from vinecore.models.gaps import restricted
 from vinecore.models.local.points import POSITION, Points
+from vinecore.stats.normal import restricted
 
 ROUGH, SMOOTH = 0, 1
 # Places closer than this many ranges coincide, and the rough part has no slope there.

@@ -6,10 +6,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 from vinecore._types import Floats, Integers
-from vinecore.models.gaps import Gaps, tiles
-from vinecore.models.local import student
 from vinecore.models.local.covariance import Covariance, Parameters
 from vinecore.models.local.points import Points
+from vinecore.stats import student
+from vinecore.stats.normal import Gaps
+from vinecore.stats.tiles import tiles
 
 # Estimates stay this near their start, which keeps every matrix well conditioned.
 _LEEWAY = 6.0

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from vinecore._types import Floats, Integers
-from vinecore.models.gaps import TILE_STATIONS, Completed, Gaps, eras, inverse, station_tiles
 from vinecore.models.local.covariance import Covariance
 from vinecore.models.local.points import Points
+from vinecore.stats.normal import Completed, Gaps, centred, inverse
+from vinecore.stats.tiles import TILE_STATIONS, eras, station_tiles
 
 
 @dataclass(frozen=True)
@@ -88,9 +89,8 @@ class Field:
     ) -> Iterator[tuple[Integers, Integers, Floats, Completed]]:
         """For each block: its days, its stations, their contrast precision, and its maps."""
         for days, stations in self._blocks(maps):
-            values, precision = maps[np.ix_(days, stations)], self[stations].contrast_precision()
-            # The drift absorbs any constant, but a large one would cost digits.
-            values -= np.nanmean(values, axis=1, keepdims=True)
+            values = centred(maps[np.ix_(days, stations)])
+            precision = self[stations].contrast_precision()
             own = None if terms is None else terms[stations]
             yield days, stations, precision, Gaps(values).complete(values, precision, own)
 

@@ -8,7 +8,6 @@ import pandas as pd
 from vinecore._messages import progress
 from vinecore._threads import thread_map
 from vinecore._types import Floats, Integers
-from vinecore.annual import AnnualCycle
 from vinecore.models.local.calibration import Calibration, Uncalibrated, calibrate
 from vinecore.models.local.climate import Climate, ClimateMap, station_means
 from vinecore.models.local.copula import Dependence, Trial, fitted_nu, select
@@ -18,7 +17,9 @@ from vinecore.models.local.neighbours import Moments
 from vinecore.models.local.points import Points
 from vinecore.models.local.vines import commonest_vines
 from vinecore.models.local.weather import Weather
-from vinecore.records.arrays import spaced
+from vinecore.stats import leave_out
+from vinecore.stats.annual import AnnualCycle
+from vinecore.stats.sampling import evenly_spaced
 
 # More days than these add time, not knowledge: the stations are the limit.
 _WEATHER_DAYS = 750
@@ -76,14 +77,13 @@ def fit(
         roughness = weather.roughness(points, sample)
         bar.update()
 
-        def leave_out(held: Integers) -> _Fold | None:
-            fold = _fold(climate, weather, cycle, reports, values, rows, held)
+        def predict(split: tuple[Integers, Integers]) -> _Fold | None:
+            fold = _fold(climate, weather, cycle, reports, values, rows, *split)
             bar.update()
             return fold
 
-        rows, count = _left_out_days(values), min(len(points), _FOLDS)
-        groups = [np.arange(first, len(points), count) for first in range(count)]
-        folds = [fold for fold in thread_map(leave_out, groups, threads) if fold]
+        rows, splits = _left_out_days(values), leave_out.folds(len(points), _FOLDS)
+        folds = [fold for fold in thread_map(predict, splits, threads) if fold]
 
     moments = Moments(*np.hstack([fold.flat(*fold.moments) for fold in folds]))
     nu = fitted_nu(moments, np.concatenate([fold.residuals[fold.seen] for fold in folds]))
@@ -116,7 +116,7 @@ def _left_out_days(values: Floats) -> Integers:
 
 def sampled_days(values: Floats, most: int) -> Integers:
     """Days on which two stations or more reported, spread evenly over the record."""
-    return spaced(np.flatnonzero((~np.isnan(values)).sum(axis=1) > 1), most)
+    return evenly_spaced(np.flatnonzero((~np.isnan(values)).sum(axis=1) > 1), most)
 
 
 class _Fold:
@@ -156,10 +156,10 @@ def _fold(
     values: Floats,
     rows: Integers,
     held: Integers,
+    kept: Integers,
 ) -> _Fold | None:
     """With the covariances of the whole network. None if the two sides share none of the days."""
     points = reports.field.points
-    kept = np.setdiff1d(np.arange(len(points)), held)
     rows = rows[~np.isnan(values[np.ix_(rows, kept)]).all(axis=1)]
     observed = values[np.ix_(rows, held)].T
     if np.isnan(observed).all():

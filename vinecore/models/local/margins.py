@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from vinecore._types import Floats, Integers
-from vinecore.annual import AnnualCycle
 from vinecore.models.local.calibration import Uncalibrated
 from vinecore.models.local.climate import ClimateMap
 from vinecore.models.local.copula import Dependence
@@ -16,6 +15,7 @@ from vinecore.models.local.neighbours import CANDIDATES, Moments, Nearest, Neigh
 from vinecore.models.local.points import Points
 from vinecore.models.local.vines import all_vines
 from vinecore.models.local.weather import Weather
+from vinecore.stats.annual import AnnualCycle
 
 # A target takes its roughness from about this many stations: one or two would be too noisy.
 _ROUGHNESS_STATIONS = 3

@@ -15,7 +15,6 @@ from scipy.special import ndtri
 from vinecore._threads import serial_blas
 from vinecore._types import Floats
 from vinecore.distributions import SplitStudent
-from vinecore.models.gaps import station_tiles
 from vinecore.models.local.climate import station_means
 from vinecore.models.local.field import Field
 from vinecore.models.local.fitting import sampled_days
@@ -25,6 +24,7 @@ from vinecore.models.local.weather import Weather
 from vinecore.sites import regression
 from vinecore.sites.features import Surroundings
 from vinecore.sites.regression import Evidence, Optimism
+from vinecore.stats.tiles import station_tiles
 
 # The covariance that weighs the stations here is a pilot, which need not be precise.
 _PILOT_DAYS, _PILOT_TILES = 100, 3

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from vinecore._types import Floats
-from vinecore.annual import AnnualCycle
 from vinecore.copula.families import FAMILIES
 from vinecore.models.local.calibration import Calibration
 from vinecore.models.local.climate import Climate
@@ -14,6 +13,7 @@ from vinecore.models.local.covariance import Covariance, Parameters
 from vinecore.models.local.fitting import Fit
 from vinecore.models.local.points import Points
 from vinecore.models.local.weather import Weather
+from vinecore.stats.annual import AnnualCycle
 
 # No fit comes near this: estimates stay within a few units of their start.
 _LARGEST_LOG = 30
@@ -96,8 +96,8 @@ def from_state(state: dict[str, Any], points: Points) -> Fit:
             daily_weight,
             usual_weight,
             climate_weight,
-            float(array("calibration_nu", low=2)),
             float(array("calibration_skew", low=0)),
+            float(array("calibration_nu", low=2)),
         ),
         bool(state.get("dense", True)),
     )

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from vinecore._types import Floats
-from vinecore.models.local import student
 from vinecore.models.local.covariance import Covariance
 from vinecore.models.local.estimation import Prior, estimate
 from vinecore.models.local.field import Field
 from vinecore.models.local.points import Points
+from vinecore.stats import student
 
 # Loose enough for the data to decide: a parameter may move by a factor of e, a station's nugget
 # by about a half, and a day's spread by a quarter.

@@ -12,11 +12,11 @@ from vinecore import geometry
 from vinecore._messages import progress, warn
 from vinecore._types import Floats, Integers
 from vinecore.distributions import Normal
-from vinecore.models.gaps import Gaps, inverse
 from vinecore.models.paper.margins.autoregression import BackTransformation, Site
 from vinecore.models.paper.margins.regression import LAGS
 from vinecore.models.paper.seasonal import SeasonalModel
 from vinecore.prediction import Predictor
+from vinecore.stats.normal import Gaps, inverse
 
 _BLOCK_VALUES = 1_000_000
 

@@ -19,6 +19,7 @@ from vinecore.models.paper.margins.regression import (
     smoothed_weights,
 )
 from vinecore.models.paper.margins.surfaces import Extent, design
+from vinecore.stats import leave_out
 
 # The degree in time of the weights.
 PAPER_WEIGHTS = 9
@@ -53,7 +54,7 @@ def choose_mean_degrees(
 
     ``values`` are stations x days, ``means`` their mean anomalies, and ``km`` their distances.
     """
-    folds = [_Fold.of(number, km) for number in range(min(_FOLDS, len(values)))]
+    folds = [_Fold.of(held, used, km) for held, used in leave_out.folds(len(values), _FOLDS)]
     start = np.zeros((len(set(_GROUP_OF_COEFFICIENT)), 3), np.intp)
     if len(values) >= _STATIONS_FOR_PLANE:
         start[0] = np.minimum(1, extent.highest_degrees)
@@ -117,14 +118,11 @@ def _steps(degrees: Integers, extent: Extent) -> Iterator[Integers]:
 
 
 def _statistic_error(statistic: Floats, stations: Floats, degrees: Integers) -> float:
-    """The root mean square error of a surface at left-out stations.
-
-    With the hat matrix H, leaving station i out gives the error (y - H y)[i] / (1 - H[i, i]).
-    """
+    """The root mean square error of a surface at left-out stations."""
     terms, _ = design(stations, degrees)
     hat = terms @ np.linalg.pinv(terms)
-    left_out = (statistic - hat @ statistic) / np.maximum(1 - hat.diagonal(), 1e-9)
-    return float(np.sqrt(np.mean(left_out**2)))
+    errors = leave_out.regression_errors(statistic - hat @ statistic, hat.diagonal())
+    return float(np.sqrt(np.mean(errors**2)))
 
 
 @dataclass(frozen=True)
@@ -136,10 +134,8 @@ class _Fold:
     closeness: Floats
 
     @classmethod
-    def of(cls, number: int, km: Floats) -> "_Fold":
+    def of(cls, held: Integers, used: Integers, km: Floats) -> "_Fold":
         stations = len(km)
-        held = np.arange(number, stations, _FOLDS)
-        used = np.setdiff1d(np.arange(stations), held)
         closeness = np.zeros((len(held), stations))
         closeness[:, used] = np.maximum(km[np.ix_(held, used)], 1e-3) ** -2.0
         least = np.sort(closeness)[:, -min(_NEIGHBOURS, stations)]

@@ -9,7 +9,10 @@ from scipy.spatial.distance import cdist
 
 from vinecore._types import Floats, Integers
 from vinecore.models.paper.margins.surfaces import Surfaces, design, plane, pooled
+from vinecore.stats.annual import fourier_terms
 
+# The paper's, on which the coefficients in model files rest.
+_PAPER_YEAR_DAYS = 365.25
 LAGS = 3
 LARGEST_ROOT = 0.98
 # How far a linear trend is followed beyond the stations, in half-widths of their range.
@@ -29,8 +32,8 @@ def smoothed_weights(values: Floats, degree: int) -> Floats:
 
 def seasons(day_numbers: Integers) -> Floats:
     """1, sine and cosine, for days counted from 0."""
-    angle = 2 * np.pi * (day_numbers + 1) / 365.25
-    return np.array([np.ones(len(angle)), np.sin(angle), np.cos(angle)])
+    constant, cosine, sine = fourier_terms((day_numbers + 1) / _PAPER_YEAR_DAYS).T
+    return np.array([constant, sine, cosine])
 
 
 class Regression:

@@ -14,10 +14,16 @@ def day_numbers(days: pd.DatetimeIndex) -> Integers:
     return days.to_numpy().astype("datetime64[D]").astype(np.intp)
 
 
-def harmonics(days: pd.DatetimeIndex) -> Floats:
-    """Days x (1, cosine, sine) of the time of year."""
-    angle = 2 * np.pi / YEAR_DAYS * day_numbers(days)
-    return np.column_stack([np.ones(len(days)), np.cos(angle), np.sin(angle)])
+def harmonics(days: pd.DatetimeIndex, waves: int = 1) -> Floats:
+    """Days x terms: 1, then a cosine and a sine of the year, of its halves, and so on."""
+    return fourier_terms(day_numbers(days) / YEAR_DAYS, waves)
+
+
+def fourier_terms(years: Floats, waves: int = 1) -> Floats:
+    """``harmonics`` for a time that is counted in years."""
+    angles = [2 * np.pi * k * years for k in range(1, waves + 1)]
+    terms = [wave(angle) for angle in angles for wave in (np.cos, np.sin)]
+    return np.column_stack([np.ones(len(years)), *terms])
 
 
 def goes_round_the_year(days: pd.DatetimeIndex) -> bool:

@@ -1,0 +1,25 @@
+"""Medians and quantiles of arrays with gaps."""
+
+import numpy as np
+
+from vinecore._types import Floats
+
+# The standard deviation of a normal variable, for its median absolute deviation.
+MAD_TO_SD = 1.4826
+
+
+def row_quantiles(values: Floats, *levels: float) -> Floats:
+    """Quantiles along the last axis that skip NaN; many times faster than ``nanquantile``."""
+    if not values.shape[-1]:
+        return np.full((len(levels), *values.shape[:-1]), np.nan)
+    ordered = np.sort(values, axis=-1).reshape(-1, values.shape[-1])
+    last = np.maximum(np.count_nonzero(ordered == ordered, axis=1) - 1, 0)
+    rows, position = np.arange(len(ordered)), np.multiply.outer(levels, last)
+    below = position.astype(int)
+    low, high = ordered[rows, below], ordered[rows, np.minimum(below + 1, last)]
+    return (low + (position - below) * (high - low)).reshape(len(levels), *values.shape[:-1])
+
+
+def row_medians(values: Floats) -> Floats:
+    """Medians along the last axis that skip NaN. A row of NaN alone gives NaN."""
+    return row_quantiles(values, 0.5)[0]
