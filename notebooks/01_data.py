@@ -48,11 +48,6 @@ if study.name == "germany":
         Ours lie nearest to 54 k-means centres of the stations that are complete, did not move,
         stand at most 1,000 m high and lie south of Arkona.
     """)
-elif study.name == "bundled":
-    book.say("""
-        The days of this study are labelled 2025, but New York's values match the weather of 2023.
-        That changes no result in this book. Do not join them to other data by date.
-    """)
 
 # %% [markdown]
 # A `Network` is two tables. One says where the stations are:

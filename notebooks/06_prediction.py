@@ -189,7 +189,7 @@ plots.curves(
 # Alt: A jagged line that runs through a row of points.
 
 # %% tags=["test"]
-assert study.name not in ("bundled", "germany") or abs(path - package).max() < 1e-6
+assert study.name not in ("eastern-us", "germany") or abs(path - package).max() < 1e-6
 
 # %% [markdown]
 # A prediction consists of {eval}`model.paths` such paths.

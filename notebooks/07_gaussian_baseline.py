@@ -140,7 +140,7 @@ pd.DataFrame(both, ["mean", "standard deviation"]).round(3)
 
 # %% tags=["test"]
 assert abs(drawn.std() / deviation - 1) < 4 / np.sqrt(2 * len(drawn))
-if study.name in ("bundled", "germany"):
+if study.name in ("eastern-us", "germany"):
     assert abs(drawn.mean() - mean) < 4 * deviation / np.sqrt(len(drawn))
 
 # %% [markdown]

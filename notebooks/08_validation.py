@@ -116,7 +116,7 @@ table.round({"SpatialVine": 2, "SpatialGaussian": 2, "days won by the vine (%)":
 
 # %% tags=["test"]
 assert study.name != "germany" or (by_station.mean() <= [0.48, 0.51]).all()
-assert study.name != "bundled" or by_station.max(axis=None) < 3
+assert study.name != "eastern-us" or by_station.max(axis=None) < 3
 
 # %% [markdown]
 # ## Could the difference be chance?

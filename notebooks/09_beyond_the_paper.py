@@ -226,7 +226,9 @@ def against(step):
 assert np.isclose(
     (1 - gains).prod(), summary.at["LocalVine", "CRPS"] / summary.at["Kriging", "CRPS"]
 )
-assert ratios.at["all four", "estimate"] <= {"germany": 0.955, "bundled": 1}.get(study.name, np.inf)
+assert ratios.at["all four", "estimate"] <= {"germany": 0.955, "eastern-us": 1}.get(
+    study.name, np.inf
+)
 
 # %% [markdown]
 # The best step is “{eval}`gains.idxmax()`”. Knowing the sites makes the score

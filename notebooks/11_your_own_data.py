@@ -42,7 +42,7 @@ folder = Path(scratch.name)
 tenths = (10 * study.train.observations.iloc[-365:]).round().dropna(how="all")
 tenths = tenths.dropna(axis=1, how="all")
 sites = study.train.stations.loc[tenths.columns].fillna({"elevation": -999.9})
-if study.name != "bundled":
+if study.name != "eastern-us":
     sites.index = tenths.columns = [f"XX{number:09}" for number in range(len(sites))]
 spoilt = tenths.iloc[0].first_valid_index()
 

@@ -37,7 +37,7 @@ if not getattr(model, "sites", False):
 if "effects of sites" in model.summary().index:
     reason = model.summary().loc["effects of sites"].item().removeprefix("none: ")
     book.say(f"Your data show no effects of sites: {reason}. This page uses the bundled study.")
-    study = vc.load_study("bundled")
+    study = vc.load_study("eastern-us")
     plain, model = (vc.LocalVine(sites=sites).fit(study.train) for sites in (False, True))
 
 # %% [markdown]
@@ -347,7 +347,7 @@ valley = fine.site_effects().iloc[0]
 # #### Solution
 
 # %%
-bundled = vc.load_study("bundled").held_out
+bundled = vc.load_study("eastern-us").held_out
 in_feet = bundled.stations.assign(elevation=bundled.stations["elevation"] / 0.3048)
 misled = vc.LocalVine().fit(vc.Network(in_feet, bundled.observations))
 

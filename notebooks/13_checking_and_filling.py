@@ -247,7 +247,7 @@ real.findings["kind"].value_counts().to_frame()
 # %% tags=["remove-input"]
 # A remark on the bundled study
 shifted = real.findings.loc[real.findings["kind"] == "shift", "station"]
-if study.name == "bundled" and list(shifted.str[:3]) == ["USC"]:
+if study.name == "eastern-us" and list(shifted.str[:3]) == ["USC"]:
     book.say("""
         The shift is at a volunteer's station. Many of those are read in the morning, and the
         reading is filed under that day, although most of it belongs to the day before.

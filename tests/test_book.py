@@ -141,7 +141,7 @@ def test_the_study_is_decided_once(monkeypatch, tmp_path, capsys):
         monkeypatch.setenv(f"VINECORE_{name}", value)
     source.decide_study()
     monkeypatch.chdir(tmp_path.parent)
-    assert vc.load_study().name == "bundled"
+    assert vc.load_study().name == "eastern-us"
     assert capsys.readouterr().err.count("\n") == 1
 
 

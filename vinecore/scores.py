@@ -48,7 +48,7 @@ def summary(predictions: Mapping[str, Prediction], observations: pd.DataFrame) -
     Examples
     --------
     >>> import vinecore as vc
-    >>> study = vc.load_study("bundled")
+    >>> study = vc.load_study("eastern-us")
     >>> prediction = vc.Kriging().fit(study.train).predict(study.held_out.stations)
     >>> list(vc.scores.summary({"Kriging": prediction}, study.held_out.observations))
     ['CRPS', 'RMSE', 'bias', '50% coverage', '95% coverage']

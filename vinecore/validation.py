@@ -46,7 +46,7 @@ def cross_validate(
     Examples
     --------
     >>> import vinecore as vc
-    >>> network = vc.load_study("bundled").train
+    >>> network = vc.load_study("eastern-us").train
     >>> prediction = vc.cross_validate(vc.Kriging(), network, folds=5, by="block")
     >>> prediction.crps(network.observations).shape
     (365, 63)

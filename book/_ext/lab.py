@@ -45,7 +45,7 @@ def main() -> None:
     parser.add_argument("--folder", type=Path, default=source.ROOT / "_lab")
     options, others = parser.parse_known_args()
     source.decide_study()
-    if os.environ["VINECORE_STUDY"] in ("bundled", "germany"):
+    if os.environ["VINECORE_STUDY"] in ("eastern-us", "germany", "bundled"):
         # These fits are quick, and a progress bar leaves a red stripe that looks like an error.
         os.environ.setdefault("TQDM_DISABLE", "1")
     write(options.folder)

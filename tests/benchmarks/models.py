@@ -20,7 +20,7 @@ def largest():
     try:
         return networks.german()
     except networks.Unavailable:
-        return vc.load_study("bundled").network
+        return vc.load_study("eastern-us").network
 
 
 def fit(model, get_network):

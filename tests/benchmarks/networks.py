@@ -129,7 +129,7 @@ def case(name):
             split = german("training"), german(name.removeprefix("Germany, "))
             return Case(name, "°C", (split,), _terrain("germany.tif"), "paper")
         if name == "Eastern US":
-            return Case(name, "°C", in_folds(vc.load_study("bundled").network))
+            return Case(name, "°C", in_folds(vc.load_study("eastern-us").network))
         folder, unit, terrain = FOLDERS[name]
         return Case(name, unit, in_folds(read(folder)), _terrain(terrain))
     except Unavailable:

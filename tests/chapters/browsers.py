@@ -40,7 +40,7 @@ def jupyterlab(folder):
     options += ["--LabApp.extension_manager=readonly"]
     private = {f"JUPYTER_{name}_DIR": str(folder / name) for name in ("CONFIG", "RUNTIME")}
     environment = os.environ | private | {"JUPYTER_TOKEN": token}
-    environment.setdefault("VINECORE_STUDY", "bundled")
+    environment.setdefault("VINECORE_STUDY", "eastern-us")
     command = [sys.executable, "-m", LAB, *options]
     with (folder / "log.txt").open("w") as log:
         server = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=log, stderr=log)

@@ -16,7 +16,7 @@ from book._ext import source
 from tests.chapters import told
 
 STORED = Path(__file__).parent
-STUDIES = ("bundled", "germany")
+STUDIES = ("eastern-us", "germany")
 
 
 def run(text, study, folder, stored=None):
@@ -39,7 +39,7 @@ def run(text, study, folder, stored=None):
 
 @pytest.mark.parametrize("chapter", source.chapters(), ids=lambda path: path.stem)
 def test_chapter(chapter, tmp_path):
-    study, text = os.environ.get("VINECORE_STUDY") or "bundled", chapter.read_text("utf-8")
+    study, text = os.environ.get("VINECORE_STUDY") or "eastern-us", chapter.read_text("utf-8")
     path = STORED / study / f"{chapter.stem}.md"
     if study not in STUDIES:
         assert run(text, study, tmp_path)

@@ -16,7 +16,7 @@ NAMES = ["=1+1", "@home", "-3", "'=x", 'Say "hi", Köln', "007"]
 
 @pytest.fixture(scope="module")
 def network():
-    study = vc.load_study("bundled")
+    study = vc.load_study("eastern-us")
     return vc.Network(study.held_out.stations, study.held_out.observations.iloc[:120])
 
 
@@ -56,7 +56,7 @@ def test_a_grid_gives_netcdf_that_agrees_with_points(run):
     xr = pytest.importorskip("xarray")
     heights = (("lat", "lon"), [[np.nan, 300.0], [200.0, 250.0]])
     xr.Dataset({"elevation": heights}, {"lat": [35.0, 40], "lon": [-90.0, -85]}).to_netcdf("dem.nc")
-    options = "--model kriging --dates 2025-02-01"
+    options = "--model kriging --dates 2023-02-01"
     run(f"predict TABLES dem.nc -o out.nc --unit degC {options}")
     run(f"predict TABLES targets.csv -o out.csv {options}")
     with xr.open_dataset("out.nc") as field:
@@ -67,18 +67,18 @@ def test_a_grid_gives_netcdf_that_agrees_with_points(run):
 
 
 def test_a_kept_model_predicts_its_own_days_and_new_ones(run, network, tmp_path):
-    assert "2025-01-01 to 2025-04-30" in run("fit TABLES -o model.json --model kriging").out
+    assert "2023-01-01 to 2023-04-30" in run("fit TABLES -o model.json --model kriging").out
     run("predict model.json targets.csv -o kept.csv")
     run("predict stations.csv observations.csv --model kriging targets.csv -o out.csv")
     assert (tmp_path / "kept.csv").read_text() == (tmp_path / "out.csv").read_text()
-    today = vc.load_study("bundled").held_out.observations.loc[["2025-07-01"]]
+    today = vc.load_study("eastern-us").held_out.observations.loc[["2023-07-01"]]
     today.to_csv("today.csv")
     given = vc.Network(network.stations, today)
     mean = vc.load("model.json").predict(vc.read_targets("targets.csv"), given=given).mean()
     for data in "stations.csv today.csv", "today.csv":
         run(f"predict model.json {data} targets.csv -o out.csv")
         written = pd.read_csv("out.csv")
-        assert set(written["date"]) == {"2025-07-01"}
+        assert set(written["date"]) == {"2023-07-01"}
         np.testing.assert_allclose(written["mean"], mean.iloc[0], rtol=1e-5)
     assert "fitted already" in run("predict model.json targets.csv -o o.csv --transform log", 1).err
     assert "overwrite the input" in run("predict model.json targets.csv -o model.json", 1).err
@@ -96,7 +96,7 @@ def test_the_models_flags_reach_their_options(run):
 def test_a_table_flags_extrapolation_in_a_last_column(run, tmp_path):
     with (tmp_path / "targets.csv").open("a") as file:
         file.write("High,-90,40,3000\nSea,-70,33,200\nBoth,-70,33,3000\n")
-    command = "predict TABLES targets.csv --model kriging --dates 2025-01-01 -o"
+    command = "predict TABLES targets.csv --model kriging --dates 2023-01-01 -o"
     assert "High, Sea, Both" in run(f"{command} plain.csv").err
     assert "--extrapolated" not in run(f"{command} out.csv --extrapolated").err
     written = pd.read_csv("out.csv")
@@ -110,11 +110,11 @@ def test_an_ascii_grid_gives_each_kind_of_map(run, tmp_path):
     command = "predict TABLES dem.asc --model kriging --thresholds 0 -o"
     assert '--grid-crs "EPSG:' in run(f"{command} out.tif", 1).err
     command = command.replace("-o", "--grid-crs EPSG:32616 -o")
-    assert "as with --dates 2025-04-30" in run(f"{command} out.png", 1).err
+    assert "as with --dates 2023-04-30" in run(f"{command} out.png", 1).err
     for output in "out.tif --members 2", "out.nc --layout flat", "out.png", "1.png --quantiles":
-        assert not run(f"{command} {output} --dates 2025-02-01").err
+        assert not run(f"{command} {output} --dates 2023-02-01").err
     with rasterio.open("out.tif") as file, rasterio.open("NETCDF:out.nc:p_le_0") as flat:
-        assert file.descriptions[-2:] == ("member_1 2025-02-01", "extrapolated")
+        assert file.descriptions[-2:] == ("member_1 2023-02-01", "extrapolated")
         assert (file.crs.to_epsg(), file.transform) == (32616, flat.transform)
         np.testing.assert_array_equal(file.read(5), flat.read(1))
     assert pyplot.imread("out.png")[..., :3].std(axis=2).max() > 0.2  # It has colours.
@@ -138,9 +138,9 @@ def test_a_terrain_takes_its_projection_from_the_flag_and_is_no_output(run, tmp_
 
 
 def test_an_output_does_not_replace_a_file_deep_in_an_input_folder(run, tmp_path):
-    (tmp_path / "values" / "2025").mkdir(parents=True)
-    (tmp_path / "observations.csv").rename(tmp_path / "values" / "2025" / "all.csv")
-    assert "would overwrite" in run("fill stations.csv values -o values/2025/all.csv", 1).err
+    (tmp_path / "values" / "2023").mkdir(parents=True)
+    (tmp_path / "observations.csv").rename(tmp_path / "values" / "2023" / "all.csv")
+    assert "would overwrite" in run("fill stations.csv values -o values/2023/all.csv", 1).err
 
 
 def test_validate_names_the_station_that_is_off(run, network, tmp_path):
@@ -164,7 +164,7 @@ def test_names_stay_text_and_read_back(run, network, tmp_path):
     odd = vc.Network(places, network.observations.iloc[:, : len(NAMES)].set_axis(NAMES, axis=1))
     writing.write_network(odd, tmp_path / "odd", notice="", overwrite=False)
     assert_same(vc.read_network("odd/stations.csv", "odd/observations.csv"), odd)
-    run("predict TABLES odd/stations.csv -o out.csv --model kriging --dates 2025-01-01")
+    run("predict TABLES odd/stations.csv -o out.csv --model kriging --dates 2023-01-01")
     with open("out.csv", encoding="utf-8-sig") as file:
         written = {row["target"] for row in csv.DictReader(file)}
     assert written == {"'=1+1", "'@home", "'-3", "''=x", 'Say "hi", Köln', "007"}
@@ -196,8 +196,8 @@ def test_names_stay_text_and_read_back(run, network, tmp_path):
         ("validate TABLES --terrain absent.tif", 1, "no file absent.tif"),
         ("validate TABLES --folds 1", 1, "folds must be"),
         ("data dwd new", 1, "needs --stations"),
-        ("data bundled new --start 2025-01-01", 1, "go with dwd"),
-        ("data bundled .", 1, "--force"),
+        ("data eastern-us new --start 2023-01-01", 1, "go with dwd"),
+        ("data eastern-us .", 1, "--force"),
     ],
 )
 def test_a_failure_is_one_line_and_changes_no_file(run, tmp_path, command, status, message):
@@ -239,9 +239,13 @@ def test_validate_prints_the_cross_validated_scores(run, network):
 
 
 def test_data_reads_back_the_same(run, tmp_path):
-    for command in ("data bundled new/us", "data bundled new/us", "data bundled . --force"):
+    for command in (
+        "data eastern-us new/us",
+        "data eastern-us new/us",
+        "data eastern-us . --force",
+    ):
         run(command)
-    assert_same(vc.load_study("new/us").network, vc.load_study("bundled").network)
+    assert_same(vc.load_study("new/us").network, vc.load_study("eastern-us").network)
     assert_same(vc.read_network("stations.csv", "observations.csv"), vc.load_study(".").network)
     assert "without warranty" in (tmp_path / "NOTICE.txt").read_text()
 

@@ -351,9 +351,9 @@ def test_the_german_study_is_the_default_and_then_needs_no_server(archive, capsy
 
 def test_without_the_archive_the_default_falls_back_in_one_line(archive, capsys):
     archive.stop()
-    assert studies.choose_study() == "bundled"
+    assert studies.choose_study() == "eastern-us"
     (line,) = capsys.readouterr().err.splitlines()
-    assert "bundled" in line and f"{archive.address} cannot be reached" in line
+    assert "eastern-us" in line and f"{archive.address} cannot be reached" in line
     with pytest.raises(OSError, match="cannot be reached"):
         load_study("germany")
 

@@ -1,6 +1,6 @@
 import pytest
 
-from vinecore import load_study
+from vinecore import VinecoreWarning, load_study
 from vinecore.data.studies import choose_study
 
 
@@ -25,13 +25,25 @@ def ids(network):
     return "".join(network.stations.index)
 
 
-def test_the_bundled_study():
-    study = load_study("bundled")
+def test_the_old_name_keeps_its_dates_and_warns():
+    with pytest.warns(VinecoreWarning, match="measured in 2023.*'eastern-us'"):
+        old = load_study("bundled")
+    true = load_study("eastern-us")
+    assert old.name == "bundled"
+    for part in "network", "train", "held_out":
+        late, right = getattr(old, part).observations, getattr(true, part).observations
+        assert set(late.index.year) == {2025} and set(right.index.year) == {2023}
+        assert late.set_axis(right.index).equals(right)
+    assert true.network.observations.at["2023-01-04", "USW00094728"] == pytest.approx(14.2, abs=0.1)
+
+
+def test_the_eastern_us_study():
+    study = load_study("eastern-us")
     stations = study.network.stations
     assert study.network.observations.shape == (365, 84) and stations["lon"].min() > -100
     assert study.held_out.stations.index.equals(stations.index[3::4])
     assert study.train.stations.index.equals(stations.index.difference(stations.index[3::4]))
-    assert (study.name, study.degrees, study.unit) == ("bundled", "auto", "°C")
+    assert (study.name, study.degrees, study.unit) == ("eastern-us", "auto", "°C")
 
 
 def test_a_folder_holds_out_every_fourth_station(tmp_path, monkeypatch):

@@ -20,7 +20,7 @@ OPTIONS = {"quantiles": [0.1, 0.9], "thresholds": [0.0], "seed": 0, "unit": "°C
 
 @pytest.fixture(scope="module")
 def network():
-    whole = vc.load_study("bundled").train
+    whole = vc.load_study("eastern-us").train
     stations = whole.stations.iloc[::2].assign(coast=lambda table: np.sin(table["lon"]))
     return vc.Network(stations, whole.observations[stations.index].iloc[:120])
 
@@ -99,7 +99,7 @@ def test_layouts(layout, lazy, model, terrain, tmp_path):
 def test_transposed_and_single_cells(model, terrain):
     expected = model.predict_grid(terrain)
     xr.testing.assert_allclose(model.predict_grid(terrain.T), expected.transpose(..., "lon", "lat"))
-    one = model.predict_grid(terrain[[1], [1]], dates="2025-01-05", quantiles=0.5)
+    one = model.predict_grid(terrain[[1], [1]], dates="2023-01-05", quantiles=0.5)
     assert one["quantile"].shape == (1, 1, 1, 1)
     with pytest.warns(vc.VinecoreWarning, match="all NaN.*lacks its elevation"):
         assert model.predict_grid(terrain * np.nan)["mean"].isnull().all()
@@ -132,7 +132,7 @@ def test_extrapolation_across_180_degrees():
         {"lon": [179, -179, 179, -179], "lat": [-1, -1, 1, 1], "elevation": [0, 100, 300, 200]}
     )
     values = np.random.default_rng(0).normal(size=(30, 4))
-    network = vc.Network(stations, pd.DataFrame(values, pd.date_range("2025", periods=30)))
+    network = vc.Network(stations, pd.DataFrame(values, pd.date_range("2023", periods=30)))
     cells = {"lon": [180, -179.5, 178, 0, 180, 180, 179], "lat": [0, 0.9, 0, 0, 0, 2, 1]}
     coords = {name: ("cell", values) for name, values in cells.items()}
     grid = xr.DataArray([50, 50, 50, 50, 301, -5, 300], coords, "cell")
@@ -237,7 +237,7 @@ def test_file_follows_cf(model, terrain, tmp_path):
         vc.write_grid(model.predict_grid(opened, **OPTIONS), tmp_path / "out.nc")
     with netCDF4.Dataset(tmp_path / "out.nc") as file:
         assert file.Conventions == "CF-1.8"
-        assert file["time"].units.startswith("days since 2025-01-01")
+        assert file["time"].units.startswith("days since 2023-01-01")
         assert (file["lon"].units, file["lat"].units) == ("degrees_east", "degrees_north")
         assert file["quantile"].dimensions == ("level", "time", "y", "x")
         assert (file["mean"].units, file["probability"].units) == ("degC", "1")
@@ -283,7 +283,7 @@ def test_core_works_without_the_extras():
     script = (
         "import sys; sys.modules.update(xarray=None, dask=None, matplotlib=None, cartopy=None)\n"
         "import vinecore as vc\n"
-        "vc.Kriging().fit(vc.load_study('bundled').held_out).predict_grid(None)"
+        "vc.Kriging().fit(vc.load_study('eastern-us').held_out).predict_grid(None)"
     )
     error = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
     assert "ImportError: grids need xarray, which is in vinecore's extra 'grid'" in error

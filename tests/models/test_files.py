@@ -25,7 +25,7 @@ TARGETS = pd.DataFrame({"lon": [-90.0, -85.0], "lat": [40.0, 38.0], "elevation":
 @cache
 def small_network():
     """Sixteen stations of the bundled network for 90 days, with a gap and an empty station."""
-    network = vc.load_study("bundled").network
+    network = vc.load_study("eastern-us").network
     network = network.select(network.distances()["USW00093822"].nsmallest(16).index)
     values = network.observations.iloc[:90].copy()
     values.iloc[20:25, 3] = values.iloc[:, 7] = np.nan

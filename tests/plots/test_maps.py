@@ -45,7 +45,7 @@ def test_map_across_180_degrees():
 
 
 def test_labels_do_not_collide():
-    study = vc.load_study("bundled")
+    study = vc.load_study("eastern-us")
     figure = maps.station_map(study.train.stations, study.held_out.stations)
     figure.draw_without_rendering()
     boxes = [text.get_window_extent() for text in figure.axes[0].texts]
@@ -107,7 +107,7 @@ def test_grids_that_cannot_be_drawn():
 
 
 def test_relief_is_near_the_heights_of_stations():
-    stations = vc.load_study("bundled").network.stations
+    stations = vc.load_study("eastern-us").network.stations
     at = {name: xr.DataArray(stations[name]) for name in ("lon", "lat")}
     errors = relief(stations, cells=10**6).sel(at, method="nearest") - stations["elevation"].values
     assert errors.count() > 75

@@ -136,7 +136,7 @@ def test_tiny_and_tied_networks_pass(stations, days, missing, scale):
 
 
 def test_a_station_that_contradicts_the_terrain():
-    network = vc.load_study("bundled").network
+    network = vc.load_study("eastern-us").network
     stations = network.stations.copy()
     stations.iloc[5, stations.columns.get_loc("lon")] *= -1
     findings = check(vc.Network(stations, network.observations[:10])).findings
@@ -145,7 +145,7 @@ def test_a_station_that_contradicts_the_terrain():
 
 
 def test_the_terrain_and_the_values_together_tell_a_wrong_height_from_a_summit():
-    network = vc.load_study("bundled").network
+    network = vc.load_study("eastern-us").network
     stations, values = network.stations.copy(), network.observations[:60].copy()
     wrong, summit = stations.index[[10, 40]]
     stations.loc[[wrong, summit], "elevation"] += 400

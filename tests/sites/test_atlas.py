@@ -56,7 +56,7 @@ def test_the_atlas_is_small_and_knows_the_world():
     assert paris["town"] > 5 and sahara["town"] == 0 and paris["coast"] == 0
     assert pacific["coast"] == pytest.approx(1) and 0.3 < lisbon["coast"] < 0.95
     assert 4500 < tibet["floor"] < tibet["height"] < 5500
-    stations = vc.load_study("bundled").network.stations
+    stations = vc.load_study("eastern-us").network.stations
     errors = (
         at(stations["lon"].values, stations["lat"].values)["height"] - stations["elevation"].values
     )
@@ -162,7 +162,7 @@ def test_features_pass_smoothly_over_holes_and_edges():
 
 
 def test_features_depend_on_no_other_place_and_stay_near_those_of_the_stations():
-    stations = vc.load_study("bundled").train.stations
+    stations = vc.load_study("eastern-us").train.stations
     surroundings = Surroundings.of(stations, None)
     columns = np.random.default_rng(0).uniform([-100, 20, 0], [-60, 50, 4000], (200, 3))
     places = pd.DataFrame(columns, columns=["lon", "lat", "elevation"])

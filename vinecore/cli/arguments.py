@@ -82,8 +82,8 @@ def _add_validate(command: argparse.ArgumentParser) -> None:
 
 def _add_data(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("name", choices=("bundled", "germany", "dwd"), metavar="NAME",
-        help="bundled (NOAA), germany (the paper's study) or dwd (your selection)")  # fmt: skip
+    add("name", choices=("eastern-us", "germany", "dwd", "bundled"), metavar="NAME",
+        help="eastern-us (NOAA), germany (the paper's study) or dwd (your selection)")  # fmt: skip
     add("folder", type=Path, metavar="FOLDER", help="made if it does not exist")
     add("--stations", dest="ids", nargs="+", metavar="ID", help="DWD station ids, or all")
     add("--start", metavar="DATE", help="the first day, such as 2010-01-01")

@@ -83,7 +83,7 @@ def data(given: argparse.Namespace) -> None:
     else:
         network = vc.load_study(given.name).network
     notice = dwd.NOTICE
-    if given.name == "bundled":
+    if given.name in ("eastern-us", "bundled"):
         notice = (studies.BUNDLED / "NOTICE.txt").read_text("utf-8")
     writing.write_network(network, given.folder, notice=notice, overwrite=given.force)
     print(network)

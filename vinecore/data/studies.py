@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from vinecore import geometry
-from vinecore._messages import listing
+from vinecore._messages import listing, warn
 from vinecore.data.providers import dwd
 from vinecore.data.providers.dwd_archive import ArchiveError
 from vinecore.data.reading import read_network
@@ -40,7 +41,7 @@ class Study:
     Attributes
     ----------
     name : str
-        ``"germany"``, ``"bundled"``, or the name of the user's folder.
+        ``"germany"``, ``"eastern-us"``, or the name of the user's folder.
     title : str
         What the data are, as a phrase.
     network : Network
@@ -75,41 +76,42 @@ class Study:
 
 
 def load_study(name: str | os.PathLike[str] | None = None) -> Study:
-    """Load the paper's German study, the bundled US one, or your own.
+    """Load the paper's German study, the US one that comes with the package, or your own.
 
     Parameters
     ----------
     name
-        ``"germany"`` (from the DWD archive, see ``read_dwd``), ``"bundled"``, or a folder with
-        the tables ``stations`` and ``observations``. By default, the environment variable
+        ``"germany"`` (from the DWD archive, see ``read_dwd``), ``"eastern-us"``, or a folder
+        with the tables ``stations`` and ``observations``. By default, the environment variable
         ``VINECORE_STUDY``. If that is unset: Germany when it can be had, and otherwise the
-        bundled study, with one line that says why.
+        eastern United States, with one line that says why.
 
     Notes
     -----
-    In the bundled study and in a folder, every fourth station in the order of the ids is held
+    In ``"eastern-us"`` and in a folder, every fourth station in the order of the ids is held
     out, unless a column ``role`` marks stations as ``training`` and ``validation``.
     ``VINECORE_UNIT`` names the unit of a folder's observations.
+
+    ``"bundled"`` gives the values of ``"eastern-us"`` under wrong dates, two years late, with a
+    warning. It is kept for programs that rely on those dates.
 
     Examples
     --------
     >>> import vinecore as vc
-    >>> vc.load_study("bundled").held_out
-    Network(21 stations, 365 days from 2025-01-01 to 2025-12-31, 0.0% missing)
+    >>> vc.load_study("eastern-us").held_out
+    Network(21 stations, 365 days from 2023-01-01 to 2023-12-31, 0.0% missing)
     """
     name = name or os.environ.get("VINECORE_STUDY")
     if not name:
         return _default()
-    if name == "germany":
-        return _germany()
-    return _bundled() if name == "bundled" else _from_folder(Path(name).expanduser())
+    return _NAMED[str(name)]() if name in _NAMED else _from_folder(Path(name).expanduser())
 
 
 def choose_study() -> str:
     """Decide once for a whole build: the value that ``VINECORE_STUDY`` should have in it."""
     name = os.environ.get("VINECORE_STUDY")
     study = load_study(name)
-    if name and name not in ("germany", "bundled"):
+    if name and name not in _NAMED:
         return str(Path(name).expanduser().resolve())
     return study.name
 
@@ -118,8 +120,8 @@ def _default() -> Study:
     try:
         return _germany()
     except ArchiveError as error:
-        print(f"vinecore: using the bundled study, not the German one: {error}", file=sys.stderr)
-        return _bundled()
+        print(f"vinecore: using the study eastern-us, not germany: {error}", file=sys.stderr)
+        return _eastern_us()
 
 
 def german_network(ids: list[str]) -> Network:
@@ -139,19 +141,44 @@ def _germany() -> Study:
     )
 
 
-def _bundled() -> Study:
+def _eastern_us() -> Study:
     return replace(
         _from_folder(BUNDLED),
-        title="daily midrange temperature in the eastern United States, 2025",
+        name="eastern-us",
+        title="daily midrange temperature in the eastern United States, 2023",
         unit="°C",
         credit="Source: NOAA GHCN-Daily, Version 3 (Menne et al. 2012)",
     )
 
 
+def _misdated() -> Study:
+    warn(
+        "the study 'bundled' has wrong dates: its values were measured in 2023, two years "
+        "earlier. Use 'eastern-us', which has the same values under their true dates"
+    )
+    study = _eastern_us()
+
+    def late(network: Network) -> Network:
+        days = network.observations.index + pd.DateOffset(years=2)
+        return Network(network.stations, network.observations.set_axis(days))
+
+    return replace(
+        study,
+        name="bundled",
+        title=f"{study.title}, dated two years late",
+        network=late(study.network),
+        train=late(study.train),
+        held_out=late(study.held_out),
+    )
+
+
+_NAMED = {"germany": _germany, "eastern-us": _eastern_us, "bundled": _misdated}
+
+
 def _from_folder(folder: Path) -> Study:
     if not folder.is_dir():
         raise ValueError(
-            f"a study is 'germany', 'bundled' or a folder; there is no folder {folder}"
+            f"a study is 'germany', 'eastern-us' or a folder; there is no folder {folder}"
         )
     network = read_network(_table(folder, "stations"), _table(folder, "observations"))
     ids = network.stations.index

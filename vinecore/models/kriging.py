@@ -55,7 +55,7 @@ class Kriging(DailyModel):
     Examples
     --------
     >>> import vinecore as vc
-    >>> study = vc.load_study("bundled")
+    >>> study = vc.load_study("eastern-us")
     >>> vc.Kriging().fit(study.train).predict(study.held_out.stations)
     Prediction(365 days x 21 targets)
     """

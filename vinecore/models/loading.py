@@ -23,7 +23,7 @@ def load(path: FilePath) -> Model:
     --------
     >>> import pathlib, tempfile
     >>> import vinecore as vc
-    >>> model = vc.Kriging().fit(vc.load_study("bundled").held_out)
+    >>> model = vc.Kriging().fit(vc.load_study("eastern-us").held_out)
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     model.save(pathlib.Path(folder, "model.json"))
     ...     vc.load(pathlib.Path(folder, "model.json")).range_km == model.range_km

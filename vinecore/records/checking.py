@@ -63,7 +63,7 @@ def check(network: Network) -> Report:
     Examples
     --------
     >>> import vinecore as vc
-    >>> network = vc.load_study("bundled").network
+    >>> network = vc.load_study("eastern-us").network
     >>> values = network.observations.copy()
     >>> values.iloc[:, 0] = 1.8 * values.iloc[:, 0] + 32
     >>> report = vc.check(vc.Network(network.stations, values))

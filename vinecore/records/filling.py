@@ -39,7 +39,7 @@ def fill_gaps(network: Network) -> Prediction:
     Examples
     --------
     >>> import vinecore as vc
-    >>> network = vc.load_study("bundled").network
+    >>> network = vc.load_study("eastern-us").network
     >>> filled = vc.fill_gaps(network).mean()
     >>> bool(filled.notna().all(axis=None))
     True

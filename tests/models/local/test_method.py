@@ -27,7 +27,7 @@ def quantiles(prediction):
 @cache
 def bundled():
     """Gaps, a station too short for a mean, and a day on which most stations are silent."""
-    network = simulated.with_gaps(vc.load_study("bundled").train, 0.1)
+    network = simulated.with_gaps(vc.load_study("eastern-us").train, 0.1)
     values = network.observations.iloc[:120].copy()
     values.iloc[10:, 5] = values.iloc[3, 7:] = np.nan
     return vc.Network(network.stations.assign(wave=np.sin(network.stations["lon"])), values)
@@ -38,7 +38,7 @@ def test_the_reference_reproduces_the_predictions(family, covariates, tmp_path):
     model = vc.LocalVine(families=family, covariates=covariates, **OPTIONS).fit(bundled())
     model.save(tmp_path / "model.json")
     state = json.loads((tmp_path / "model.json").read_text())["state"]
-    targets = vc.load_study("bundled").held_out.stations[:3].assign(wave=0.3)
+    targets = vc.load_study("eastern-us").held_out.stations[:3].assign(wave=0.3)
     found = quantiles(model.predict(targets))
     stations, values = model.network.stations, model.network.observations
     for day in 0, 3, 50:
@@ -137,7 +137,7 @@ def test_a_dense_fit_counts_silent_stations_among_its_candidates(monkeypatch):
 
 
 def slipped():
-    network = vc.load_study("bundled").train
+    network = vc.load_study("eastern-us").train
     values = network.observations.copy()
     values.loc[values.index[200], values.columns[9]] *= 10
     return network, vc.Network(network.stations, values), values.columns[9], values.index[200]
@@ -167,7 +167,7 @@ def test_a_station_in_another_unit_is_set_aside_whole():
     values = clean.observations.assign(**{station: clean.observations[station] * 10})
     with pytest.warns(vc.VinecoreWarning, match=f"{station} on .* later days"):
         model = vc.LocalVine().fit(vc.Network(clean.stations, values))
-    held = vc.load_study("bundled").held_out
+    held = vc.load_study("eastern-us").held_out
     scores = [
         each.predict(held.stations).crps(held.observations).mean(axis=None)
         for each in (model, vc.LocalVine().fit(clean.drop(station)))

@@ -49,7 +49,7 @@ def towns(count, days, size, seed=0):
 
 @cache
 def bundled():
-    network = simulated.with_gaps(vc.load_study("bundled").train, 0.1)
+    network = simulated.with_gaps(vc.load_study("eastern-us").train, 0.1)
     return vc.Network(network.stations, network.observations[:60])
 
 
@@ -74,7 +74,7 @@ def test_the_marginal_likelihood_is_that_of_a_normal_map():
 
 
 def test_the_reference_with_the_sites_reproduces_the_predictions():
-    model, target = fitted(), vc.load_study("bundled").held_out.stations[:1]
+    model, target = fitted(), vc.load_study("eastern-us").held_out.stations[:1]
     state, stations, levels = model._state(), model.network.stations, [0.05, 0.5, 0.9]
     effects, F = state["sites"]["effects"], model.site_features(stations).to_numpy()
     X, at = reference.terms_and_coordinates(stations, stations, ["elevation"])
@@ -137,7 +137,7 @@ def test_a_network_that_is_not_on_this_earth_is_left_alone():
 
 
 def test_covariates_may_have_the_names_of_features():
-    network, targets = bundled(), vc.load_study("bundled").held_out.stations
+    network, targets = bundled(), vc.load_study("eastern-us").held_out.stations
     means = []
     for name in "coast", "own":
         stations = network.stations.assign(**{name: np.sin(network.stations["lon"])})
@@ -148,7 +148,7 @@ def test_covariates_may_have_the_names_of_features():
 
 
 def test_a_day_depends_on_no_other_day():
-    network, targets = bundled(), vc.load_study("bundled").held_out.stations
+    network, targets = bundled(), vc.load_study("eastern-us").held_out.stations
     week = fitted().predict(targets, given=vc.Network(network.stations, network.observations[7:14]))
     np.testing.assert_allclose(week.mean(), fitted().predict(targets).mean()[7:14], atol=1e-8)
 

@@ -222,7 +222,7 @@ def test_extrapolation_is_warned_of(vine_model):
 
 @pytest.mark.parametrize("kind", [vc.SpatialVine, vc.SpatialGaussian])
 def test_no_bundled_station_goes_astray(kind):
-    study = vc.load_study("bundled")
+    study = vc.load_study("eastern-us")
     prediction = kind().fit(study.train).predict(study.held_out.stations, seed=0)
     assert prediction.crps(study.held_out.observations).mean().max() < 3
 

@@ -64,7 +64,7 @@ class LocalVine(DailyModel):
     Examples
     --------
     >>> import vinecore as vc
-    >>> study = vc.load_study("bundled")
+    >>> study = vc.load_study("eastern-us")
     >>> model = vc.LocalVine().fit(study.train)
     >>> prediction = model.predict(study.held_out.stations)
     >>> bool(prediction.crps(study.held_out.observations).mean(axis=None) < 1)

@@ -51,7 +51,7 @@ class SpatialGaussian(SeasonalModel):
     Examples
     --------
     >>> import vinecore as vc
-    >>> model = vc.SpatialGaussian().fit(vc.load_study("bundled").train)
+    >>> model = vc.SpatialGaussian().fit(vc.load_study("eastern-us").train)
     >>> model.nugget < model.partial_sill
     True
     """

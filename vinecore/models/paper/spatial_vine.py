@@ -72,7 +72,7 @@ class SpatialVine(SeasonalModel):
     Examples
     --------
     >>> import vinecore as vc
-    >>> model = vc.SpatialVine(truncation=3).fit(vc.load_study("bundled").train)
+    >>> model = vc.SpatialVine(truncation=3).fit(vc.load_study("eastern-us").train)
     >>> model.n_copula_parameters, model.convergence.converged
     (13, True)
     """
