@@ -1,22 +1,20 @@
 """The paper's baseline: Gaussian residuals with a Gaussian variogram (section 5)."""
 
-from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
 
 from vinecore import geometry
-from vinecore._messages import progress, warn
 from vinecore._types import Floats, Integers
 from vinecore.distributions import Normal
 from vinecore.models.paper.margins.autoregression import BackTransformation, Site
 from vinecore.models.paper.margins.regression import LAGS
 from vinecore.models.paper.seasonal import SeasonalModel
 from vinecore.prediction import Predictor
-from vinecore.stats.normal import Gaps, inverse
+from vinecore.stats.kriging import GAUSSIAN, KrigingSystem, Sample, Variogram, fit_variogram
+from vinecore.stats.normal import inverse
 
 _BLOCK_VALUES = 1_000_000
 
@@ -60,48 +58,23 @@ class SpatialGaussian(SeasonalModel):
         super().__init__(degrees)
 
     def _fit_residuals(self, residuals: Floats) -> None:
-        km, gaps = self.network.distances().to_numpy(), Gaps(residuals)
-        count = gaps.counts.sum()
+        sample = self._sample(residuals)
+        fit = fit_variogram([sample], GAUSSIAN, sample.km.max())
+        self.nugget, self.partial_sill, self.range_km = fit.nugget, fit.partial_sill, fit.range_km
 
-        def profile(logs: Floats) -> tuple[float, Floats, float]:
-            """The deviance a value, and its gradient, with the partial sill profiled out."""
-            reach, nugget = np.exp(logs)
-            scaled = (km / reach) ** 2
-            precision, log_determinant = inverse(np.exp(-scaled) + nugget * np.eye(len(km)))
-            days = gaps.complete(residuals, precision)
-            sill = days.quadratic.sum() / count
-            volume = len(residuals) * log_determinant + days.log_determinant.sum()
-            summed = len(residuals) * precision - precision @ days.uncertainty @ precision
-            slope = (summed - days.weighted.T @ days.weighted / sill) / count
-            gradient = [(slope * 2 * scaled * np.exp(-scaled)).sum(), nugget * slope.trace()]
-            bar.update()
-            return volume / count + np.log(sill), np.array(gradient), sill
+    def _sample(self, residuals: Floats) -> Sample:
+        """The residuals have the mean zero, so there is no drift."""
+        km = self.network.distances().to_numpy()
+        return Sample(residuals, km, terms=np.empty((len(km), 0)))
 
-        extent = max(km.max(), 1e-3)
-        bounds = np.log([(extent / 1000, extent * 20), (1e-6, 100)])
-        with progress("Fitting the variogram", unit="step") as bar:
-            start = np.log([extent / 3, 0.2])
-            found = minimize(lambda x: profile(x)[:2], start, jac=True, bounds=bounds, tol=1e-9)
-            self.partial_sill = float(profile(found.x)[2])
-        if found.status == 1:
-            warn("the fit of the variogram did not converge")
-        self.range_km = float(np.exp(found.x[0]))
-        self.nugget = float(np.exp(found.x[1]) * self.partial_sill)
-
-    def _covariance(self, places: pd.DataFrame) -> Floats:
-        """Stations x places. The nugget is each place's own, even on top of a station."""
-        km = geometry.distances(self.network.stations, places)
-        return self.partial_sill * np.exp(-((km / self.range_km) ** 2))
-
-    def _precision(self) -> tuple[Floats, float]:
-        stations = self.network.stations
-        return inverse(self._covariance(stations) + self.nugget * np.eye(len(stations)))
+    def _variogram(self) -> Variogram:
+        return Variogram(self.nugget, self.partial_sill, self.range_km, GAUSSIAN)
 
     def _likelihoods(self) -> dict[str, tuple[float, int]]:
-        residuals, (precision, log_determinant) = self.residuals().to_numpy(), self._precision()
-        gaps = Gaps(residuals)
-        days = gaps.complete(residuals, precision)
-        volume = gaps.counts * np.log(2 * np.pi) + log_determinant + days.log_determinant
+        sample = self._sample(self.residuals().to_numpy())
+        precision, log_determinant = inverse(self._variogram().among(sample.km))
+        days = sample.gaps.complete(sample.values, precision)
+        volume = sample.gaps.counts * np.log(2 * np.pi) + log_determinant + days.log_determinant
         return {"spatial Gaussian": (-(volume + days.quadratic).sum() / 2, 3)}
 
     def _residual_predictor(
@@ -115,21 +88,15 @@ class SpatialGaussian(SeasonalModel):
         return _GaussianPredictor(self, residuals, back, days, rows)
 
     def _summary(self) -> dict[str, str]:
-        return super()._summary() | {
-            "nugget": f"{self.nugget:.3g}",
-            "partial sill": f"{self.partial_sill:.3g}",
-            "range": f"{self.range_km:,.0f} km",
-        }
+        return super()._summary() | self._variogram().summary()
 
     def _state(self) -> dict[str, Any]:
         return super()._state() | {"variogram": [self.nugget, self.partial_sill, self.range_km]}
 
     def _restore(self, state: dict[str, Any]) -> None:
         super()._restore(state)
-        numbers = [float(number) for number in state["variogram"]]
-        if len(numbers) != 3 or not all(0 < number < np.inf for number in numbers):
-            raise ValueError("the variogram must be a positive nugget, partial sill and range")
-        self.nugget, self.partial_sill, self.range_km = numbers
+        self.nugget, self.partial_sill, self.range_km = map(float, state["variogram"])
+        self._variogram()  # Refuses numbers that no fit gives.
 
 
 @dataclass(frozen=True)
@@ -160,23 +127,15 @@ class _GaussianPredictor:
         rows: Integers,
     ) -> None:
         self.days, self.block_size = days, max(1, _BLOCK_VALUES // max(residuals.shape))
-        # A copy, since fitting the model again must not change a prediction.
-        self._model, self._back, self._rows = copy(model), back, rows
-        self._precision, gaps = model._precision()[0], Gaps(residuals)
-        self._completed = gaps.complete(residuals, self._precision).values
-        self._gaps = gaps.groups
+        self._stations, self._back, self._rows = model.network.stations, back, rows
+        self._system = KrigingSystem(model._variogram(), model._sample(residuals))
 
     def __call__(self, targets: pd.DataFrame) -> _NormalPaths:
-        cross = self._model._covariance(targets)
-        weights = self._precision @ cross
-        mean = np.zeros((LAGS + len(self._completed), len(targets)))
+        # The shocks of the start values are standard normal.
+        mean = np.zeros((self._back.length, len(targets)))
         variance = np.ones_like(mean)
-        mean[LAGS:] = self._completed @ weights
-        unexplained = self._model.partial_sill - (weights * cross).sum(axis=0)
-        variance[LAGS:] = self._model.nugget + np.maximum(unexplained, 0)
-        for days, absent in self._gaps:
-            lost = inverse(self._precision[np.ix_(absent, absent)])[0] @ weights[absent]
-            variance[LAGS + days] += (lost * weights[absent]).sum(axis=0)
+        km, no_terms = geometry.distances(self._stations, targets), np.empty((0, len(targets)))
+        mean[LAGS:], variance[LAGS:] = self._system(km, no_terms)
         sites = self._back.sites(targets)
         location = np.column_stack([site.values(mean[:, [k]]) for k, site in enumerate(sites)])
         scale = np.column_stack([site.spread(variance[:, k]) for k, site in enumerate(sites)])
