@@ -75,17 +75,17 @@ def test_known_persistence_is_recovered_through_gaps():
     kept = days.month != 8
     found = Persistence.fit(scores[kept], days[kept])
     assert astuple(found)[:6] == pytest.approx(astuple(TRUTH)[:6], 0.2)
-    assert np.hypot(found.swing_cos, found.swing_sin) < 0.08
+    assert np.hypot(found.modulation_cos, found.modulation_sin) < 0.08
 
 
-def test_a_constant_that_swings_with_the_year_is_recovered_and_drawn():
+def test_a_constant_with_a_seasonal_modulation_is_recovered_and_drawn():
     rng, days = np.random.default_rng(0), pd.date_range("2001-01-01", periods=365)
     angle = 2 * np.pi * np.arange(365) / 365
     constants = np.outer(1 - 0.4 * np.cos(angle) + 0.1 * np.sin(angle), rng.normal(0, 0.6, 300))
     scores = constants + rng.normal(0, 0.8, constants.shape)
     found = Persistence.fit(scores, days)
-    assert (found.swing_cos, found.swing_sin) == pytest.approx((-0.4, 0.1), abs=0.03)
-    assert Persistence.fit(scores[:200], days[:200]).swing_cos == 0
+    assert (found.modulation_cos, found.modulation_sin) == pytest.approx((-0.4, 0.1), abs=0.03)
+    assert Persistence.fit(scores[:200], days[:200]).modulation_cos == 0
 
     drawn = found.series(days, 3000, 1, rng)[0]
     np.testing.assert_allclose(drawn.std(axis=1), 1, atol=0.05)
@@ -97,19 +97,22 @@ def test_a_constant_that_swings_with_the_year_is_recovered_and_drawn():
 def test_the_correlation_in_space_is_that_of_gstools_kriging_errors():
     gstools = pytest.importorskip("gstools")
     stations = space.coordinates(simulated.places(8), False)
-    targets, reach = space.coordinates(TARGETS, False), space.Reach(100.0, 0.05)
-    model = gstools.Exponential(dim=3, len_scale=reach.broad_km, nugget=reach.nugget)
+    targets, covariance = space.coordinates(TARGETS, False), space.FieldCovariance(100.0, 0.05)
+    model = gstools.Exponential(dim=3, len_scale=covariance.broad_km, nugget=covariance.nugget)
     weights = [gstools.krige.Ordinary(model, stations.T[:3], one) for one in np.eye(8)]
     contrasts = np.hstack([np.eye(5), -np.array([each(targets.T[:3])[0] for each in weights]).T])
     points = np.vstack([targets, stations])
     field = model.covariance(np.linalg.norm(points[:, None] - points, axis=2))
-    expected = contrasts @ (field + reach.nugget * np.eye(13)) @ contrasts.T
+    expected = contrasts @ (field + covariance.nugget * np.eye(13)) @ contrasts.T
     expected /= np.sqrt(np.outer(expected.diagonal(), expected.diagonal()))
 
-    anchors, (one, other) = space.Anchors(reach, stations), np.indices((5, 5)).reshape(2, -1)
-    exact = anchors.correlation(targets[one], targets[other])
+    kriging, (one, other) = (
+        space.KrigingErrors(covariance, stations),
+        np.indices((5, 5)).reshape(2, -1),
+    )
+    exact = kriging.correlation(targets[one], targets[other])
     np.testing.assert_allclose(exact, expected.ravel(), atol=1e-4)
-    waves = [space.Waves(reach, key).errors(anchors, targets) for key in range(100)]
+    waves = [space.Waves(covariance, key).errors(kriging, targets) for key in range(100)]
     waves /= np.linalg.norm(waves, axis=2, keepdims=True)
     np.testing.assert_allclose(np.mean([w @ w.T for w in waves], axis=0), expected, atol=0.025)
 
@@ -117,8 +120,8 @@ def test_the_correlation_in_space_is_that_of_gstools_kriging_errors():
 def test_kriging_weights_do_not_jump_where_the_neighbours_change():
     stations = space.coordinates(simulated.places(40), False)
     road = pd.DataFrame({"lon": np.linspace(8, 13, 4000), "lat": 51.0})
-    anchors = space.Anchors(space.Reach(70.0, 0.5), stations)
-    nearest, weights = anchors.kriging(space.coordinates(road, False))
+    kriging = space.KrigingErrors(space.FieldCovariance(70.0, 0.5), stations)
+    nearest, weights = kriging.weights(space.coordinates(road, False))
     by_station = np.zeros((len(road), 40))
     np.put_along_axis(by_station, nearest, weights, axis=1)
     assert len(np.unique(nearest)) > 16

@@ -1,4 +1,4 @@
-"""A predictor whose distributions are those of another, and whose draws hang together.
+"""A predictor whose distributions are those of another, and whose draws are correlated.
 
 Every wave of the field in ``space`` has its own series in time. A member's normal scores are
 therefore a product of three matrices,
@@ -68,9 +68,10 @@ class CoherentPredictor:
         reported = network.observations.notna().to_numpy()
         self._silent = ~reported.any(axis=1)[calendar.get_indexer(self.days)]
         self._stations = space.coordinates(network.stations, with_height)
-        # Stations open and close, so each year has its own anchors.
-        self._regulars = {
-            calendar[rows.start].year: space.regulars(reported[rows]) for rows in years(calendar)
+        # Stations open and close, so each year is kriged from those that reported in it.
+        self._usual_stations = {
+            calendar[rows.start].year: space.usually_reporting(reported[rows])
+            for rows in years(calendar)
         }
 
     def __call__(self, targets: pd.DataFrame) -> "Coherent":
@@ -79,16 +80,16 @@ class CoherentPredictor:
     def scores(self, places: pd.DataFrame, draws: int, key: int) -> Floats:
         """Standard normal scores, draws x days x places."""
         process, points = self.process(), space.coordinates(places, self._with_height)
-        waves = space.Waves(process.reach, key)
+        waves = space.Waves(process.covariance, key)
         scores = np.empty((draws, len(self.days), len(points)))
 
         for rows in years(self.days):
             in_time = Filter(process.persistence, self.days[rows], waves.lasting)
-            regulars = self._regulars[self.days[rows.start].year]
-            anchors = space.Anchors(process.reach, self._stations[regulars])
+            usual_stations = self._usual_stations[self.days[rows.start].year]
+            kriging = space.KrigingErrors(process.covariance, self._stations[usual_stations])
             for start in range(0, len(points), _PLACES_AT_ONCE):
                 columns = slice(start, start + _PLACES_AT_ONCE)
-                in_space = waves.errors(anchors, points[columns]).T
+                in_space = waves.errors(kriging, points[columns]).T
                 _fill(scores[:, rows, columns], in_time, in_space, key, self.threads)
         if self._silent.any():
             days, share = self.days[self._silent], process.unseen_weather

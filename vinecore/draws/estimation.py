@@ -1,4 +1,4 @@
-"""Estimate how errors hang together, by leaving out pairs of neighbouring stations.
+"""Estimate how errors are correlated, by leaving out pairs of neighbouring stations.
 
 Two stations that are left out together lie in one gap of the network, as near targets do. Left
 out one at a time, each would be predicted from the other, and their errors would be opposed.
@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri, softmax
-from scipy.stats import rankdata
 
 from vinecore import screening
 from vinecore._types import Booleans, Floats, Integers
@@ -41,12 +40,12 @@ _DAYS_A_PAIR_IS_WORTH = 10
 _MOST_OPTIMISM = 1.8
 
 
-class _Gaps(NamedTuple):
+class _Fold(NamedTuple):
     """One fold: the scores and the points of its pairs, and the points of the other stations."""
 
     scores: Floats
     pairs: Floats
-    anchors: Floats
+    stations: Floats
 
 
 def estimate(
@@ -62,7 +61,7 @@ def estimate(
     values, days = values[rows], pd.DatetimeIndex(network.observations.index[rows])
     reported = ~np.isnan(values)
     points = space.coordinates(stations, screening.uses_elevation(stations))
-    regulars, pairs = space.regulars(reported), _pairs(points[:, :3], reported)
+    usual_stations, pairs = space.usually_reporting(reported), _pairs(points[:, :3], reported)
 
     # The errors of a pair's stations are pairs x 2 x days.
     count = math.ceil(_FOLDS * pairs.size / len(stations))
@@ -80,15 +79,15 @@ def estimate(
             table[fold] = np.where(seen, each[rows], np.nan).T.reshape(-1, 2, len(days))
     scores = _normal_scores(levels)
 
-    gaps = [
-        _Gaps(scores[fold], points[pairs[fold]], points[others])
+    left_out_folds = [
+        _Fold(scores[fold], points[pairs[fold]], points[others])
         for fold in folds
-        if len(others := np.setdiff1d(regulars, pairs[fold]))
+        if len(others := np.setdiff1d(usual_stations, pairs[fold]))
     ]
     optimism = min(1 + 2 * parameters / len(stations), _MOST_OPTIMISM)
     return ErrorProcess(
         Persistence.fit(scores.reshape(-1, len(days)).T, days, optimism=optimism),
-        _reach(gaps, _spacing(points[regulars, :3])),
+        _field_covariance(left_out_folds, _spacing(points[usual_stations, :3])),
         _unseen_weather(values, days, errors),
     )
 
@@ -118,7 +117,7 @@ def _pairs(positions: Floats, reported: Booleans) -> Integers:
 def _normal_scores(levels: Floats) -> Floats:
     """By rank, so that a faulty value or margin does not pass for dependence."""
     seen, scores = ~np.isnan(levels), levels.copy()
-    scores[seen] = ndtri((rankdata(levels[seen]) - 0.5) / seen.sum())
+    scores[seen] = ndtri((pd.Series(levels[seen]).rank().to_numpy() - 0.5) / seen.sum())
     return scores
 
 
@@ -128,18 +127,21 @@ def _spacing(positions: Floats) -> float:
     return float(np.clip(np.median(km) if km.size else np.inf, *SPACING_KM))
 
 
-def _reach(folds: list[_Gaps], spacing_km: float) -> space.Reach:
+def _field_covariance(folds: list[_Fold], spacing_km: float) -> space.FieldCovariance:
     """With the posterior mean of the nugget's logarithm."""
     prior = -0.5 * (np.log(_NUGGETS / _USUAL_NUGGET) / np.log(_NUGGET_FACTOR)) ** 2
     posterior = softmax(prior + sum(_evidence(*fold, spacing_km) for fold in folds))
-    reach = space.Reach(spacing_km, float(np.exp(posterior @ np.log(_NUGGETS))))
+    covariance = space.FieldCovariance(spacing_km, float(np.exp(posterior @ np.log(_NUGGETS))))
+    if not folds:
+        return covariance
     shares = [
-        space.Anchors(reach, fold.anchors).fine_shares(np.concatenate(fold.pairs)) for fold in folds
+        space.KrigingErrors(covariance, fold.stations).fine_shares(np.concatenate(fold.pairs))
+        for fold in folds
     ]
-    return replace(reach, fine_share=float(np.concatenate(shares).mean())) if folds else reach
+    return replace(covariance, fine_share=float(np.concatenate(shares).mean()))
 
 
-def _evidence(scores: Floats, pairs: Floats, anchors: Floats, spacing_km: float) -> Floats:
+def _evidence(scores: Floats, pairs: Floats, stations: Floats, spacing_km: float) -> Floats:
     """For each nugget, the log-likelihood of the scores at pairs of points.
 
     A pair whose scores have the sample correlation c, where r is expected, adds for each day
@@ -153,7 +155,10 @@ def _evidence(scores: Floats, pairs: Floats, anchors: Floats, spacing_km: float)
     means = scores.sum(axis=2, where=both) / np.maximum(days, 1)[:, None]
     x, y = np.where(both, scores - means[:, :, None], 0).swapaxes(0, 1)
     c = (x * y).sum(axis=1) / np.sqrt((x * x).sum(axis=1) * (y * y).sum(axis=1) + 1e-12)
-    candidates = [space.Anchors(space.Reach(spacing_km, nugget), anchors) for nugget in _NUGGETS]
+    candidates = [
+        space.KrigingErrors(space.FieldCovariance(spacing_km, nugget), stations)
+        for nugget in _NUGGETS
+    ]
     r = np.array([each.correlation(pairs[:, 0], pairs[:, 1]) for each in candidates])
     unshared = np.maximum(1 - r**2, 1e-3)
     # Through two days, a correlation is 1 or -1 whatever the truth.

@@ -5,8 +5,8 @@ The correlation of two days that lie l days apart is
     constant + annual cos(2 pi l / year) + slow exp(-l / slow_days) + fast exp(-l / fast_days),
 
 where the four shares add up to 1. The first two terms are the lasting part of an error, and the
-two decays its fading part. On top of that, a place's constant swings with the year, by the factor
-1 + swing_cos cos + swing_sin sin.
+two decays its fading part. On top of that, a place's constant is modulated over the year, by
+the factor 1 + modulation_cos cos + modulation_sin sin.
 """
 
 from dataclasses import dataclass, replace
@@ -35,8 +35,8 @@ _ERROR_OF_ONE_PAIR, _LEAST_ERROR = 1.4, 0.01
 _VARIANCE_OF_A_SQUARE = 4.0
 # Noise older than four times the slow decay holds 0.03% of that decay's variance.
 _MEMORY_IN_DECAYS = 4
-# The prior standard deviation of a swing, and its bound. Training networks show 0 to 0.4.
-_USUAL_SWING, MOST_SWING = 0.25, 0.7
+# The prior standard deviation of a modulation, and its bound. Training networks show 0 to 0.4.
+_USUAL_MODULATION, MOST_MODULATION = 0.25, 0.7
 
 
 def years(days: pd.DatetimeIndex) -> list[slice]:
@@ -47,7 +47,7 @@ def years(days: pd.DatetimeIndex) -> list[slice]:
 
 @dataclass(frozen=True)
 class Persistence:
-    """The four shares of an error's variance, the days in which decays fall by e, the swing."""
+    """The parameters of the formulas above."""
 
     constant: float
     annual: float
@@ -55,8 +55,8 @@ class Persistence:
     fast: float
     slow_days: float
     fast_days: float
-    swing_cos: float = 0.0
-    swing_sin: float = 0.0
+    modulation_cos: float = 0.0
+    modulation_sin: float = 0.0
 
     @classmethod
     def fit(cls, scores: Floats, days: pd.DatetimeIndex, *, optimism: float = 1.0) -> "Persistence":
@@ -67,7 +67,7 @@ class Persistence:
         chance be plainer or odder than most places, so their constant may be off by a factor.
         ``optimism`` is a factor by which it is known to be too small.
         """
-        swing, scores = _without_swing(scores, days)
+        modulation, scores = _demodulated(scores, days)
         found, pairs = _variogram(scores, day_numbers(days))
         weights = np.sqrt(pairs / (_ERROR_OF_ONE_PAIR**2 + pairs * _LEAST_ERROR**2))
         usual = np.log(np.r_[_USUAL_SHARES, _USUAL_DAYS, 1.0])
@@ -86,16 +86,18 @@ class Persistence:
         lower, upper = np.log([*[(1e-4, 1e2)] * 4, SLOW_DAYS, FAST_DAYS, (1e-4, 1e4)]).T
         # Just inside, so that no rounding takes the days out of their range.
         best = of(least_squares(misfits, usual, bounds=(lower + 1e-9, upper - 1e-9)).x)
-        return replace(best, swing_cos=float(swing[0]), swing_sin=float(swing[1]))
+        return replace(
+            best, modulation_cos=float(modulation[0]), modulation_sin=float(modulation[1])
+        )
 
     def lasting_terms(self, days: pd.DatetimeIndex) -> Floats:
         """Days x 3: the weights of a place's three timeless numbers."""
         terms = harmonics(days)
-        terms[:, 0] += terms[:, 1:] @ [self.swing_cos, self.swing_sin]
+        terms[:, 0] += terms[:, 1:] @ [self.modulation_cos, self.modulation_sin]
         return terms * np.sqrt([self.constant, self.annual, self.annual])
 
     def correlation(self, lags: ArrayLike) -> Floats:
-        """The correlation of days that lie ``lags`` days apart, but for the swing."""
+        """The correlation of days that lie ``lags`` days apart, but for the modulation."""
         lags = np.abs(np.asarray(lags, float))
         wave = self.annual * np.cos(2 * np.pi / YEAR_DAYS * lags)
         slow, fast = np.exp(-lags / self.slow_days), np.exp(-lags / self.fast_days)
@@ -175,8 +177,8 @@ class Filter:
         return noise.daily(self._first, self._fading.shape[1])
 
 
-def _without_swing(scores: Floats, days: pd.DatetimeIndex) -> tuple[Floats, Floats]:
-    """The swing, and the scores less it.
+def _demodulated(scores: Floats, days: pd.DatetimeIndex) -> tuple[Floats, Floats]:
+    """The modulation, and the scores less it.
 
     It is the ridge regression of the stations' annual waves (cosine, sine) on their constants.
     """
@@ -187,9 +189,9 @@ def _without_swing(scores: Floats, days: pd.DatetimeIndex) -> tuple[Floats, Floa
     constants, waves = fits[:, 0], fits[:, 1:]
     if not constants.any():
         return np.zeros(2), scores
-    precision = constants @ constants + np.mean(waves[constants != 0] ** 2) / _USUAL_SWING**2
-    swing = np.clip(constants @ waves / precision, -MOST_SWING, MOST_SWING)
-    return swing, scores - np.outer(terms[:, 1:] @ swing, constants)
+    precision = constants @ constants + np.mean(waves[constants != 0] ** 2) / _USUAL_MODULATION**2
+    modulation = np.clip(constants @ waves / precision, -MOST_MODULATION, MOST_MODULATION)
+    return modulation, scores - np.outer(terms[:, 1:] @ modulation, constants)
 
 
 def _variogram(scores: Floats, numbers: Integers) -> tuple[Floats, Floats]:

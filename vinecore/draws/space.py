@@ -1,4 +1,4 @@
-r"""How far an error reaches: the correlation of kriging's errors, and fields that have it.
+r"""The correlation of kriging's errors in space, and random fields that have it.
 
 A field U has a broad part and a fine part, each with an exponential covariance:
 
@@ -45,7 +45,7 @@ _GOLDEN_RATIO = 1.1673039782614187
 
 
 @dataclass(frozen=True)
-class Reach:
+class FieldCovariance:
     """The parameters of the field.
 
     Attributes
@@ -78,7 +78,7 @@ def coordinates(places: pd.DataFrame, with_height: bool) -> Floats:
     return geometry.with_height(places, metres)
 
 
-def regulars(reported: Booleans) -> Integers:
+def usually_reporting(reported: Booleans) -> Integers:
     """The stations that reported at least half as often as the fullest, from days x stations."""
     counts = reported.sum(axis=0)
     return np.flatnonzero(2 * counts >= counts.max())
@@ -91,13 +91,13 @@ def _distances(first: Floats, second: Floats) -> Floats:
     return np.sqrt(sum(step * step for step in steps))
 
 
-class Anchors:
-    """The stations that hold a field's errors down."""
+class KrigingErrors:
+    """What ordinary kriging from some stations, given as ``points``, misses of the field."""
 
-    def __init__(self, reach: Reach, points: Floats) -> None:
-        self.reach, self.points = reach, points
+    def __init__(self, covariance: FieldCovariance, points: Floats) -> None:
+        self.covariance, self.points = covariance, points
 
-    def kriging(self, points: Floats) -> tuple[Integers, Floats]:
+    def weights(self, points: Floats) -> tuple[Integers, Floats]:
         """The nearest stations of each point, and their weights in ordinary kriging.
 
         A station's nugget grows without bound as it is about to drop out of the nearest, so the
@@ -109,9 +109,9 @@ class Anchors:
         km, nearest = km[:, :count], nearest[:, :count]
         presence = np.maximum(1 - (km / np.maximum(first_beyond, 1e-9)) ** 4, 1e-4) ** 2
         near = self.points[nearest]
-        matrix = np.exp(-_distances(near, near) / self.reach.broad_km)
-        matrix[:, range(count), range(count)] += self.reach.nugget / presence
-        sides = np.stack([np.exp(-km / self.reach.broad_km), np.ones(km.shape)], axis=2)
+        matrix = np.exp(-_distances(near, near) / self.covariance.broad_km)
+        matrix[:, range(count), range(count)] += self.covariance.nugget / presence
+        sides = np.stack([np.exp(-km / self.covariance.broad_km), np.ones(km.shape)], axis=2)
         simple, level = np.moveaxis(np.linalg.solve(matrix, sides), 2, 0)
         lacking = (1 - simple.sum(axis=1)) / level.sum(axis=1)
         return nearest, simple + lacking[:, None] * level
@@ -131,7 +131,7 @@ class Anchors:
 
     def _contrasts(self, points: Floats) -> tuple[Floats, Floats]:
         """Each error as a weighted sum: the point and then its stations, and their weights."""
-        nearest, weights = self.kriging(points)
+        nearest, weights = self.weights(points)
         involved = np.concatenate([points[:, None], self.points[nearest]], axis=1)
         return involved, np.column_stack([np.ones(len(points)), -weights])
 
@@ -139,10 +139,10 @@ class Anchors:
         self, points: Floats, weights: Floats, other_points: Floats, other_weights: Floats
     ) -> Floats:
         """Of pairs of weighted sums: the broad part, and the fine part."""
-        broad = np.exp(-_distances(points, other_points) / self.reach.broad_km)
-        fine = np.exp(-_distances(points[..., :3], other_points[..., :3]) / self.reach.fine_km)
+        broad = np.exp(-_distances(points, other_points) / self.covariance.broad_km)
+        fine = np.exp(-_distances(points[..., :3], other_points[..., :3]) / self.covariance.fine_km)
         fine[:, 0, 1:] = fine[:, 1:, 0] = 0
-        parts = np.array([broad, self.reach.nugget * fine])
+        parts = np.array([broad, self.covariance.nugget * fine])
         return np.einsum("pi,kpij,pj->kp", weights, parts, other_weights)
 
 
@@ -160,29 +160,29 @@ class Waves:
         For each column, the lasting part's amplitude over the fading part's.
     """
 
-    def __init__(self, reach: Reach, key: int) -> None:
+    def __init__(self, covariance: FieldCovariance, key: int) -> None:
         # Kriging removes the longest waves, so most are spent on those as long as the gaps.
-        broad = _spectrum(_BROAD_WAVES, reach.broad_km, 2 * reach.spacing_km)
-        fine = _spectrum(_FINE_WAVES, reach.fine_km, reach.fine_km)
+        broad = _spectrum(_BROAD_WAVES, covariance.broad_km, 2 * covariance.spacing_km)
+        fine = _spectrum(_FINE_WAVES, covariance.fine_km, covariance.fine_km)
         wavenumbers, variances = np.hstack([broad, fine])
         directions = _directions(len(wavenumbers), key)
         self._vectors = wavenumbers * directions
         self._vectors[-1, _BROAD_WAVES:] = 0
-        variances[_BROAD_WAVES:] *= reach.nugget
+        variances[_BROAD_WAVES:] *= covariance.nugget
         self._amplitudes = np.tile(np.sqrt(variances), 2)
         gains = np.tile(np.repeat([1, _LASTING_NUGGET], [_BROAD_WAVES, _FINE_WAVES]), 2)
-        self.lasting = np.sqrt(gains / (1 + (_LASTING_NUGGET - 1) * reach.fine_share))
+        self.lasting = np.sqrt(gains / (1 + (_LASTING_NUGGET - 1) * covariance.fine_share))
 
-    def errors(self, anchors: Anchors, points: Floats) -> Floats:
+    def errors(self, kriging: KrigingErrors, points: Floats) -> Floats:
         """Points x columns: what kriging misses of each cosine and sine."""
-        nearest, weights = anchors.kriging(points)
+        nearest, weights = kriging.weights(points)
         used, columns = np.unique(nearest.ravel(), return_inverse=True)
-        turns = self._turns(anchors.points[used])
+        turns = self._turns(kriging.points[used])
         # Mirrored through the centre of the Earth, a station's fine part is no target's.
         turns[:, _BROAD_WAVES:] *= -1
         starts = np.arange(0, weights.size + 1, weights.shape[1])
-        kriging = csr_array((-weights.ravel(), columns, starts), (len(points), len(used)))
-        errors = kriging @ _cosines_and_sines(turns).astype(float)
+        matrix = csr_array((-weights.ravel(), columns, starts), (len(points), len(used)))
+        errors = matrix @ _cosines_and_sines(turns).astype(float)
         errors += _cosines_and_sines(self._turns(points))
         errors *= self._amplitudes
         return errors
