@@ -17,7 +17,7 @@ from vinecore._version import __version__
 from vinecore.data.tables.sources import read_bytes
 from vinecore.network import MAX_VALUES, Network
 
-FORMAT, VERSION = "vinecore-model", 2
+FORMAT, VERSION = "vinecore-model", 3
 MAX_BYTES = 2_000_000_000
 MODELS = ("Kriging", "LocalVine", "SpatialGaussian", "SpatialVine")
 _COLUMN_TYPES = {"f": "float64", "i": "int64", "u": "int64", "b": "bool"}
