@@ -12,14 +12,18 @@ from tqdm import tqdm
 class VinecoreWarning(UserWarning):
     """The result stands, but part of the input was left out, filled in or extrapolated."""
 
+    # The line of the package that raised it. Warnings of one kind have the same origin.
+    _origin: tuple[str, int] | None = None
+
 
 def warn(message: str) -> None:
     """Warn, pointing at the first caller outside the package."""
-    package = str(Path(__file__).parent)
-    frame, level = sys._getframe(), 1
+    package, warning = str(Path(__file__).parent), VinecoreWarning(message)
+    frame, level = sys._getframe(1), 2
+    warning._origin = frame.f_code.co_filename, frame.f_lineno
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, VinecoreWarning, stacklevel=level)
+    warnings.warn(warning, stacklevel=level)
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:

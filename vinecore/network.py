@@ -74,10 +74,15 @@ class Network:
         self.observations.index = days
 
     def __repr__(self) -> str:
-        days, missing = self.observations.index, np.isnan(self.observations.to_numpy()).mean()
+        days, missing = self.observations.index, np.isnan(self.observations.to_numpy())
+        reporting, stations = ~missing.all(axis=0), f"{len(self.stations):,} stations"
+        if reporting.any() and not reporting.all():
+            # A national list may name many stations of which the files hold no value.
+            stations += f" of which {reporting.sum():,} report"
+            missing = missing[:, reporting]
         return (
-            f"Network({len(self.stations):,} stations, {len(days):,} days "
-            f"from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, {missing:.1%} missing)"
+            f"Network({stations}, {len(days):,} days "
+            f"from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, {missing.mean():.1%} missing)"
         )
 
     def select(self, ids: str | Iterable[str]) -> "Network":

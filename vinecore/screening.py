@@ -21,6 +21,8 @@ _LOWEST_M, _HIGHEST_M = -450, 6000
 _NEAR_SPACINGS, _NEAR_KM = 3, 20.0
 # A record day may pass the fitted range, but not by this share of it at most stations.
 _BEYOND_THE_RANGE = 0.2
+# A target this far beyond the stations' elevations is about 2 °C from any of them.
+_FAR_M = 300
 _SWAP = {"lon": "lat", "lat": "lon"}
 
 
@@ -105,6 +107,17 @@ def warn_of_unused_elevation(stations: pd.DataFrame) -> None:
     if len(likely):
         advice = f"if their column {' or '.join(map(repr, likely))} holds it, rename it 'elevation'"
     warn(f"the targets' elevations are not used, because the stations have none: {advice}")
+
+
+def warn_of_heights(targets: pd.DataFrame, stations: pd.DataFrame) -> None:
+    """Name the targets that lie far above or below every station."""
+    low, high = stations["elevation"].min(), stations["elevation"].max()
+    heights = targets["elevation"]
+    if len(far := targets.index[(heights < low - _FAR_M) | (heights > high + _FAR_M)]):
+        warn(
+            f"target {listing(far)}: more than {_FAR_M} m beyond the stations' elevations of "
+            f"{low:,.0f} to {high:,.0f} m; this is extrapolation"
+        )
 
 
 def warn_of_strays(targets: pd.DataFrame, stations: pd.DataFrame) -> None:

@@ -1,7 +1,8 @@
 """Cross-validation: predict each station from a fit that has not seen it."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -69,21 +70,53 @@ def cross_validate(
     if by == "block":
         groups = compact_groups(geometry.cartesian(stations), folds)
 
+    def unfitted() -> Model:
+        return type(model)(**model._options())
+
+    # Each fold would repeat the network's warnings for its own stations.
+    with _recorded_warnings() as about_network:
+        unfitted()._screened(network, None)
     parts = []
+    with (
+        _recorded_warnings() as about_folds,
+        progress("Cross-validating", folds, unit="fold") as bar,
+    ):
+        for fold, members in enumerate(groups):
+            held = stations.iloc[members]
+            try:
+                parts.append(unfitted().fit(network.drop(held.index)).predict(held, seed=seed))
+            except ValueError as error:
+                raise ValueError(f"fold {fold + 1} of {folds}: {error}") from error
+            bar.update()
+    _warn_once(about_network, about_folds)
+    return joined(parts, stations.index)
+
+
+@contextmanager
+def _recorded_warnings() -> Iterator[list[warnings.WarningMessage]]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", VinecoreWarning)
-        with progress("Cross-validating", folds, unit="fold") as bar:
-            for fold, members in enumerate(groups):
-                held = stations.iloc[members]
-                try:
-                    fitted = type(model)(**model._options()).fit(network.drop(held.index))
-                    parts.append(fitted.predict(held, seed=seed))
-                except ValueError as error:
-                    raise ValueError(f"fold {fold + 1} of {folds}: {error}") from error
-                bar.update()
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        warn(message)
-    return joined(parts, stations.index)
+        yield caught
+
+
+def _warn_once(
+    about_network: list[warnings.WarningMessage], about_folds: list[warnings.WarningMessage]
+) -> None:
+    """Give the network's warnings, and one warning of each further kind that the folds brought."""
+
+    def kind(caught: warnings.WarningMessage) -> object:
+        return getattr(caught.message, "_origin", (caught.filename, caught.lineno))
+
+    for caught in about_network:
+        warn(str(caught.message))
+    given = {kind(caught) for caught in about_network}
+    further: dict[object, list[str]] = {}
+    for caught in about_folds:
+        if kind(caught) not in given:
+            further.setdefault(kind(caught), []).append(str(caught.message))
+    for first, *others in further.values():
+        similar = len(set(others) - {first})
+        warn(f"{first} (the folds gave {similar:,} more like this)" if similar else first)
 
 
 def joined(parts: list[Prediction], order: pd.Index | None = None) -> Prediction:

@@ -94,6 +94,8 @@ class DailyModel(Model):
     def _targets(self, targets: pd.DataFrame) -> pd.DataFrame:
         places = super()._targets(targets)
         drift.columns(places, self._drift.names, "target")
+        if "elevation" in self._drift.names:
+            screening.warn_of_heights(places, self.network.stations)
         return places
 
     def _predictor(self, network: Network, days: pd.DatetimeIndex, seed: int | None) -> Predictor:
