@@ -1,4 +1,4 @@
-"""Daily temperatures of the Deutscher Wetterdienst as a ``Network``."""
+"""Daily observations of the Deutscher Wetterdienst as a ``Network``."""
 
 import datetime
 import re
@@ -40,7 +40,7 @@ Date = str | datetime.date
 def read_dwd(
     ids: str | int | Iterable[str | int], start: Date, end: Date, *, variable: str = "TMK"
 ) -> Network:
-    """Daily temperatures in °C from the open archive of the Deutscher Wetterdienst.
+    """Daily temperatures or rain from the open archive of the Deutscher Wetterdienst.
 
     Days after a station's quality-controlled ``historical`` file come from ``recent``. Downloads
     are cached, and the cache serves when the archive cannot be reached. The environment variable
@@ -60,7 +60,8 @@ def read_dwd(
     end
         The last day.
     variable
-        The daily mean ``"TMK"``, maximum ``"TXK"`` or minimum ``"TNK"``.
+        The daily mean ``"TMK"``, maximum ``"TXK"`` or minimum ``"TNK"`` in °C, or the total of
+        precipitation ``"RSK"`` in mm.
 
     Examples
     --------

@@ -12,6 +12,7 @@ VARIABLES = {
     "TMK": "LUFTTEMPERATUR",
     "TXK": "LUFTTEMPERATUR_MAXIMUM",
     "TNK": "LUFTTEMPERATUR_MINIMUM",
+    "RSK": "NIEDERSCHLAGSHOEHE",
 }
 # The longest record, of 240 years, unpacks to 12 MB.
 MAX_BYTES = 200_000_000
