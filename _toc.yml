@@ -39,5 +39,8 @@ parts:
       - file: book/grids
       - file: book/model-file
       - file: book/api
-      - file: book/code-map
       - file: book/credits
+  - caption: For contributors
+    chapters:
+      - file: book/code-map
+      - file: book/score-tables

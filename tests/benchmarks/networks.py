@@ -1,4 +1,4 @@
-"""The real networks that can be had here, split for scoring. book/skill.md says where they lie."""
+"""The real networks that can be had here, split for scoring. book/score-tables.md says where they lie."""
 
 import os
 import warnings
@@ -33,8 +33,13 @@ FOLDERS = {
     "Catalonia, maximum": ("catalonia-2022-04/tmax", "°C", "catalonia.tif"),
     PM10: ("pm10-germany-1998-2009", "µg/m³", "germany.tif"),
 }
-NAMES = ("Germany, validation", "Germany, test", "Eastern US", *FOLDERS)
-TEMPERATURE = tuple(name for name in NAMES if name != PM10)
+# These inform no choice and no check. Their scores are printed, whatever they are.
+UNTOUCHED = {
+    "Korea (untouched)": ("untouched/korea-tmax", "°C", None),
+    "Ireland (untouched)": ("untouched/ireland-tmax", "°C", None),
+}
+NAMES = ("Germany, validation", "Germany, test", "Eastern US", *FOLDERS, *UNTOUCHED)
+TEMPERATURE = tuple(name for name in NAMES if name != PM10 and name not in UNTOUCHED)
 # Each fit sees three quarters of the stations. More folds would cost more and tell little more.
 FOLDS = 4
 
@@ -130,7 +135,7 @@ def case(name):
             return Case(name, "°C", (split,), _terrain("germany.tif"), "paper")
         if name == "Eastern US":
             return Case(name, "°C", in_folds(vc.load_study("eastern-us").network))
-        folder, unit, terrain = FOLDERS[name]
+        folder, unit, terrain = (FOLDERS | UNTOUCHED)[name]
         return Case(name, unit, in_folds(read(folder)), _terrain(terrain))
     except Unavailable:
         return None

@@ -45,10 +45,12 @@ def main(words=None):
         sys.exit(f"No such network can be had here. The names are: {'; '.join(networks.NAMES)}.")
     skipped = [name for name in networks.NAMES if name not in cases]
     if skipped:
-        print(f"Skipped (book/skill.md says where they come from): {'; '.join(skipped)}.\n")
+        print(f"Skipped (book/score-tables.md says where they come from): {'; '.join(skipped)}.\n")
     pages = Pages(checking=options.check, skipped=skipped, unstored=own)
+    for_design = {name: case for name, case in cases.items() if name not in networks.UNTOUCHED}
     for part in options.only or PARTS:
-        importlib.import_module(f"tests.benchmarks.skill_{part}").main(pages, cases)
+        module = importlib.import_module(f"tests.benchmarks.skill_{part}")
+        module.main(pages, cases if part == "temperature" else for_design)
     pages.finish()
 
 

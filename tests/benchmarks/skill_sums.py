@@ -1,13 +1,15 @@
 """Whether draws add up: the coverage of sums and differences, and scores of whole vectors."""
 
 import numpy as np
+import pandas as pd
 
 import vinecore as vc
 from tests.benchmarks import sums
+from tests.benchmarks.figures import coverage_dots
 from tests.benchmarks.networks import PM10, fitted
 from tests.benchmarks.tables import markdown
 
-PAGE = "book/draws.md"
+PAGE, APPENDIX = "book/draws.md", "book/score-tables.md"
 # The coverage of ranks is unbiased for any number of draws, and the stations set its error.
 DRAWS = 39
 BAND = (0.85, 0.95)
@@ -60,7 +62,19 @@ def extremes(minima, maxima):
     return [f"{np.mean(crossed):.2%}", *map(percent, shares)]
 
 
+def shares_by_statistic(results):
+    names = {"`LocalVine`": "LocalVine", "`Kriging`": "Kriging", ALONE: "Independent draws"}
+    return pd.DataFrame(
+        {
+            name: {statistic: x[0] if x else np.nan for statistic, x in results[key][0].items()}
+            for key, name in names.items()
+        }
+    )
+
+
 def main(pages, cases):
+    if not cases:
+        return
     pairs = {name: name.replace("minimum", "maximum") for name in cases if "minimum" in name}
     rows = [
         [low, *extremes(cases[low], cases[high])] for low, high in pairs.items() if high in cases
@@ -69,18 +83,20 @@ def main(pages, cases):
         head = ["Network", "Above the maximum", "Minimum", "Maximum", "Range"]
         pages.text("extremes", markdown(head, rows), PAGE)
 
-    coverages, ratios = [], []
+    coverages, ratios, dots = [], [], []
     for name, case in cases.items():
         transform = "sqrt" if name == PM10 else None
         model = vc.LocalVine(transform=transform)
         results = {"`LocalVine`": judge(case, model), ALONE: judge(case, model, alone=True)}
         results["`Kriging`"] = judge(case, vc.Kriging(calibrate=True, transform=transform))
         coverages += [[name, key, *map(percent, x[0].values())] for key, x in results.items()]
+        dots.append(shares_by_statistic(results))
         with np.errstate(invalid="ignore"):
             over_alone = results["`LocalVine`"][1] / results[ALONE][1]
         ratios.append([name, *(f"{ratio:.3f}" for ratio in over_alone)])
         pages.faults += misses(name, results["`LocalVine`"][0])
     head = ["Network", "Draws", *results[ALONE][0]]
-    pages.text("sums", markdown(head, coverages, text_columns=2), PAGE)
+    pages.text("sums", markdown(head, coverages, text_columns=2), APPENDIX)
+    pages.figure("sums", coverage_dots(pd.concat(dots), 90, "Cases inside the 90% interval (%)"))
     head = ["Network", "Energy, 30 days", "Variogram, next day", "Variogram, nearest place"]
-    pages.text("joint-scores", markdown(head, ratios), PAGE)
+    pages.text("joint-scores", markdown(head, ratios), APPENDIX)

@@ -4,12 +4,25 @@ import numpy as np
 import pandas as pd
 
 import vinecore as vc
+from tests.benchmarks.figures import coverage_dots
 from tests.benchmarks.networks import PM10, TEMPERATURE
+from tests.benchmarks.skill_sites import MAIN_FEATURES, kriging_with_features
 from tests.benchmarks.tables import markdown
 from vinecore import plots
+from vinecore.copula.pair import FEWEST_DAYS
 from vinecore.plots.scores import pit_histograms
 
-PAGE = "book/skill.md"
+PAGE, APPENDIX = "book/skill.md", "book/score-tables.md"
+# The README's rows: one a country, without Catalonia and the second network of the US.
+README_ROWS = (
+    "Germany, test",
+    "Eastern US",
+    "Croatia",
+    "Spain, maximum",
+    "Korea (untouched)",
+    "Ireland (untouched)",
+)
+INFORMED = "Informed kriging"
 CALIBRATED, GAUSSIAN = "Kriging, calibrated", "LocalVine, Gaussian"
 PAPER = "SpatialVine", "SpatialGaussian"
 # The most that LocalVine's CRPS may be, over plain kriging's. On the other stored networks it is 1.
@@ -32,15 +45,16 @@ class Scored:
         self.crps, self.errors = {}, {}
         for key, prediction in self.predictions.items():
             self._score(key, prediction)
+        # The best of three is picked by its held-out score, which favours kriging.
+        informed = [kriging_with_features(case, only) for only in (MAIN_FEATURES, None)]
+        scores = [self.crps[CALIBRATED], *(each.crps(self.observed) for each in informed)]
+        self.crps[INFORMED] = min(scores, key=lambda crps: crps.mean(axis=None))
 
     def add_the_papers_models(self):
         """Their paths are large, so only the scores are kept."""
-        for key in PAPER:
-            try:
+        if len(self.case.observed) >= FEWEST_DAYS + START_DAYS:
+            for key in PAPER:
                 self._score(key, self.case.predict(getattr(vc, key)(degrees=self.case.degrees)))
-            except ValueError as error:
-                if "needs at least" not in str(error):
-                    raise
 
     def _score(self, key, prediction):
         self.crps[key] = prediction.crps(self.observed)
@@ -76,15 +90,22 @@ def tails(shares):
 
 
 def headline(pages, networks):
-    rows = []
+    rows, short_rows = [], []
     for name, scored in networks.items():
-        plain, calibrated = (scored.ratio("LocalVine", key) for key in ("Kriging", CALIBRATED))
-        ratios = interval(plain), interval(calibrated)
-        rows.append([name, scored.case.sizes, scored.score("LocalVine"), *ratios])
-        if name in TEMPERATURE and not plain["estimate"] <= MOST.get(name, 1):
+        ratios = [scored.ratio("LocalVine", key) for key in (CALIBRATED, INFORMED)]
+        rows.append([name, scored.case.sizes, scored.score("LocalVine"), *map(interval, ratios)])
+        if name in README_ROWS:
+            leads = [f"{1 - ratio['estimate']:.1%}" for ratio in ratios]
+            covered = 1 - sum(scored.shares("LocalVine")[1:])
+            short_rows.append([name, scored.score("LocalVine"), *leads, f"{covered:.1%}"])
+        over_plain = scored.ratio("LocalVine", "Kriging")["estimate"]
+        if name in TEMPERATURE and not over_plain <= MOST.get(name, 1):
             pages.faults.append(f"{name}: the ratio to kriging is above {MOST.get(name, 1)}")
-    head = ["Network", "Stations", "`LocalVine`", "Over `Kriging`", "Over calibrated `Kriging`"]
-    pages.text("headline", markdown(head, rows), PAGE, "README.md")
+    head = ["Network", "Stations", "CRPS of `LocalVine`", "Ratio to kriging"]
+    pages.text("headline", markdown([*head, "Ratio to informed kriging"], rows), PAGE)
+    if short_rows:
+        head = ["Network", "CRPS", "Lead over kriging", "Lead over informed kriging"]
+        pages.text("leads", markdown([*head, "Inside the 95% interval"], short_rows), "README.md")
 
 
 def others(pages, networks):
@@ -94,14 +115,14 @@ def others(pages, networks):
         for name, scored in networks.items()
     ]
     head = ["Network", "`Kriging`", "Calibrated", *(f"`{key}`" for key in PAPER)]
-    pages.text("others", markdown([*head, "`LocalVine` over its Gaussian form"], rows), PAGE)
+    pages.text("others", markdown([*head, "`LocalVine` over its Gaussian form"], rows), APPENDIX)
     ratios = {
         (name, key): scored.ratio(key, CALIBRATED)
         for name, scored in networks.items()
-        for key in ("LocalVine", "Kriging", *PAPER)
+        for key in ("LocalVine", INFORMED, *PAPER)
         if key in scored.crps
     }
-    label = "CRPS over that of calibrated kriging (left of the line is better)"
+    label = "Ratio of the CRPS to that of calibrated kriging (left of the line is better)"
     pages.figure("skill", plots.ratios(pd.DataFrame(ratios).T, label=label))
 
 
@@ -114,7 +135,13 @@ def calibration(pages, networks):
         if name == "Germany, test" and not (0.47 <= half <= 0.53 and 0.03 <= below + above <= 0.07):
             pages.faults.append(f"{name}: the intervals are not calibrated")
     head = ["Network", "`LocalVine`", "Calibrated `Kriging`", "`Kriging`"]
-    pages.text("coverage", markdown(head, rows), PAGE)
+    pages.text("coverage", markdown(head, rows), APPENDIX)
+    inside = {
+        key: {name: 1 - sum(scored.shares(key)[1:]) for name, scored in networks.items()}
+        for key in ("LocalVine", CALIBRATED)
+    }
+    label = "Observations inside the 95% interval (%)"
+    pages.figure("coverage", coverage_dots(pd.DataFrame(inside), 95, label))
     german = {name: scored for name, scored in networks.items() if name in MOST}
     if german:
         pits = {name: s.predictions["LocalVine"].pit(s.observed) for name, s in german.items()}
@@ -130,9 +157,9 @@ def bias(pages, networks):
         own.append([name, mean, tails(scored.shares("LocalVine")), without])
         compared.append([name, *map(scored.offset, ("LocalVine", "Kriging", *PAPER))])
     head = ["Network", "Bias", "Below, above", "Without the offsets"]
-    pages.text("bias", markdown(head, own), PAGE)
+    pages.text("bias", markdown(head, own), APPENDIX)
     head = ["Network", *(f"`{key}`" for key in ("LocalVine", "Kriging", *PAPER))]
-    pages.text("offsets", markdown(head, compared), PAGE)
+    pages.text("offsets", markdown(head, compared), APPENDIX)
 
 
 def main(pages, cases):
