@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from vinecore.grid.extra import need
+from vinecore.units import metres_per
 
 # rioxarray's name for the grid mapping, which it finds even after xarray has dropped attributes.
 MAPPING = "spatial_ref"
@@ -23,7 +24,6 @@ _MAPPING_MARKS = {"crs_wkt", "spatial_ref", "grid_mapping_name"}
 # Names in lower case and CF standard names, in order of preference.
 _EAST = ("projection_x_coordinate", "grid_longitude", "xc", "x", "easting", "longitude", "lon")
 _NORTH = ("projection_y_coordinate", "grid_latitude", "yc", "y", "northing", "latitude", "lat")
-_KILOMETRES = ("km", "kilometer", "kilometers", "kilometre", "kilometres")
 # 8 MB of floats: large enough that opening the file costs little beside reading it.
 _CHUNK_CELLS = 1_000_000
 
@@ -93,8 +93,9 @@ def plane_names(grid: Any) -> tuple[Hashable, Hashable] | None:
 
 def in_crs_units(coordinate: Any, crs: Any) -> Any:
     """A coordinate in the unit of its system: climate files often count in kilometres."""
-    if str(coordinate.attrs.get("units")).lower() in _KILOMETRES:
-        return coordinate.astype(float) * (1000 / crs.axis_info[0].unit_conversion_factor)
+    metres = metres_per(coordinate.attrs.get("units"))
+    if metres and crs.is_projected:
+        return coordinate.astype(float) * (metres / crs.axis_info[0].unit_conversion_factor)
     return coordinate.astype(float)
 
 

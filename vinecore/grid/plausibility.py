@@ -8,12 +8,12 @@ from scipy.spatial import KDTree
 
 from vinecore import geometry, screening
 from vinecore._messages import warn
-from vinecore.data.tables.coordinates import METRES_PER_FOOT
 from vinecore.extrapolation import Reach
 from vinecore.grid import georeference
 from vinecore.grid.terrain import Terrain
 from vinecore.network import HIGHEST_M, LOWEST_M, Network
 from vinecore.sites.contradictions import seem_in_feet
+from vinecore.units import METRES_PER_FOOT
 
 # A wrong UTM zone moves a grid by 300 km or more, up to 63 degrees of latitude.
 _FAR_KM = 200

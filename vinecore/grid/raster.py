@@ -9,15 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vinecore._messages import listing
-from vinecore.data.tables.coordinates import METRES_PER_FOOT
 from vinecore.grid import georeference
 from vinecore.grid.extra import need
+from vinecore.units import metres_per
 
 if TYPE_CHECKING:
     import xarray
 
-# The survey foot is longer by 2 in a million: under 2 cm on any mountain.
-_FEET = ("ft", "foot", "feet", "us survey foot", "us-ft", "ftus")
 # The key in a grid's encoding for the files that its cells are read from.
 FILES = "vinecore_files"
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".bil", ".hgt", ".dem", ".xyz", ".jp2")
@@ -78,8 +76,8 @@ class _Band:
 def _variable(source: Any, address: str, band: int, rows: int | None) -> tuple[Any, ...]:
     da = need("dask.array")
     unit, scale, offset = (each[band - 1] for each in (source.units, source.scales, source.offsets))
-    if (unit or "").lower() in _FEET:
-        unit, scale, offset = "m", scale * METRES_PER_FOOT, offset * METRES_PER_FOOT
+    if metres := metres_per(unit):
+        unit, scale, offset = "m", scale * metres, offset * metres
     cells = da.from_array(
         _Band(address, band, source.shape, scale, offset),
         (rows, -1) if rows else georeference.whole_rows(source.shape),

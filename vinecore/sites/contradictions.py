@@ -10,11 +10,11 @@ from scipy.spatial import KDTree
 from vinecore import geometry
 from vinecore._messages import listing, warn
 from vinecore._types import Booleans, Floats
-from vinecore.data.tables.coordinates import METRES_PER_FOOT
 from vinecore.screening import uses_elevation
 from vinecore.sites import atlas
 from vinecore.sites.relief import Relief
 from vinecore.sites.smoothing import KM_A_DEGREE
+from vinecore.units import METRES_PER_FOOT
 
 # A misfit is a station's height above the ground, over how far the two commonly differ there.
 # Nine real stations in ten are within 1. Deep valleys reach -3, and the Zugspitze 7.
