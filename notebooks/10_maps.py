@@ -35,7 +35,7 @@ import rioxarray
 from scipy.spatial import KDTree
 
 import vinecore as vc
-from vinecore import book, plots
+from vinecore import book, examples, plots
 
 study = book.start()
 stations, observed = study.train.stations, study.train.observations
@@ -69,8 +69,7 @@ plots.field_maps({"Elevation (m)": terrain}, stations, colours=[{"cmap": "YlOrBr
 
 # %%
 threshold = book.cold_threshold(study)
-share_below = (observed <= threshold).sum(axis=1) / observed.count(axis=1)
-day = (share_below - 0.5).abs().idxmin()  # Or any other, such as observed.index[100]
+day = examples.frost_day(study, threshold)  # Or any other, such as observed.index[100]
 
 # %% [markdown]
 # The day is {eval}`day`, with a threshold of {eval}`f"{threshold:g} {study.unit}"`. By hand, a map

@@ -1,6 +1,7 @@
 """A plugin with which nbval compares what a chapter tells its reader with what is stored.
 
-A cell tells one passage: its tables and printed text, or the values in a cell of prose.
+A cell tells one passage: its tables, its printed text and a summary of its figures, or the
+values in a cell of prose.
 """
 
 import difflib
@@ -28,6 +29,8 @@ def notebook(text):
             labels = [e.removeprefix("book.phrase(")[:-1] for e in expressions]
             lines = map("print({!r}, '→', {})".format, labels, expressions)
             chapter.cells[k] = nbformat.v4.new_code_cell("\n".join(lines))
+    watch = "import tests.chapters.figures; tests.chapters.figures.watch(); del tests"
+    chapter.cells.insert(0, nbformat.v4.new_code_cell(watch))
     for cell in chapter.cells:
         if cell.cell_type == "code":
             cell.execution_count = 1  # nbval does not compare a cell that has never run.

@@ -48,7 +48,7 @@ def test_labels_do_not_collide():
     study = vc.load_study("eastern-us")
     figure = maps.station_map(study.train.stations, study.held_out.stations)
     figure.draw_without_rendering()
-    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts if text.get_text()]
     assert len(boxes) == len(study.held_out.stations)
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
 
@@ -92,7 +92,7 @@ def around_the_pole():
 def test_no_cell_is_smeared_across_the_seam():
     field = around_the_pole()
     drawn = maps.field_maps({"m": field}, outside=field.notnull()).axes[0].collections
-    mesh, hatching = drawn[1], drawn[-1]
+    mesh, hatching = drawn[0], drawn[-1]
     assert 0.8 < mesh.get_array().count() / field.size < 1
     outlines = hatching.get_paths()[0].to_polygons()
     assert max(abs(np.diff(outline[:, 0])).max() for outline in outlines) < 180

@@ -2,15 +2,17 @@
 
 import os
 import sys
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from vinecore import geometry
 from vinecore._messages import listing, warn
+from vinecore.data import choices
 from vinecore.data.providers import dwd
 from vinecore.data.providers.dwd_archive import ArchiveError
 from vinecore.data.reading import read_network
@@ -58,6 +60,8 @@ class Study:
         Whose data they are.
     examples : tuple of str
         Two held-out stations: one that lies among training stations, and one that is remote.
+    choices : mapping
+        The further stations and days that the chapters show, if they were chosen by hand.
     """
 
     name: str
@@ -69,6 +73,7 @@ class Study:
     unit: str
     credit: str
     examples: tuple[str, str]
+    choices: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     def __repr__(self) -> str:
         train, held_out = len(self.train.stations), len(self.held_out.stations)
@@ -138,6 +143,7 @@ def _germany() -> Study:
         degrees="paper",
         credit=dwd.CREDIT,
         examples=(_GRAMBEK, _ARKONA),
+        choices=choices.GERMANY,
     )
 
 
@@ -148,6 +154,7 @@ def _eastern_us() -> Study:
         title="daily midrange temperature in the eastern United States, 2023",
         unit="°C",
         credit="Source: NOAA GHCN-Daily, Version 3 (Menne et al. 2012)",
+        choices=choices.EASTERN_US,
     )
 
 
@@ -169,6 +176,7 @@ def _misdated() -> Study:
         network=late(study.network),
         train=late(study.train),
         held_out=late(study.held_out),
+        choices={},
     )
 
 

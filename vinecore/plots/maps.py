@@ -70,7 +70,7 @@ def map_axes(
     if rings := borders.outlines(centre, west, east, south, north):
         land = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
         axes.add_artist(PathPatch(land, facecolor=_LAND, linewidth=0, zorder=0, in_layout=False))
-    axes.add_collection(LineCollection(rings, colors=_BORDER, linewidths=0.5), autolim=False)
+        axes.add_artist(PathPatch(land, fill=False, ec=_BORDER, lw=0.5, zorder=2, in_layout=False))
     lon = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(centre + west, centre + east)
     lat = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(south, north)
     axes.set_xticks(np.subtract(lon, centre))
@@ -318,9 +318,10 @@ def _label(axes: GeoAxes, stations: pd.DataFrame, ids: list[str]) -> None:
             if axes.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
                 taken.append(box.padded(point))
                 if far > 5:
-                    tip = axes.transData.transform(place) + point * far * np.array([x, y])
-                    line = np.array([place, axes.transData.inverted().transform(tip)])
-                    axes.plot(*line.T, color=GREY, linewidth=0.5, zorder=2.8)
+                    line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "shrinkA": 0}
+                    axes.annotate(
+                        "", place, text.get_position(), textcoords="offset points", arrowprops=line
+                    ).set(zorder=2.8, in_layout=False)
                 break
         else:
             text.remove()

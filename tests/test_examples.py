@@ -1,0 +1,27 @@
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import vinecore as vc
+from vinecore import examples
+from vinecore.data import choices
+
+STUDY = vc.load_study("eastern-us")
+OWN = replace(STUDY, choices={})
+
+
+@pytest.mark.parametrize("name", sorted({*choices.GERMANY, *choices.EASTERN_US}))
+def test_every_choice_has_a_rule(name):
+    assert hasattr(getattr(examples, name), "__wrapped__")
+
+
+def test_a_choice_comes_before_the_rule():
+    assert examples.close_pair(STUDY) == choices.EASTERN_US["close_pair"]
+    assert set(examples.close_pair(OWN)) == {"USC00207364", "USW00014847"}  # 3 km apart.
+
+
+def test_a_frost_day_splits_the_stations():
+    day = examples.frost_day(OWN, 5.0)
+    assert isinstance(day, pd.Timestamp)
+    assert (OWN.train.observations.loc[day] <= 5).mean() == pytest.approx(0.5, abs=0.02)

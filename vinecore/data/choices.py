@@ -1,0 +1,29 @@
+"""The stations, days and regions that the chapters show, chosen by hand for the two studies.
+
+Each key is the name of a function in ``vinecore.examples``, which says what the example has to show
+and finds one in any other study.
+"""
+
+from typing import Any
+
+import pandas as pd
+
+GERMANY: dict[str, Any] = {
+    # Chapters 1 to 8
+    "close_pair": ("01161", "07319"),
+    # Chapters 9, 10, 12 and 14
+    "frost_day": pd.Timestamp("2010-11-25"),
+    # Chapter 11
+    # Chapter 13
+    # Chapter 15
+}
+
+EASTERN_US: dict[str, Any] = {
+    # Chapters 1 to 8
+    "close_pair": ("USW00094728", "USW00094789"),
+    # Chapters 9, 10, 12 and 14
+    "frost_day": pd.Timestamp("2023-03-19"),
+    # Chapter 11
+    # Chapter 13
+    # Chapter 15
+}
