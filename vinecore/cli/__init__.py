@@ -1,76 +1,68 @@
-"""The command line: ``vinecore`` and its commands."""
+"""The command line: ``vinecore`` and its commands.
 
-import argparse
+``arguments.py`` declares the commands and imports no numerical library, so that ``--help`` answers
+at once. The module that does a command's work is imported only when that command runs.
+"""
+
 import os
-import re
+import pkgutil
 import sys
 import warnings
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from tqdm import tqdm
-
+from vinecore._atomic import cleanup_on_termination
 from vinecore._messages import VinecoreWarning
-from vinecore.cli import models, reading, writing
+from vinecore.cli import terminal
 from vinecore.cli.arguments import UsageError, parser
 
-# Messages name the options of the Python models; these turn them into flags.
-_AS_FLAGS = {
-    r"\b(transform|degrees|terrain)=([\"'])": r"--\1 \2",
-    r"\b(sites|screen)=False": r"--no-\1",
-}
+# The exit statuses. A shell reports an end by a signal as 128 plus its number, and SIGINT is 2.
+_DONE, _FAILED, _MISUSED, _INTERRUPTED = 0, 1, 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    said: set[str] = set()
+    terminal.escape_unencodable_output()
+    try:
+        with _warnings_as_lines(), cleanup_on_termination():
+            _run(arguments)
+    except UsageError as error:
+        terminal.report("error", error)
+        return _MISUSED
+    except BrokenPipeError:  # The reader, such as head, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _FAILED
+    except (ValueError, OSError, ImportError) as error:
+        terminal.report("error", error)
+        return _FAILED
+    except MemoryError:
+        terminal.report("error", "out of memory; use fewer stations, days or targets")
+        return _FAILED
+    except KeyboardInterrupt:
+        terminal.report("error", "interrupted")
+        return _INTERRUPTED
+    return _DONE
 
-    def show(message: Warning | str, *_: object) -> None:
-        if str(message) not in said:
-            said.add(str(message))
-            _say("warning", message)
+
+def _run(arguments: Sequence[str] | None) -> None:
+    given = parser().parse_args(arguments)
+    from vinecore.cli import paths
+
+    paths.check_all(given)
+    pkgutil.resolve_name(f"{__name__}.{given.run}")(given)
+
+
+@contextmanager
+def _warnings_as_lines() -> Iterator[None]:
+    """Report each warning once, without the file and line that Python would add."""
+    reported: set[str] = set()
+
+    def report(message: Warning | str, *_: object) -> None:
+        if str(message) not in reported:
+            reported.add(str(message))
+            terminal.report("warning", message)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", VinecoreWarning)
-        warnings.showwarning = show  # type: ignore[assignment]
-        try:
-            given = parser().parse_args(arguments)
-            _check_files(given)
-            given.run(given)
-        except UsageError as error:
-            _say("error", error)
-            return 2
-        except BrokenPipeError:  # The reader, such as head, has seen enough.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        except (ValueError, OSError, ImportError) as error:
-            _say("error", error)
-        except MemoryError:
-            _say("error", "out of memory; use fewer stations, days or targets")
-        except KeyboardInterrupt:
-            _say("error", "interrupted")
-            return 130
-        else:
-            return 0
-    return 1
-
-
-def _check_files(given: argparse.Namespace) -> None:
-    """Before any work: no output replaces an input or another output, and no model is astray."""
-
-    def paths(*names: str) -> list[Path]:
-        return [Path(path) for name in names if (path := getattr(given, name, None))]
-
-    inputs = getattr(given, "data", []) + paths("targets", "terrain")
-    outputs = paths("output", "cleaned", "figure")
-    for output in outputs:
-        writing.check_not_an_input(output, inputs)
-    if len({output.resolve() for output in outputs}) < len(outputs):
-        raise ValueError("two of the outputs name the same file")
-    models.refuse_kept(inputs[1:] if given.command == "predict" else inputs)
-
-
-def _say(kind: str, message: object) -> None:
-    text = reading.as_flags(" ".join(str(message).split()))
-    for pattern, flag in _AS_FLAGS.items():
-        text = re.sub(pattern, flag, text)
-    tqdm.write(f"vinecore: {kind}: {writing.harmless(text)}", file=sys.stderr)
+        warnings.showwarning = report  # type: ignore[assignment]
+        yield

@@ -1,14 +1,17 @@
-"""The commands' arguments and their help."""
+"""The commands, their arguments and their help. Nothing here may import a numerical library."""
 
 import argparse
 import math
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import vinecore as vc
-from vinecore.cli import commands, models, predicting, reading, records
+from vinecore.cli import model_flags, reading
 from vinecore.data.providers import dwd_files
-from vinecore.grid.writing import LAYOUTS
+
+# More findings than this go to the file alone, and more figures would take minutes.
+FINDINGS_SHOWN = 20
 
 
 class UsageError(Exception):
@@ -38,7 +41,7 @@ def _add_fit(command: argparse.ArgumentParser) -> None:
     reading.add_network(command)
     command.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL",
         help="the model file, such as model.json")  # fmt: skip
-    models.add_flags(command)
+    model_flags.add_to(command)
 
 
 def _add_predict(command: argparse.ArgumentParser) -> None:
@@ -56,16 +59,16 @@ def _add_predict(command: argparse.ArgumentParser) -> None:
         default=[0.025, 0.5, 0.975], help="(default: 0.025 0.5 0.975)")  # fmt: skip
     add("--thresholds", nargs="+", type=_number, default=[], metavar="VALUE",
         help="add the probability of a value of at most this")  # fmt: skip
-    add("--dates", nargs="+", metavar="DATE", help="such as 2025-01-31 (default: every day)")
+    add("--dates", nargs="+", metavar="DATE", help="such as 2023-01-31 (default: every day)")
     add("--extrapolated", action="store_true",
         help="add a column that flags targets beyond the stations, as maps have")  # fmt: skip
     _add_seed(command)
     add = command.add_argument_group("maps").add_argument
     add("--unit", help="the unit of the data, such as degC")
     add("--members", type=int, metavar="N", help="add draws of the whole field, joint over days")
-    add("--layout", choices=LAYOUTS,
+    add("--layout", choices=("stacked", "flat"),
         help="of NetCDF; flat has a variable for each level, as CDO and GDAL need")  # fmt: skip
-    models.add_flags(command)
+    model_flags.add_to(command)
 
 
 def _add_validate(command: argparse.ArgumentParser) -> None:
@@ -77,7 +80,25 @@ def _add_validate(command: argparse.ArgumentParser) -> None:
     add("--per-station", action="store_true", help="also score each station, the worst first")
     add("-o", "--output", type=Path, metavar="OUT", help="write the scores as CSV")
     _add_seed(command)
-    models.add_flags(command, several=True)
+    model_flags.add_to(command, several=True)
+
+
+def _add_check(command: argparse.ArgumentParser) -> None:
+    reading.add_network(command)
+    add = command.add_argument
+    add("-o", "--output", type=Path, metavar="OUT", help="write all findings as CSV")
+    add("--cleaned", type=Path, metavar="OUT",
+        help="write the observations as CSV, without the suspect values")  # fmt: skip
+    add("--figure", type=Path, metavar="OUT",
+        help=f"draw the first {FINDINGS_SHOWN} findings, one on each page of a PDF")  # fmt: skip
+
+
+def _add_fill(command: argparse.ArgumentParser) -> None:
+    reading.add_network(command)
+    add = command.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="OUT",
+        help="CSV of date, station, value, filled (0 or 1) and a 95%% interval")  # fmt: skip
+    add("--check", action="store_true", help="also replace the values that check finds suspect")
 
 
 def _add_data(command: argparse.ArgumentParser) -> None:
@@ -93,28 +114,20 @@ def _add_data(command: argparse.ArgumentParser) -> None:
 
 
 def parser() -> argparse.ArgumentParser:
-    """The parser. Its result has the command's function as ``run``."""
+    """The parser. Its result names the command's function in ``run``, as "module:function"."""
     top = _Parser(prog="vinecore", description=vc.__doc__)
     top.add_argument("--version", action="version", version=f"vinecore {vc.__version__}")
     subcommands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, run: Any, purpose: str) -> argparse.ArgumentParser:
+    def command(name: str, add_arguments: Callable[..., None], run: str, purpose: str) -> None:
         added = subcommands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         added.set_defaults(run=run)
-        return added
+        add_arguments(added)
 
-    _add_predict(command("predict", predicting.predict, "Predict at places without a station."))
-    _add_fit(command("fit", commands.fit, "Fit a model and keep it in a file."))
-    _add_validate(
-        command("validate", commands.validate, "Score the models by leaving stations out.")
-    )
-    records.add_check(
-        command("check", records.run_check, "Find suspect values and lasting faults.")
-    )
-    records.add_fill(
-        command("fill", records.run_fill, "Fill the gaps in the stations' own records.")
-    )
-    _add_data(
-        command("data", commands.data, "Write a network as stations.csv and observations.csv.")
-    )
+    command("predict", _add_predict, "predicting:run", "Predict at places without a station.")
+    command("fit", _add_fit, "fitting:run", "Fit a model and keep it in a file.")
+    command("validate", _add_validate, "validating:run", "Score models by leaving stations out.")
+    command("check", _add_check, "records:run_check", "Find suspect values and lasting faults.")
+    command("fill", _add_fill, "records:run_fill", "Fill the gaps in the stations' own records.")
+    command("data", _add_data, "datasets:run", "Write a study or DWD stations as two CSV files.")
     return top

@@ -13,7 +13,7 @@ from vinecore import grid, screening
 from vinecore._atomic import replacing
 from vinecore._extras import need
 from vinecore._messages import listing, warn
-from vinecore.cli import models, rasters, reading, writing
+from vinecore.cli import model_flags, models, paths, rasters, reading, writing
 from vinecore.extrapolation import Reach
 from vinecore.grid.geotiff import GEOTIFF_SUFFIXES
 from vinecore.grid.opening import NETCDF_SUFFIXES
@@ -28,7 +28,7 @@ _DRAWN_SIDE = 600
 Fit = Callable[[], tuple[Model, vc.Network | None]]
 
 
-def predict(given: argparse.Namespace) -> None:
+def run(given: argparse.Namespace) -> None:
     """Fit or load, predict and write. What can be checked before the fit is checked first."""
     suffix = given.output.suffix.lower()
     if suffix in _UNWRITTEN:
@@ -46,10 +46,10 @@ def predict(given: argparse.Namespace) -> None:
 
 
 def _fit(given: argparse.Namespace, *, mapping: bool) -> Fit:
-    if not models.is_kept(given.data[0]):
-        (model,) = models.unfitted([given.model or models.DEFAULT], given, mapping=mapping)
+    if not paths.is_model_file(given.data[0]):
+        (model,) = models.unfitted([given.model or model_flags.DEFAULT], given, mapping=mapping)
         return lambda: (model.fit(reading.network(given)), None)
-    model = models.kept(given.data[0], given)
+    model = models.loaded(given.data[0], given)
     others = argparse.Namespace(**vars(given) | {"data": given.data[1:]})
     return lambda: (model, reading.network(others, model.network.stations) if others.data else None)
 

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from vinecore.cli import writing
+from vinecore.cli import paths
 from vinecore.grid import open_grid
 from vinecore.grid.georeference import crs_of
 from vinecore.grid.opening import NETCDF_SUFFIXES
@@ -23,7 +23,7 @@ def checked_crs(path: Path, given: argparse.Namespace, *, alone: bool) -> Any:
     """
     with open_grid(path, crs=given.grid_crs if alone else None) as grid:
         if given.output:
-            writing.check_not_an_input(given.output, grid.encoding[FILES])
+            paths.check_not_an_input(given.output, grid.encoding[FILES])
         if not is_projected(grid) or crs_of(grid):
             return given.grid_crs if alone else None
     if not (crs := given.grid_crs or given.crs):

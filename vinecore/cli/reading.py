@@ -1,20 +1,22 @@
 """The arguments that name a network or targets, and the flags of the readers."""
 
+from __future__ import annotations
+
 import argparse
 import inspect
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 import vinecore as vc
-from vinecore.data import opening
-from vinecore.data.tables import options
-from vinecore.data.tables.files import one_input
-from vinecore.data.tables.identity import Unlocated
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from vinecore.data.tables import options
+
+_ROLES = ("station", "name", "lon", "lat", "elevation", "date", "hour", "value", "variable")
 # Messages name the options of the Python readers; these turn them into flags.
 _AS_FLAGS = {
     r'columns=\{"(\w+)": "(.*?)"\}': r'--column "\1=\2"',
@@ -56,20 +58,23 @@ def add_network(command: argparse.ArgumentParser, flag: str | None = None) -> No
         command.add_argument("data", **files)
     add = command.add_argument_group("reading, if an error asks for it").add_argument
     add("--variable", metavar="NAME", help="which of several variables, such as TMAX")
-    add("--daily", choices=options.DAILY, help="what to make of readings within the day")
+    add("--daily", choices=("mean", "min", "max"), help="what to make of readings within the day")
     add("--crs", metavar="CRS", help="the system of projected coordinates, such as EPSG:32632")
     add("--column", dest="columns", action="append", type=_role, metavar="ROLE=NAME",
-        help=f"the file's name for one of {', '.join(options.ROLES)}")  # fmt: skip
+        help=f"the file's name for one of {', '.join(_ROLES)}")  # fmt: skip
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     add("--missing", nargs="+", action="extend", metavar="CODE", help="further marks of a gap")
-    add("--duplicates", choices=options.DUPLICATES, help="for several values of one day")
+    add("--duplicates", choices=("mean", "first", "last"), help="for several values of one day")
     add("--skip-unlocated", action="store_true", help="leave out rows without coordinates")
     add("--encoding", metavar="NAME", help="the code page, such as cp1250")
 
 
 def network(given: argparse.Namespace, stations: pd.DataFrame | None = None) -> vc.Network:
     """The network in ``given.data``. ``stations`` serve if the files have no coordinates."""
+    from vinecore.data.tables import options
+    from vinecore.data.tables.identity import Unlocated
+
     said, (first, *rest) = _options(given, vc.read_network), given.data
     if rest and not _holds_values(first, rest[0], options.Options(**said)):
         return vc.read_network(first, rest[0] if len(rest) == 1 else rest, **said)
@@ -98,6 +103,9 @@ def as_flags(message: str) -> str:
 
 def _holds_values(first: Path, second: Path, said: options.Options) -> bool:
     """Whether the first of several paths has observations, as when a shell expands a pattern."""
+    from vinecore.data import opening
+    from vinecore.data.tables.files import one_input
+
     if not first.is_file():
         return first.is_dir()
     file = one_input(first, "")
@@ -108,10 +116,8 @@ def _holds_values(first: Path, second: Path, said: options.Options) -> bool:
 
 def _role(text: str) -> tuple[str, str]:
     role, equals, name = text.partition("=")
-    if role not in options.ROLES or not equals:
-        raise argparse.ArgumentTypeError(
-            f"expected ROLE=NAME, with one of {', '.join(options.ROLES)}"
-        )
+    if role not in _ROLES or not equals:
+        raise argparse.ArgumentTypeError(f"expected ROLE=NAME, with one of {', '.join(_ROLES)}")
     return role, name
 
 

@@ -9,40 +9,19 @@ import pandas as pd
 from vinecore._atomic import replacing
 from vinecore._extras import need
 from vinecore._messages import warn
-from vinecore.cli import reading, writing
+from vinecore.cli import paths, reading, terminal, writing
+from vinecore.cli.arguments import FINDINGS_SHOWN
 from vinecore.network import Network
 from vinecore.records.checking import Report, check
 from vinecore.records.filling import fill_gaps
 
-# More findings than this go to the file alone, and more figures would take minutes.
-_MOST_SHOWN = 20
 _INTERVAL = 0.025, 0.975
-
-
-def add_check(command: argparse.ArgumentParser) -> None:
-    """The arguments of ``vinecore check``."""
-    reading.add_network(command)
-    add = command.add_argument
-    add("-o", "--output", type=Path, metavar="OUT", help="write all findings as CSV")
-    add("--cleaned", type=Path, metavar="OUT",
-        help="write the observations as CSV, without the suspect values")  # fmt: skip
-    add("--figure", type=Path, metavar="OUT",
-        help=f"draw the first {_MOST_SHOWN} findings, one on each page of a PDF")  # fmt: skip
-
-
-def add_fill(command: argparse.ArgumentParser) -> None:
-    """The arguments of ``vinecore fill``."""
-    reading.add_network(command)
-    add = command.add_argument
-    add("-o", "--output", type=Path, required=True, metavar="OUT",
-        help="CSV of date, station, value, filled (0 or 1) and a 95%% interval")  # fmt: skip
-    add("--check", action="store_true", help="also replace the values that check finds suspect")
 
 
 def run_check(given: argparse.Namespace) -> None:
     """Print the findings, and write what is asked for."""
     for path, suffix in (given.output, ".csv"), (given.cleaned, ".csv"), (given.figure, ".pdf"):
-        writing.check_suffix(path, suffix)
+        paths.check_suffix(path, suffix)
     if given.figure:
         need("matplotlib", "figures", "plots")
     network = reading.network(given)
@@ -51,12 +30,12 @@ def run_check(given: argparse.Namespace) -> None:
         **{end: report.findings[end].dt.strftime("%Y-%m-%d") for end in ("start", "end")}
     )
     print(network, report, sep="\n")
-    for each in findings.head(_MOST_SHOWN).itertuples():
+    for each in findings.head(FINDINGS_SHOWN).itertuples():
         period = each.start if each.start == each.end else f"{each.start} to {each.end}"
-        print(writing.harmless(f"{each.station}, {period}, {each.kind}: {each.message}"))
-    if len(findings) > _MOST_SHOWN:
+        print(terminal.escaped(f"{each.station}, {period}, {each.kind}: {each.message}"))
+    if len(findings) > FINDINGS_SHOWN:
         where = f"in {given.output}" if given.output else "which -o writes to a file"
-        print(f"and {len(findings) - _MOST_SHOWN:,} more, {where}")
+        print(f"and {len(findings) - FINDINGS_SHOWN:,} more, {where}")
     if given.output:
         writing.write_csv(findings.set_index("station"), given.output)
     if given.cleaned:
@@ -70,7 +49,7 @@ def run_check(given: argparse.Namespace) -> None:
 
 def run_fill(given: argparse.Namespace) -> None:
     """Write every station's every day, with the filled values marked."""
-    writing.check_suffix(given.output, ".csv")
+    paths.check_suffix(given.output, ".csv")
     read = reading.network(given)
     network = check(read).cleaned if given.check else read
     writing.write_csv(_filled_table(network), given.output)
@@ -104,4 +83,4 @@ def _draw(report: Report, path: Path) -> None:
     from vinecore.plots.records import write_pdf
 
     with replacing(path) as temporary:
-        write_pdf(report, range(min(len(report.findings), _MOST_SHOWN)), temporary)
+        write_pdf(report, range(min(len(report.findings), FINDINGS_SHOWN)), temporary)

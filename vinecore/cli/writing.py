@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from glob import glob
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from vinecore._atomic import check_writable, replacing
+from vinecore._atomic import replacing
 from vinecore.network import Network
 from vinecore.prediction import Prediction
 
@@ -75,40 +74,6 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     text = _csv(table)
     with replacing(path) as temporary:
         temporary.write_bytes(text.encode(_encoding([text])))
-
-
-def printable(table: pd.DataFrame, *, index: bool = True) -> str:
-    """A table for the terminal."""
-    text = table.to_string(float_format="{:.3f}".format, index=index)
-    return "\n".join(map(harmless, text.split("\n")))
-
-
-def harmless(text: str) -> str:
-    """A name from a file must not steer the terminal."""
-    return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
-
-
-def check_suffix(path: Path | None, suffix: str) -> None:
-    """Refuse a name that promises another format than the output has."""
-    if path and path.suffix.lower() != suffix:
-        raise ValueError(
-            f"cannot write {path}: that output is {suffix[1:].upper()}, so name it {suffix}"
-        )
-
-
-def check_not_an_input(output: Path, inputs: Iterable[Path]) -> None:
-    """Refuse an output that cannot be written, or that would replace a file that is read."""
-    if (target := check_writable(output)).exists():
-        for source in inputs:
-            if any(target.samefile(file) for file in _files(source.expanduser())):
-                raise ValueError(f"the output would overwrite the input {source}")
-
-
-def _files(source: Path) -> list[Path]:
-    """The files behind a name, a folder or a pattern."""
-    if source.is_dir():
-        return [file for file in source.rglob("*") if file.exists()]
-    return [source] if source.exists() else list(map(Path, glob(str(source), recursive=True)))
 
 
 def _csv(table: pd.DataFrame) -> str:

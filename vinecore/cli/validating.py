@@ -1,0 +1,56 @@
+"""``vinecore validate``: the models' scores at stations that were left out."""
+
+import argparse
+
+import pandas as pd
+
+import vinecore as vc
+from vinecore._messages import warn
+from vinecore.cli import model_flags, models, paths, reading, terminal, writing
+
+
+def run(given: argparse.Namespace) -> None:
+    """Print cross-validated scores. A model that refuses is skipped, unless it was asked for."""
+    paths.check_suffix(given.output, ".csv")
+    chosen = models.unfitted(given.model or list(model_flags.MODELS), given)
+    network, predictions, refusals = reading.network(given), {}, []
+    for model in chosen:
+        name = type(model).__name__
+        try:
+            predictions[name] = vc.cross_validate(
+                model, network, folds=given.folds, by=given.by, seed=given.seed
+            )
+        except ValueError as error:
+            refusals.append(f"{name}: {error}")
+    if refusals and (given.model or not predictions):
+        raise ValueError(refusals[0])
+    for refusal in refusals:
+        warn(f"no scores for {refusal}")
+    table = vc.scores.summary(predictions, network.observations).rename_axis(None)
+    scores = table.rename_axis("model")
+    if given.per_station:
+        by_model = {name: _by_station(each, network) for name, each in predictions.items()}
+        scores = pd.concat(by_model, names=["model", "station"])
+    if given.output:
+        writing.write_table(scores, given.output)
+    print(network)
+    print(terminal.format_table(table))
+    if given.per_station and not given.output:
+        print("\n" + terminal.format_table(scores.reset_index(), index=False))
+
+
+def _by_station(prediction: vc.Prediction, network: vc.Network) -> pd.DataFrame:
+    """The columns of ``scores.summary`` for each station, the worst first."""
+    observed = network.observations.loc[prediction.days, prediction.targets.index]
+    error = prediction.mean() - observed
+    scores = {
+        "days": observed.count(),
+        "CRPS": prediction.crps(observed).mean(),
+        "RMSE": (error**2).mean() ** 0.5,
+        "bias": error.mean(),
+    }
+    for level in 0.5, 0.95:
+        low, high = (prediction.quantile(0.5 + side * level / 2) for side in (-1, 1))
+        inside = (low <= observed) & (observed <= high)
+        scores[f"{level:.0%} coverage"] = inside.sum() / observed.count()
+    return pd.DataFrame(scores).sort_values("CRPS", ascending=False)
