@@ -1,4 +1,4 @@
-"""The real networks that can be had here, split for scoring. book/score-tables.md says where they lie."""
+"""The real networks that can be had here, split for scoring: see book/score-tables.md."""
 
 import os
 import warnings
