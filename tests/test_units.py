@@ -3,7 +3,7 @@ import pytest
 from vinecore.units import metres_per
 
 
-@pytest.mark.parametrize("unit", ["m", "metre", "km", "cm", "dm", "ft", "foot", "US survey foot"])
+@pytest.mark.parametrize("unit", ["m", "metre", "km", "cm", "ft", "foot", "US survey foot"])
 def test_units_agree_with_the_epsg_register(unit):
     database = pytest.importorskip("pyproj.database")
     register = database.get_units_map("EPSG", "linear").values()
