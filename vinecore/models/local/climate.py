@@ -73,6 +73,16 @@ def _tiled_means(points: Points, values: Floats) -> Floats:
     return means - means.mean()
 
 
+def leave_one_out_errors(field: Field, means: Floats) -> Floats:
+    """Each mean's error when the others predict it, over its standard deviation. NaN if unknown."""
+    found = field.contrasts(means[None])
+    return found.weighted[0] / np.sqrt(np.where(found.diagonal > 0, found.diagonal, np.nan))
+
+
+def _scale(field: Field, means: Floats) -> float:
+    return max(float(field.contrasts(means[None]).scales[0]), _LEAST_SCALE)
+
+
 @dataclass(frozen=True)
 class Climate:
     """The means of the stations ``known``, and the covariance of ``means / scale``."""
@@ -80,7 +90,7 @@ class Climate:
     known: Integers
     means: Floats
     covariance: Covariance
-    noise: Floats
+    nugget_factors: Floats
     scale: float
 
     @classmethod
@@ -89,15 +99,15 @@ class Climate:
         start, points = weather.with_free_drift(), points[known]
         if not len(known):
             return cls(known, means, start, np.empty(0), 0.0)
-        at_start = Field.ordinary(start, points).contrasts(means[None])
-        nu = student.posterior_nu(at_start.weighted[0] / np.sqrt(at_start.diagonal))
+        field = Field.ordinary(start, points)
+        nu = student.posterior_nu(leave_one_out_errors(field, means))
         # One map needs a prior twice as tight as the weather's, and its overall scale is barely
         # known. Free nuggets would overfit it: squaring nu frees them only for clear outliers.
-        prior = Prior(maps=1, precision=4.0, noise_nu=nu**2, spread_nu=4.0)
-        scale = max(at_start.scales[0], _LEAST_SCALE)
-        covariance, noise = estimate(start, points, means[None] / scale, prior)
-        scale = max(Field(covariance, points, noise).contrasts(means[None]).scales[0], _LEAST_SCALE)
-        return cls(known, means, covariance, noise, float(scale))
+        prior = Prior(maps=1, precision=4.0, nugget_nu=nu**2, spread_nu=4.0)
+        scale = _scale(field, means)
+        covariance, nugget_factors = estimate(start, points, means[None] / scale, prior)
+        scale = _scale(Field(covariance, points, nugget_factors), means)
+        return cls(known, means, covariance, nugget_factors, scale)
 
 
 class ClimateMap:
@@ -115,7 +125,9 @@ class ClimateMap:
         self, climate: Climate, points: Points, without: Integers | None = None, dense: bool = False
     ) -> None:
         kept = ~np.isin(climate.known, [] if without is None else without)
-        field = Field(climate.covariance, points[climate.known[kept]], climate.noise[kept], dense)
+        field = Field(
+            climate.covariance, points[climate.known[kept]], climate.nugget_factors[kept], dense
+        )
         self._covariance, self._scale = climate.covariance, climate.scale
         self._kriging: _FromAllStations | _FromNeighbours | None = None
         self.drift = np.zeros(points.terms.shape[1])

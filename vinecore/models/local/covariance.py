@@ -167,15 +167,17 @@ class Covariance:
             rough, smooth, np.exp(log_sills[ROUGH] - rough), np.exp(log_sills[SMOOTH] - smooth)
         )
 
-    def matrix(self, stations: Points, noise: Floats) -> Floats:
-        """The covariance about the drift, where nuggets are ``noise`` times the ordinary one."""
-        return self.parts(stations, stations).total + np.diag(self.nugget * noise)
+    def matrix(self, stations: Points, nugget_factors: Floats) -> Floats:
+        """The covariance about the drift, with a factor on each station's nugget."""
+        return self.parts(stations, stations).total + np.diag(self.nugget * nugget_factors)
 
-    def matrices(self, coordinates: Floats, noise: Floats) -> Floats:
+    def matrices(self, coordinates: Floats, nugget_factors: Floats) -> Floats:
         """``matrix`` for many small sets of places: sets x places x coordinates."""
         steps = coordinates[:, :, None] - coordinates[:, None]
         distances = (np.linalg.norm(steps @ root, axis=-1) for root in self._metric_roots)
-        return self._parts(*distances).total + self.nugget * noise[:, None] * np.eye(noise.shape[1])
+        return self._parts(*distances).total + self.nugget * nugget_factors[:, None] * np.eye(
+            nugget_factors.shape[1]
+        )
 
     def contrast_precision(self, matrix: Floats, terms: Floats) -> tuple[Floats, float]:
         """The precision of a map whose drift is integrated out, and its log determinant."""
@@ -183,16 +185,16 @@ class Covariance:
         return precision, log_determinant - np.log(self.drift_precisions[1:]).sum()
 
     def gradient(
-        self, by_matrix: Floats, points: Points, parts: Parts, noise: Floats
+        self, by_matrix: Floats, points: Points, parts: Parts, nugget_factors: Floats
     ) -> tuple[Parameters, Floats]:
-        """Carry a gradient G by the matrix to the parameters and to each log noise.
+        """Carry a gradient G by the matrix to the parameters and to each log nugget factor.
 
-        The matrix is C + nugget diag(noise) + X diag(slope variances) X', for drift terms X.
+        The matrix is C + nugget diag(factors) + X diag(slope variances) X', for drift terms X.
         """
         # Each term of the matrix is proportional to its variance, so d/d log variance = sum G term.
         rough, smooth = by_matrix * parts.rough_decay, by_matrix * parts.smooth_decay
         by_sills = np.array([rough.sum(), smooth.sum() + np.vdot(smooth, parts.smooth_distance)])
-        by_noise = by_matrix.diagonal() * self.nugget * noise
+        by_factors = by_matrix.diagonal() * self.nugget * nugget_factors
         slopes = points.terms[:, 1:]
         by_slopes = ((by_matrix @ slopes) * slopes).sum(axis=0) / self.drift_precisions[1:]
 
@@ -216,13 +218,13 @@ class Covariance:
         gradient = Parameters(
             log_sills=by_sills,
             log_ranges=by_ranges,
-            log_nugget=by_noise.sum(),
+            log_nugget=by_factors.sum(),
             anisotropy=by_anisotropy,
             log_position_variance=by_slopes[:2].sum(),
             log_rates=by_rates,
             log_column_variances=by_slopes[2:],
         )
-        return gradient, by_noise
+        return gradient, by_factors
 
 
 def _scatter(weights: Floats, x: Floats) -> Floats:

@@ -15,8 +15,8 @@ from vinecore.stats.tiles import tiles
 # Estimates stay this near their start, which keeps every matrix well conditioned.
 _LEEWAY = 6.0
 # Roughly the curvature that one value adds to the deviance, in a parameter of the covariance and
-# in its station's log noise. They scale the optimiser's steps and do not move the optimum.
-_CURVATURE_OF_PARAMETER, _CURVATURE_OF_NOISE = 1 / 30, 1 / 4
+# in its station's log nugget factor. They scale the optimiser's steps and do not move the optimum.
+_CURVATURE_OF_PARAMETER, _CURVATURE_OF_FACTOR = 1 / 30, 1 / 4
 # In those scaled steps, a gradient of 0.002 is about a thousandth of a standard error.
 _OPTIMISER = {"maxiter": 200, "gtol": 0.002, "ftol": 1e-11}
 
@@ -32,7 +32,7 @@ class Prior:
         a thousand days say far less about other places than a thousand fresh maps would.
     precision
         The precision of each parameter about its start.
-    noise_nu
+    nugget_nu
         Station nuggets are inverse gamma with these degrees of freedom.
     spread_nu
         Likewise the variance of each map, which makes the maps multivariate Student-t.
@@ -40,7 +40,7 @@ class Prior:
 
     maps: float
     precision: float
-    noise_nu: float
+    nugget_nu: float
     spread_nu: float
 
 
@@ -55,11 +55,11 @@ class _Tile:
     weight: float
 
     def deviance(
-        self, covariance: Covariance, noise: Floats, spread_nu: float
+        self, covariance: Covariance, nugget_factors: Floats, spread_nu: float
     ) -> tuple[float, Parameters, Floats]:
-        """The weighted deviance, and its gradients by the parameters and by the log noise."""
+        """The weighted deviance, and its gradients by the parameters and the log factors."""
         parts = covariance.parts(self.points, self.points)
-        matrix = parts.total + np.diag(covariance.nugget * noise)
+        matrix = parts.total + np.diag(covariance.nugget * nugget_factors)
         precision, log_determinant = covariance.contrast_precision(matrix, self.points.terms)
         days, contrasts = self.gaps.complete(self.maps, precision), self.gaps.counts - 1
 
@@ -72,12 +72,12 @@ class _Tile:
         spreads = np.sqrt(student.map_variance(days.quadratic, contrasts, spread_nu))
         scaled = days.weighted / spreads[:, None]
         by_matrix = self.weight * (days.summed_precision(precision) - scaled.T @ scaled)
-        gradients = covariance.gradient(by_matrix, self.points, parts, noise)
+        gradients = covariance.gradient(by_matrix, self.points, parts, nugget_factors)
         return self.weight * deviances.sum(), *gradients
 
 
 class Objective:
-    """The penalised composite deviance of the parameters and the log noise, with its gradients."""
+    """The penalised composite deviance of the parameters and the nuggets' log factors."""
 
     def __init__(self, start: Covariance, points: Points, maps: Floats, prior: Prior) -> None:
         self._start, self._prior, self._tiles = start.parameters.vector(), prior, []
@@ -88,47 +88,53 @@ class Objective:
             weight = min(len(maps), prior.maps) / len(days)
             self._tiles.append(_Tile(stations, points[stations], values, Gaps(values), weight))
 
-    def __call__(self, vector: Floats, log_noise: Floats) -> tuple[float, Floats, Floats]:
-        prior, noise, shift = self._prior, np.exp(log_noise), vector - self._start
-        # -2 log prior = precision |shift|² + noise_nu sum(log noise + 1 / noise)
-        total = prior.precision * shift @ shift + prior.noise_nu * (log_noise + 1 / noise).sum()
-        by_vector, by_noise = 2 * prior.precision * shift, prior.noise_nu * (1 - 1 / noise)
+    def __call__(self, vector: Floats, log_factors: Floats) -> tuple[float, Floats, Floats]:
+        prior, nugget_factors, shift = self._prior, np.exp(log_factors), vector - self._start
+        # -2 log prior = precision |shift|² + nugget_nu sum(log factor + 1 / factor)
+        total = (
+            prior.precision * shift @ shift
+            + prior.nugget_nu * (log_factors + 1 / nugget_factors).sum()
+        )
+        by_vector, by_factors = (
+            2 * prior.precision * shift,
+            prior.nugget_nu * (1 - 1 / nugget_factors),
+        )
 
         covariance = Covariance(Parameters.from_vector(vector))
         for tile in self._tiles:
-            deviance, by_parameters, by_tile_noise = tile.deviance(
-                covariance, noise[tile.stations], prior.spread_nu
+            deviance, by_parameters, by_tile_factors = tile.deviance(
+                covariance, nugget_factors[tile.stations], prior.spread_nu
             )
             total += deviance
             by_vector += by_parameters.vector()
-            by_noise[tile.stations] += by_tile_noise
-        return total, by_vector, by_noise
+            by_factors[tile.stations] += by_tile_factors
+        return total, by_vector, by_factors
 
 
 def estimate(
     start: Covariance, points: Points, maps: Floats, prior: Prior
 ) -> tuple[Covariance, Floats]:
-    """The posterior mode of the covariance and of each station's noise, from maps x stations."""
+    """The posterior mode of the covariance and the nugget factors, from maps x stations."""
     objective, centre = Objective(start, points, maps, prior), start.parameters.vector()
     # Steps of one size should matter about equally in every direction.
     worth = min(len(maps), prior.maps)
     curvatures = [
         prior.precision + worth * len(points) * _CURVATURE_OF_PARAMETER,
-        prior.noise_nu + worth * _CURVATURE_OF_NOISE,
+        prior.nugget_nu + worth * _CURVATURE_OF_FACTOR,
     ]
     step_sizes = np.repeat(curvatures, [len(centre), len(points)]) ** -0.5
 
     def unpacked(steps: Floats) -> tuple[Floats, Floats]:
-        shift, log_noise = np.split(steps * step_sizes, [len(centre)])
-        return centre + shift, log_noise
+        shift, log_factors = np.split(steps * step_sizes, [len(centre)])
+        return centre + shift, log_factors
 
     def deviance(steps: Floats) -> tuple[float, Floats]:
-        total, by_vector, by_noise = objective(*unpacked(steps))
-        return total, np.concatenate([by_vector, by_noise]) * step_sizes
+        total, by_vector, by_factors = objective(*unpacked(steps))
+        return total, np.concatenate([by_vector, by_factors]) * step_sizes
 
     bounds = np.outer(_LEEWAY / step_sizes, [-1, 1])
     best = minimize(
         deviance, np.zeros_like(step_sizes), jac=True, bounds=bounds, options=_OPTIMISER
     )
-    vector, log_noise = unpacked(best.x)
-    return Covariance(Parameters.from_vector(vector)), np.exp(log_noise)
+    vector, log_factors = unpacked(best.x)
+    return Covariance(Parameters.from_vector(vector)), np.exp(log_factors)

@@ -12,7 +12,7 @@ from vinecore.models.local.calibration import Calibration, Uncalibrated, calibra
 from vinecore.models.local.climate import Climate, ClimateMap, station_means
 from vinecore.models.local.copula import Dependence, Trial, fitted_nu, select
 from vinecore.models.local.field import Field
-from vinecore.models.local.margins import Margins, Reports, Roughness
+from vinecore.models.local.margins import Anomalies, Margins, VarianceRatios
 from vinecore.models.local.neighbours import Moments
 from vinecore.models.local.points import Points
 from vinecore.models.local.vines import commonest_vines
@@ -36,7 +36,7 @@ _TRIAL_STATIONS = 8
 
 @dataclass(frozen=True)
 class Fit:
-    """Everything that is estimated. ``noise`` and ``roughness`` hold a number for each station.
+    """Everything that is estimated. The two arrays hold a number for each station.
 
     ``dense`` marks a fit from a file of format 1, which goes on predicting as it did: see
     book/model-file.md.
@@ -44,8 +44,8 @@ class Fit:
 
     climate: Climate
     weather: Weather
-    noise: Floats
-    roughness: Floats
+    nugget_factors: Floats
+    variance_ratios: Floats
     cycle: AnnualCycle
     dependence: Dependence
     family_scores: dict[Dependence, float]
@@ -65,20 +65,22 @@ def fit(
         known, means = station_means(points, values)
         bar.update()
 
-        weather, noise = _fit_weather(points, values, known, means)
+        weather, nugget_factors = _fit_weather(points, values, known, means)
         bar.update()
 
         climate = Climate.fit(points, known, means, weather.covariance)
         climates = ClimateMap(climate, points)(points)[0]
         climates[known] = means
-        reports = Reports(Field(weather.covariance, points, noise), days, values - climates)
-        cycle = AnnualCycle.of(reports.anomalies, days)
-        sample = reports.anomalies[sampled_days(values, _WEATHER_DAYS)]
-        roughness = weather.roughness(points, sample)
+        anomalies = Anomalies(
+            Field(weather.covariance, points, nugget_factors), days, values - climates
+        )
+        cycle = AnnualCycle.of(anomalies.values, days)
+        sample = anomalies.values[sampled_days(values, _WEATHER_DAYS)]
+        variance_ratios = weather.variance_ratios(points, sample)
         bar.update()
 
         def predict(split: tuple[Integers, Integers]) -> _Fold | None:
-            fold = _fold(climate, weather, cycle, reports, values, rows, *split)
+            fold = _fold(climate, weather, cycle, anomalies, values, rows, *split)
             bar.update()
             return fold
 
@@ -92,7 +94,9 @@ def fit(
     cases = Uncalibrated(*np.hstack([fold.cases(dependence) for fold in folds]))
     observed = np.concatenate([fold.observed[fold.seen] for fold in folds])
     calibration = calibrate(cases, observed, len(points))
-    return Fit(climate, weather, noise, roughness, cycle, dependence, scores, calibration)
+    return Fit(
+        climate, weather, nugget_factors, variance_ratios, cycle, dependence, scores, calibration
+    )
 
 
 def _fit_weather(
@@ -101,11 +105,11 @@ def _fit_weather(
     """From the stations that have a mean, or from the values themselves if none has."""
     stations = known if len(known) else np.arange(len(points))
     sample = values[np.ix_(sampled_days(values[:, stations], _WEATHER_DAYS), stations)]
-    noise = np.ones(len(points))
-    weather, noise[stations] = Weather.fit(
+    nugget_factors = np.ones(len(points))
+    weather, nugget_factors[stations] = Weather.fit(
         points[stations], sample - means if len(known) else sample
     )
-    return weather, noise
+    return weather, nugget_factors
 
 
 def _left_out_days(values: Floats) -> Integers:
@@ -123,11 +127,11 @@ class _Fold:
     """The stations ``held``, predicted from the others. Arrays are those stations x days."""
 
     def __init__(
-        self, margins: Margins, held: Integers, reports: Reports, observed: Floats
+        self, margins: Margins, held: Integers, anomalies: Anomalies, observed: Floats
     ) -> None:
-        self._margins, self._held, self._points = margins, held, reports.field.points
+        self._margins, self._held, self._points = margins, held, anomalies.field.points
         self.observed, self.seen = observed, ~np.isnan(observed)
-        self.residuals = margins.residuals(self._points, reports.anomalies)
+        self.residuals = margins.residuals(self._points, anomalies.values)
         self.moments = margins.neighbourhoods.moments(self._points)
 
     def flat(self, *arrays: Floats) -> Floats:
@@ -152,20 +156,22 @@ def _fold(
     climate: Climate,
     weather: Weather,
     cycle: AnnualCycle,
-    reports: Reports,
+    anomalies: Anomalies,
     values: Floats,
     rows: Integers,
     held: Integers,
     kept: Integers,
 ) -> _Fold | None:
     """With the covariances of the whole network. None if the two sides share none of the days."""
-    points = reports.field.points
+    points = anomalies.field.points
     rows = rows[~np.isnan(values[np.ix_(rows, kept)]).all(axis=1)]
     observed = values[np.ix_(rows, held)].T
     if np.isnan(observed).all():
         return None
-    others = reports.select(rows, kept)
+    others = anomalies.select(rows, kept)
     # Estimated afresh, or a neighbour's errors would betray those of the left-out station.
-    roughness = Roughness(points[kept], weather.roughness(points[kept], others.anomalies))
-    margins = Margins(ClimateMap(climate, points, held), weather, cycle, roughness, others)
-    return _Fold(margins, held, reports.select(rows, held), observed)
+    variance_ratios = VarianceRatios(
+        points[kept], weather.variance_ratios(points[kept], others.values)
+    )
+    margins = Margins(ClimateMap(climate, points, held), weather, cycle, variance_ratios, others)
+    return _Fold(margins, held, anomalies.select(rows, held), observed)

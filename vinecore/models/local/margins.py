@@ -17,39 +17,37 @@ from vinecore.models.local.vines import all_vines
 from vinecore.models.local.weather import Weather
 from vinecore.stats.annual import AnnualCycle
 
-# A target takes its roughness from about this many stations: one or two would be too noisy.
-_ROUGHNESS_STATIONS = 3
+# A target takes its variance ratio from about this many stations: fewer would be too noisy.
+_RATIO_STATIONS = 3
 # Keeps the weights finite for a target on top of all its stations.
 _LEAST_SQUARED_DISTANCE = 1e-12
 
 
 @dataclass(frozen=True)
-class Reports:
-    """Stations with their anomalies (days x stations): the values less the climate."""
+class Anomalies:
+    """Stations with their values (days x stations) less their climate."""
 
     field: Field
     days: pd.DatetimeIndex
-    anomalies: Floats
+    values: Floats
 
-    def select(self, days: Integers, stations: Integers) -> "Reports":
-        return Reports(
-            self.field[stations], self.days[days], self.anomalies[np.ix_(days, stations)]
-        )
+    def select(self, days: Integers, stations: Integers) -> "Anomalies":
+        return Anomalies(self.field[stations], self.days[days], self.values[np.ix_(days, stations)])
 
 
 @dataclass(frozen=True)
-class Roughness:
-    """How hard stations are to predict. Where the nearest are hard, so is a target."""
+class VarianceRatios:
+    """``Weather.variance_ratios`` of stations. Where they are hard to predict, so is a target."""
 
     points: Points
     values: Floats
 
     def at(self, nearest: Nearest) -> Floats:
         # weight = (h² + h3²)^-2, where h3 is the distance of the third nearest station.
-        third = nearest.squares[:, :_ROUGHNESS_STATIONS][:, -1] + _LEAST_SQUARED_DISTANCE
-        roughness = np.empty(len(third))
-        kernels.local_means(nearest.stations, nearest.squares, self.values, third, roughness)
-        return roughness
+        third = nearest.squares[:, :_RATIO_STATIONS][:, -1] + _LEAST_SQUARED_DISTANCE
+        ratios = np.empty(len(third))
+        kernels.local_means(nearest.stations, nearest.squares, self.values, third, ratios)
+        return ratios
 
 
 class Margins:
@@ -70,19 +68,19 @@ class Margins:
         climate: ClimateMap,
         weather: Weather,
         cycle: AnnualCycle,
-        roughness: Roughness,
-        reports: Reports,
+        variance_ratios: VarianceRatios,
+        anomalies: Anomalies,
     ) -> None:
-        conditions = weather.conditions(reports.field, reports.anomalies)
-        near = Neighbourhoods(reports.field, conditions.residuals, conditions.drift_covariance)
+        daily = weather.daily_estimates(anomalies.field, anomalies.values)
+        near = Neighbourhoods(anomalies.field, daily.residuals, daily.drift_covariance)
         self.climate, self.cycle, self.neighbourhoods = climate, cycle, near
-        self.spread, self.drift = conditions.spread, conditions.drift.T
-        self.silent = np.flatnonzero(np.isnan(reports.anomalies).all(axis=1))
-        self.drift[0, self.silent] = cycle(reports.days[self.silent])
-        self._unit, self._roughness = weather.unit, roughness
-        # Usually the same stations give the roughness and the neighbours, and one search serves.
-        shared = np.array_equal(roughness.points.coordinates, near.field.points.coordinates)
-        self._search = None if shared else Search(weather.covariance, roughness.points)
+        self.spread, self.drift = daily.spread, daily.drift.T
+        self.silent = np.flatnonzero(np.isnan(anomalies.values).all(axis=1))
+        self.drift[0, self.silent] = cycle(anomalies.days[self.silent])
+        self._scale, self._variance_ratios = weather.scale, variance_ratios
+        # Usually the same stations give the ratios and the neighbours, and one search serves.
+        shared = np.array_equal(variance_ratios.points.coordinates, near.field.points.coordinates)
+        self._search = None if shared else Search(weather.covariance, variance_ratios.points)
 
     def residuals(self, points: Points, anomalies: Floats) -> Floats:
         """Anomalies (days x places) on the scale of the vine."""
@@ -95,11 +93,11 @@ class Margins:
         nearest = self.neighbourhoods.nearest(targets)
         moments = moments or self.neighbourhoods.moments(targets, nearest)
         nearest = self._search(targets, CANDIDATES) if self._search else nearest
-        roughness = self._roughness.at(nearest)[:, None]
+        ratio = self._variance_ratios.at(nearest)[:, None]
         climate, climate_variance = self.climate(targets)
 
-        # A day's spread already shows some of the roughness, hence its root.
-        factor = np.sqrt(roughness) * self.spread**2
+        # A day's spread already shows some of the ratio, hence its root.
+        factor = np.sqrt(ratio) * self.spread**2
         if dependence.elliptical:
             median = moments.mean
             below = above = factor * (
@@ -113,8 +111,8 @@ class Margins:
             median=climate[:, None] + targets.terms @ self.drift + self.spread * median,
             daily_below=below,
             daily_above=above,
-            usual=self._unit**2 * roughness * (moments.variance + moments.drift_variance),
-            climate=roughness * climate_variance[:, None],
+            usual=self._scale**2 * ratio * (moments.variance + moments.drift_variance),
+            climate=ratio * climate_variance[:, None],
         )
 
     def _quantiles(self, targets: Points, dependence: Dependence, moments: Moments) -> Floats:

@@ -14,8 +14,8 @@ from vinecore.models.daily import DailyModel
 from vinecore.models.local import fitting
 from vinecore.models.local.climate import ClimateMap
 from vinecore.models.local.field import Field
-from vinecore.models.local.margins import Margins, Reports, Roughness
-from vinecore.models.local.points import Frame
+from vinecore.models.local.margins import Anomalies, Margins, VarianceRatios
+from vinecore.models.local.points import LocalFrame
 from vinecore.models.local.predictor import LocalPredictor
 from vinecore.models.local.set_aside import SetAside
 from vinecore.models.local.site_effects import SitePredictor
@@ -159,8 +159,8 @@ class LocalVine(DailyModel):
         return table.sort_values("log_density", ascending=False, ignore_index=True)
 
     @cached_property
-    def _frame(self) -> Frame:
-        return Frame(self.network.stations, self._drift)
+    def _frame(self) -> LocalFrame:
+        return LocalFrame(self.network.stations, self._drift)
 
     @cached_property
     def _screen(self) -> Screen:
@@ -212,33 +212,35 @@ class LocalVine(DailyModel):
     ) -> tuple[Margins, Floats]:
         """The margins of the values less their sites' effects, and the days' site coefficients.
 
-        ``without`` numbers fitted stations whose climate and roughness are not to be used.
+        ``without`` numbers fitted stations whose climate and variance ratios are not to be used.
         """
         fit, frame = self._fitted, self._frame
         fitted, points = frame(self.network.stations), frame(network.stations)
         climate = ClimateMap(fit.climate, fitted, without, fit.dense)
 
-        # A station keeps its own mean, noise and roughness only under its id and at its place.
+        # A station keeps its mean, nugget and variance ratio only under its id and at its place.
         numbers = self.network.stations.index.get_indexer(network.stations.index)
         numbers[np.abs(points.coordinates - fitted.coordinates[numbers]).max(axis=1) > _MOVED] = -1
         own, means = pd.Index(fit.climate.known).get_indexer(numbers), climate(points)[0]
         means[own >= 0] = fit.climate.means[own[own >= 0]]
-        noise = np.where(numbers >= 0, fit.noise[numbers], 1.0)
+        nugget_factors = np.where(numbers >= 0, fit.nugget_factors[numbers], 1.0)
         if fit.dense:
-            roughness = Roughness(points, np.where(numbers >= 0, fit.roughness[numbers], 1.0))
+            variance_ratios = VarianceRatios(
+                points, np.where(numbers >= 0, fit.variance_ratios[numbers], 1.0)
+            )
         else:
             kept = np.setdiff1d(np.arange(len(fitted)), [] if without is None else without)
-            roughness = Roughness(fitted[kept], fit.roughness[kept])
+            variance_ratios = VarianceRatios(fitted[kept], fit.variance_ratios[kept])
 
         anomalies = self._values(network)[network.observations.index.get_indexer(days)] - means
-        field = Field(fit.weather.covariance, points, noise, fit.dense)
+        field = Field(fit.weather.covariance, points, nugget_factors, fit.dense)
         coefficients: Floats = np.empty((len(days), 0))
         if effects := self._siting.effects:
             coefficients, anomalies = effects.split(
-                network.stations, field, fit.weather.unit, anomalies
+                network.stations, field, fit.weather.scale, anomalies
             )
-        reports = Reports(field, days, anomalies)
-        return Margins(climate, fit.weather, fit.cycle, roughness, reports), coefficients
+        reported = Anomalies(field, days, anomalies)
+        return Margins(climate, fit.weather, fit.cycle, variance_ratios, reported), coefficients
 
     def _daily_predictor(
         self, network: Network, days: pd.DatetimeIndex, without: Integers | None = None

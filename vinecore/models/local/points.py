@@ -43,7 +43,7 @@ class Points:
         return self.terms.shape[1] - POSITION
 
 
-class Frame:
+class LocalFrame:
     """Coordinates east, north and up from the middle of a network, in units of its radius.
 
     They are straight axes in space, so distances are chords and no meridian is special.
@@ -63,3 +63,6 @@ class Frame:
         terms = self._drift(places)
         positions = (geometry.cartesian(places) - self._centre) @ self._axes
         return Points(terms, np.column_stack([positions, terms[:, POSITION:]]))
+
+
+Frame = LocalFrame

@@ -15,7 +15,7 @@ from scipy.special import ndtri
 from vinecore._threads import serial_blas
 from vinecore._types import Floats
 from vinecore.distributions import SplitStudent
-from vinecore.models.local.climate import station_means
+from vinecore.models.local.climate import leave_one_out_errors, station_means
 from vinecore.models.local.field import Field
 from vinecore.models.local.fitting import sampled_days
 from vinecore.models.local.points import Points
@@ -24,6 +24,7 @@ from vinecore.models.local.weather import Weather
 from vinecore.sites import regression
 from vinecore.sites.features import Surroundings
 from vinecore.sites.regression import Evidence, Optimism
+from vinecore.stats.robust import MAD_TO_SD
 from vinecore.stats.tiles import station_tiles
 
 # The covariance that weighs the stations here is a pilot, which need not be precise.
@@ -67,8 +68,8 @@ class SiteEffects:
             means = station_means(points[known], values[:, known], fewest_days=1)[1]
         climate = np.full(len(points), np.nan)
         climate[known] = means
-        weather, noise = _pilot(points, values if short else values - climate)
-        field = Field(weather.covariance, points, noise)
+        weather, nugget_factors = _pilot(points, values if short else values - climate)
+        field = Field(weather.covariance, points, nugget_factors)
 
         free = replace(field, covariance=weather.covariance.with_free_drift())
         lasting, covariance, optimism = _lasting(free, features, climate)
@@ -82,16 +83,16 @@ class SiteEffects:
         coefficients = lasting + evidence.posterior(prior)[0]
 
         widening = regression.widening(optimism, Optimism.of(sample, scaled_prior))
-        effects = cls(surroundings, lasting, covariance, weather.unit**2 * prior, widening)
+        effects = cls(surroundings, lasting, covariance, weather.scale**2 * prior, widening)
         return effects, values - coefficients @ features.T
 
     def split(
-        self, stations: pd.DataFrame, field: Field, unit: float, anomalies: Floats
+        self, stations: pd.DataFrame, field: Field, scale: float, anomalies: Floats
     ) -> tuple[Floats, Floats]:
         """Each day's coefficients, from its own reports, and the anomalies less their effects."""
         features = self.surroundings(stations)
         evidence = _evidence(field, features, anomalies - features @ self.lasting)
-        coefficients = self.lasting + evidence.posterior(self.daily_covariance / unit**2)[0]
+        coefficients = self.lasting + evidence.posterior(self.daily_covariance / scale**2)[0]
         return coefficients, anomalies - coefficients @ features.T
 
     def table(self) -> pd.DataFrame:
@@ -156,26 +157,23 @@ class SitePredictor:
 
 
 def _pilot(points: Points, anomalies: Floats) -> tuple[Weather, Floats]:
-    """``Weather.fit`` on a few days and tiles. Other stations have the ordinary noise."""
+    """``Weather.fit`` on a few days and tiles. Other stations have the ordinary nugget."""
     reporting = np.flatnonzero(np.isfinite(anomalies).any(axis=0))
     tiles = station_tiles(points.positions[reporting])
     stations = reporting[np.sort(np.concatenate(tiles[:: math.ceil(len(tiles) / _PILOT_TILES)]))]
-    sample, noise = anomalies[:, stations], np.ones(len(points))
-    weather, noise[stations] = Weather.fit(
+    sample, nugget_factors = anomalies[:, stations], np.ones(len(points))
+    weather, nugget_factors[stations] = Weather.fit(
         points[stations], sample[sampled_days(sample, _PILOT_DAYS)]
     )
-    return weather, noise
+    return weather, nugget_factors
 
 
 def _lasting(field: Field, features: Floats, climate: Floats) -> tuple[Floats, Floats, Optimism]:
     """``regression.lasting_effects``, and once more without the stations that stand out."""
     variance = _typical_variance(field, climate)
     found = regression.lasting_effects(_evidence(field, features, climate[None]).scaled(variance))
-    left = field.contrasts((climate - features @ found[0])[None])
-    seen = left.diagonal > 0
-    errors = np.zeros(len(climate))
-    errors[seen] = np.abs(left.weighted[0, seen]) / np.sqrt(left.diagonal[seen])
-    outlying = errors > _OUTLIER * np.median(errors[seen]) / ndtri(0.75)
+    errors = np.abs(leave_one_out_errors(field, climate - features @ found[0]))
+    outlying = errors > _OUTLIER * MAD_TO_SD * np.nanmedian(errors)
     if not outlying.any():
         return found
     evidence = _evidence(field, features, np.where(outlying, np.nan, climate)[None])
