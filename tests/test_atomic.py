@@ -18,6 +18,7 @@ def test_an_interrupted_write_leaves_the_earlier_file_and_nothing_else(tmp_path)
     assert path.read_text() == "earlier" and list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="sets POSIX permissions")
 def test_a_link_and_the_permissions_survive(tmp_path):
     path, link = tmp_path / "out.csv", tmp_path / "link.csv"
     path.write_text("earlier")

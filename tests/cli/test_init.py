@@ -53,8 +53,10 @@ def test_an_interrupt_while_writing_leaves_the_earlier_output(run, tmp_path, mon
 
 
 @pytest.mark.parametrize("command", ["fit --model kriging -o out.json", "fill -o out.csv"])
-def test_a_file_that_does_not_fit_on_the_disk_is_named(run, tmp_path, command):
+def test_a_file_that_does_not_fit_on_the_disk_is_named(run, tmp_path, monkeypatch, command):
     resource = pytest.importorskip("resource")
+    # Under the limit, Python 3.11 would keep the truncated bytecode of what the command imports.
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
     before, limits = set(tmp_path.iterdir()), resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))
     try:
