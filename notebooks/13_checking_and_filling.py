@@ -254,7 +254,7 @@ if study.name == "eastern-us" and list(shifted.str[:3]) == ["USC"]:
     """)
 
 # %% [markdown]
-# It flags {eval}`f"{real.flags.sum(axis=None) / y.count().sum():.2%}"` of the values, and one
+# It flags {eval}`f"{real.flags.to_numpy().sum() / y.count().sum():.2%}"` of the values, and one
 # lasting fault can account for many. Some are errors, and some are rare weather that no neighbour
 # shared: a flag is a reason to look.
 # `real.cleaned` is the network without them, and `vc.fill_gaps(real.cleaned)` replaces them. The

@@ -11,7 +11,7 @@ from scipy.stats import rankdata
 import vinecore as vc
 from tests.benchmarks import networks
 from tests.benchmarks.tables import markdown
-from vinecore.records.arrays import nearest
+from vinecore.records.neighbours import nearest
 
 PAGE = "book/records.md"
 HIDDEN, PLANTED = 0.12, 0.002

@@ -8,9 +8,6 @@ from scipy import stats
 from tests import simulated
 from vinecore import Network, VinecoreWarning
 from vinecore.records.filling import fill_gaps
-from vinecore.records.gaussian import Conditioner
-from vinecore.records.smoother import DECAYS, Smoother
-from vinecore.records.spread import Spread
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 WHOLE = simulated.network(24, 730)
@@ -30,44 +27,6 @@ def runs(count, longest, seed=0):
 
 def covered(filled, hidden):
     return np.mean(np.abs(filled.pit(WHOLE.observations).to_numpy()[hidden] - 0.5) < 0.475)
-
-
-def test_smoother_equals_the_dense_normal_formulas():
-    rng, days = np.random.default_rng(0), 30
-    parts, noise = rng.uniform(0.2, 1, (1, 3)), rng.uniform(0.1, 1, (days, 1))
-    noise[[0, 7, 8, 9, 29]] = np.inf
-    values = np.where(np.isinf(noise), np.nan, rng.standard_normal((days, 1)))
-    smoother = Smoother.of(parts, noise)
-    lags = np.abs(np.subtract.outer(range(days), range(days)))
-    covariance = (parts[0] * DECAYS ** lags[..., None]).sum(axis=-1)
-    for day in range(days):
-        seen = np.isfinite(noise[:, 0]) & (np.arange(days) != day)
-        among = covariance[seen][:, seen] + np.diag(noise[seen, 0])
-        weights = np.linalg.solve(among, covariance[seen, day])
-        assert smoother.expected(values)[day, 0] == pytest.approx(weights @ values[seen, 0])
-        left = covariance[day, day] - weights @ covariance[seen, day]
-        assert smoother.variance[day, 0] == pytest.approx(left)
-    np.testing.assert_allclose(smoother.errors(5000, rng).var(axis=0), smoother.variance, rtol=0.1)
-
-
-def test_conditioner_equals_the_dense_normal_formulas():
-    rng = np.random.default_rng(0)
-    values = np.where(rng.random((60, 6)) < 0.5, np.nan, TRUTH[:60, :6])
-    conditioner, weights = Conditioner.of(values, 1.0), rng.standard_normal(6)
-    completed, variance = conditioner.completed(values), conditioner.variance(weights)
-    for day, seen in enumerate(conditioner.known):
-        full = conditioner.covariance
-        gain = full[:, seen] @ np.linalg.inv(full[seen][:, seen])
-        np.testing.assert_allclose(completed[day], gain @ values[day, seen], atol=1e-9)
-        assert variance[day] == pytest.approx(weights @ (full - gain @ full[seen]) @ weights)
-
-
-def test_spread_recovers_known_parameters():
-    rng = np.random.default_rng(0)
-    signs, weights = rng.normal(0, 0.5, (20_000, 6)), np.array([0.5, 0, 0.1, 0.3, 0, -0.2])
-    spread = Spread.of(np.exp(0.3 + signs @ weights) * rng.standard_t(5, 20_000), signs)
-    assert [spread.intercept, *spread.weights] == pytest.approx([0.3, *weights], abs=0.04)
-    assert spread.nu == pytest.approx(5, rel=0.1)
 
 
 @pytest.fixture(scope="module")

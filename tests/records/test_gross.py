@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 
 from tests import simulated
 from vinecore import Network
-from vinecore.records.arrays import row_quantiles
 from vinecore.records.gross import Screen, gross_errors
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -18,16 +17,10 @@ def changed(station, change, days=slice(None)):
     return Network(CLEAN.stations, values)
 
 
-def test_row_quantiles_equal_numpy():
-    values = CLEAN.observations.to_numpy()
-    expected = np.nanquantile(values, [0, 0.3, 1], axis=1)
-    np.testing.assert_allclose(row_quantiles(values, 0, 0.3, 1), expected)
-
-
 def test_only_the_bad_value_is_flagged():
     assert not gross_errors(CLEAN).any(axis=None)
     flags = gross_errors(changed("s03", lambda _: -88.8, [200]))
-    assert flags["s03"].iloc[200] and flags.sum(axis=None) == 1
+    assert flags["s03"].iloc[200] and flags.to_numpy().sum() == 1
 
 
 @pytest.mark.parametrize("change", [lambda x: 1.8 * x + 32, lambda x: 10 * x, lambda x: x + 273.15])
@@ -71,7 +64,7 @@ def test_a_day_is_judged_as_in_the_whole_period():
 
 def test_a_station_that_the_reference_lacks():
     flags = Screen.of(CLEAN.drop("s03"))(changed("s03", lambda _: 70.0, [200]))
-    assert flags["s03"].iloc[200] and flags.sum(axis=None) == 1
+    assert flags["s03"].iloc[200] and flags.to_numpy().sum() == 1
 
 
 def test_a_cloudburst_is_no_error():
@@ -87,4 +80,4 @@ def test_tiny_and_tied_networks_pass(stations, days, missing, scale):
         simulated.with_values(simulated.places(stations), values), missing
     )
     flags = gross_errors(network)
-    assert flags.sum(axis=None) <= 0.02 * network.observations.count().sum()
+    assert flags.to_numpy().sum() <= 0.02 * network.observations.count().sum()

@@ -12,8 +12,9 @@ from vinecore._messages import warn
 from vinecore.cli import paths, reading, terminal, writing
 from vinecore.cli.arguments import FINDINGS_SHOWN
 from vinecore.network import Network
-from vinecore.records.checking import Report, check
+from vinecore.records.checking import check
 from vinecore.records.filling import fill_gaps
+from vinecore.records.report import Report
 
 _INTERVAL = 0.025, 0.975
 
@@ -53,7 +54,7 @@ def run_fill(given: argparse.Namespace) -> None:
     read = reading.network(given)
     network = check(read).cleaned if given.check else read
     writing.write_csv(_filled_table(network), given.output)
-    gaps, before = (each.observations.isna().sum(axis=None) for each in (network, read))
+    gaps, before = (each.observations.isna().to_numpy().sum() for each in (network, read))
     print(read)
     replaced = f", and replaced {gaps - before:,} suspect values" if given.check else ""
     print(f"Filled {before:,} gaps{replaced}")

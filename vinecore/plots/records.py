@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from vinecore.plots.maps import plain, station_names
 from vinecore.plots.style import BLUE, ORANGE, VERMILION, use_style
-from vinecore.records.checking import Report
+from vinecore.records.report import Report
 
 __all__ = ["finding"]
 

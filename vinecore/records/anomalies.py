@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._types import Booleans, Floats
+from vinecore.stats.annual import harmonics
 
 _WAVES = 3
 # Stations that open and close are levelled through those that overlap them, a link a round.
@@ -14,9 +15,7 @@ _ROUNDS = 12
 
 def waves(days: pd.DatetimeIndex) -> Floats:
     """Days x (cosine, sine) of the year, then of its halves and thirds at falling amplitudes."""
-    angle = 2 * np.pi * days.day_of_year.to_numpy() / 365.25
-    harmonics = range(1, _WAVES + 1)
-    return np.column_stack([wave(k * angle) / k for k in harmonics for wave in (np.cos, np.sin)])
+    return harmonics(days, _WAVES)[:, 1:] / np.arange(1, _WAVES + 1).repeat(2)
 
 
 def seasonal_means(values: Floats, known: Booleans, season: Floats) -> Floats:

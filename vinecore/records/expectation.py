@@ -32,8 +32,8 @@ class Variance(NamedTuple):
 
     persistent: Floats
     white: Floats
-    doubt: Floats
-    lasting: Floats
+    estimation: Floats
+    seasonal: Floats
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Expectation:
 
     mean: Floats
     variance: Variance
-    unrest: Floats
+    mahalanobis: Floats
     links: list[Links]
     smoother: Smoother
     silent: Booleans
@@ -67,50 +67,50 @@ class Expectation:
         """
         anomalies, known = Anomalies.of(values, days), ~np.isnan(values)
         fits = regressions(anomalies, stations, {} if kept is None else kept)
-        expected, doubt, unrest = (
+        expected, estimation, mahalanobis = (
             np.column_stack([getattr(fit, name) for fit in fits])
-            for name in ("expected", "doubt", "unrest")
+            for name in ("expected", "estimation", "mahalanobis")
         )
         noise = np.array([fit.noise for fit in fits])
         silent = anomalies.counts[:, None] == known
         residuals = np.where(silent, np.nan, anomalies.values - expected)
-        shares = persistent_shares(residuals / np.sqrt(noise * (1 + unrest) / 2))
+        shares = persistent_shares(residuals / np.sqrt(noise * (1 + mahalanobis) / 2))
         white = np.broadcast_to(noise * (1 - shares.sum(axis=1)), values.shape)
-        scatter = np.where(np.isnan(residuals), np.inf, white * unrest + doubt)
+        scatter = np.where(np.isnan(residuals), np.inf, white * mahalanobis + estimation)
         smoother = Smoother.of(shares * noise[:, None], scatter)
         expected += smoother.expected(residuals)
         persistent, alone = smoother.variance, None
 
         if silent.any():
             series = np.where(known, anomalies.values, np.where(silent, np.nan, expected))
-            guessed = np.where(known, 0, persistent + white + doubt)
+            guessed = np.where(known, 0, persistent + white + estimation)
             carried, alone, rest = _on_its_own(series, guessed, anomalies.waves, noise)
             expected, white = np.where(silent, carried, expected), np.where(silent, rest, white)
             persistent = np.where(silent, alone.variance, persistent)
-            doubt = np.where(silent, 0, doubt)
+            estimation = np.where(silent, 0, estimation)
 
-        lasting = noise * _unseen_seasons(known, anomalies.waves)
+        seasonal = noise * _unseen_seasons(known, anomalies.waves)
         levels, empty = anomalies.levels, ~known.any(axis=0)
         if empty.any():
             implied = expected_levels(np.where(empty, np.nan, levels), stations)
             levels = np.where(empty, implied.expected, levels)
-            lasting += empty * implied.sd**2
+            seasonal += empty * implied.sd**2
         mean = expected + anomalies.season[:, None] + levels
-        variance = Variance(persistent, white, doubt, lasting)
+        variance = Variance(persistent, white, estimation, seasonal)
         links = [fit.links for fit in fits]
-        return cls(mean, variance, unrest, links, smoother, silent, alone, days)
+        return cls(mean, variance, mahalanobis, links, smoother, silent, alone, days)
 
     @property
     def sd(self) -> Floats:
         """The standard deviation of the error, before calibration."""
         return np.sqrt(np.add.reduce(self.variance))
 
-    def signs(self, values: Floats) -> Floats:
-        """Days x stations x signs of a larger error than ``sd`` says, none far from 0.
+    def covariates(self, values: Floats) -> Floats:
+        """Days x stations x covariates that tell of a larger error than ``sd``, all near 0.
 
-        They are the logarithms of the neighbours' unrest, of their errors on the day, of the
-        station's errors on the days around and at that time of year, and of the shares of
-        the variance that grow into a gap and with missing neighbours.
+        They are the logarithms of the neighbours' Mahalanobis distance, of their errors on the day,
+        of the station's errors on the days around and at that time of year, and of the shares
+        of the variance that grow into a gap and with missing neighbours.
         """
         sd = self.sd
         known = ~np.isnan(values)
@@ -135,8 +135,8 @@ class Expectation:
                 (yearly[:, day_of_year] - both, _PRIOR_DAYS),
             )
         ]
-        shares = [1 + part / sd**2 for part in (self.variance.persistent, self.variance.doubt)]
-        return np.log(np.stack([self.unrest, *ratios, *shares], axis=2), dtype=np.float32)
+        shares = [1 + part / sd**2 for part in (self.variance.persistent, self.variance.estimation)]
+        return np.log(np.stack([self.mahalanobis, *ratios, *shares], axis=2), dtype=np.float32)
 
 
 def _on_its_own(

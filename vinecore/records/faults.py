@@ -8,9 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from vinecore._types import Floats, Integers
-from vinecore.records.arrays import EQUAL, enough, row_medians, row_quantiles, spaced, typical
 from vinecore.records.findings import Finding, periods, runs
+from vinecore.records.neighbours import enough
 from vinecore.records.units import UNITS, other_unit
+from vinecore.stats.robust import EQUAL, median_size, row_medians, row_quantiles
+from vinecore.stats.sampling import evenly_spaced
 
 _NEIGHBOURS, _SAMPLE_DAYS = 6, 400
 # A day's evidence is in units of the usual miss, and is cut so that no single day decides.
@@ -29,7 +31,7 @@ _CONSTANT_CHANCE = 0.05
 
 def neighbours_median(values: Floats, near: Integers) -> Floats:
     """Days x stations: the median of the near stations' values."""
-    result, sample = np.empty(values.shape), spaced(np.arange(len(values)), _SAMPLE_DAYS)
+    result, sample = np.empty(values.shape), evenly_spaced(np.arange(len(values)), _SAMPLE_DAYS)
     for station, candidates in enumerate(near):
         result[:, station] = row_medians(values[:, enough(values, sample, candidates, _NEIGHBOURS)])
     return result
@@ -38,7 +40,7 @@ def neighbours_median(values: Floats, near: Integers) -> Floats:
 def other_units(values: Floats, near: Integers) -> Iterator[Finding]:
     """Periods in which a conversion brings a station from far off to near its neighbours."""
     expected = neighbours_median(values, near)
-    usual = typical(values - expected)
+    usual = median_size(values - expected)
     for station, (own, theirs) in enumerate(zip(values.T, expected.T, strict=True)):
         apart, known = np.abs(own - theirs), ~np.isnan(own - theirs)
         if not np.any(apart > _MOST_EVIDENCE * usual):
@@ -68,7 +70,7 @@ def stuck_sensors(values: Floats, near: Integers, amounts: bool) -> Iterator[Fin
     floors = row_quantiles(values.T, 0.2)[0] if amounts else np.full(len(near), -np.inf)
     changes[np.maximum(values[1:], values[:-1]) <= floors] = np.nan
     tied, pairs = np.abs(changes) <= EQUAL, np.count_nonzero(~np.isnan(changes), axis=0)
-    ties, usual_change = tied.sum(axis=0), typical(changes)
+    ties, usual_change = tied.sum(axis=0), median_size(changes)
     rates = np.where(pairs > 0, ties / np.maximum(pairs, 1), np.nan)
     for station in np.flatnonzero(ties).tolist():
         own = values[:, station]
@@ -104,7 +106,7 @@ def day_shifts(values: Floats, near: Integers) -> Iterator[Finding]:
     changes = np.diff(values, axis=0, prepend=np.nan)
     theirs = np.pad(neighbours_median(changes, near), [(1, 1), (0, 0)], constant_values=np.nan)
     misses = np.abs(changes - theirs[1:-1])
-    usual = typical(misses)
+    usual = median_size(misses)
     for shifted, when, belongs in (theirs[:-2], "late", "before"), (theirs[2:], "early", "after"):
         gain = (misses - _SHIFT_BETTER * np.abs(changes - shifted)) / usual
         evidence = np.clip(gain, -_MOST_EVIDENCE, _MOST_EVIDENCE)

@@ -1,27 +1,25 @@
 """Distributions for the gaps in the stations' own records."""
 
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from vinecore._messages import listing, warn
-from vinecore._types import Booleans, Floats
+from vinecore._types import Floats
 from vinecore.distributions import SplitStudent
 from vinecore.network import Network
 from vinecore.prediction import Prediction
 from vinecore.records import joint
-from vinecore.records.amounts import symmetric
-from vinecore.records.arrays import checked
 from vinecore.records.expectation import Expectation
+from vinecore.records.filled import Filled
 from vinecore.records.gross import gross_errors
-from vinecore.records.spread import Spread
-from vinecore.transforms import Transform, Transformed
+from vinecore.records.inputs import checked, symmetric
+from vinecore.records.scale import ScaleRegression
+from vinecore.transforms import Transformed
 
 # The rehearsal hides about this share of the values, in runs of up to so many days.
 _REHEARSED, _LONGEST_RUN = 0.1, 40
-# Draws are made in batches of about this many values.
-_BATCH = 4_000_000
 
 
 def fill_gaps(network: Network) -> Prediction:
@@ -60,20 +58,18 @@ def fill_gaps(network: Network) -> Prediction:
             f"station {listing(empty)} has no usable value, so it is filled from its neighbours "
             "and its height alone; LocalVine is made for such places"
         )
-    spread = _rehearsed(values, stations, table.index)
+    scaling = _rehearsed(values, stations, table.index)
     expectation = Expectation.of(values, stations, table.index)
     gaps = table.isna().to_numpy()
-    scale = expectation.sd[gaps] * spread.factor(expectation.signs(values)[gaps])
-    student = SplitStudent(expectation.mean[gaps][None], scale[None], scale[None], spread.nu)
-    filled = Filled(table.to_numpy(copy=True), gaps, _taken_back(student, transform), expectation)
+    scale = expectation.sd[gaps] * scaling.factor(expectation.covariates(values)[gaps])
+    student = SplitStudent(expectation.mean[gaps][None], scale[None], scale[None], scaling.nu)
+    in_gaps = student if transform is None else Transformed(student, transform)
+    scores = partial(joint.normal_scores, expectation, gaps)
+    filled = Filled(table.to_numpy(copy=True), gaps, table.index, in_gaps, scores)
     return Prediction(filled, stations)
 
 
-def _taken_back(student: SplitStudent, transform: Transform | None) -> SplitStudent | Transformed:
-    return student if transform is None else Transformed(student, transform)
-
-
-def _rehearsed(values: Floats, stations: pd.DataFrame, days: pd.DatetimeIndex) -> Spread:
+def _rehearsed(values: Floats, stations: pd.DataFrame, days: pd.DatetimeIndex) -> ScaleRegression:
     """Hide runs of known values, fill them, and learn how large the errors are."""
     rng, (length, count) = np.random.default_rng(0), values.shape
     longest = np.clip(length // 3, 1, _LONGEST_RUN)
@@ -88,56 +84,6 @@ def _rehearsed(values: Floats, stations: pd.DataFrame, days: pd.DatetimeIndex) -
     hidden &= known & (known & ~hidden).any(axis=0)
     rest = np.where(hidden, np.nan, values)
     trial = Expectation.of(rest, stations, days)
-    return Spread.of(((values - trial.mean) / trial.sd)[hidden], trial.signs(rest)[hidden])
-
-
-@dataclass(frozen=True)
-class Filled:
-    """Observed values, and a distribution for each gap. It is its own predictor, of one block."""
-
-    observed: Floats
-    gaps: Booleans
-    in_gaps: SplitStudent | Transformed
-    expectation: Expectation
-
-    @property
-    def days(self) -> pd.DatetimeIndex:
-        return self.expectation.days
-
-    @property
-    def block_size(self) -> int:
-        return self.observed.shape[1]
-
-    @property
-    def nbytes(self) -> int:
-        return self.observed.nbytes + self.in_gaps.nbytes
-
-    def __call__(self, targets: pd.DataFrame) -> "Filled":
-        return self
-
-    def _merged(self, where_observed: Floats | Booleans, in_gaps: Floats) -> Floats:
-        result = where_observed.astype(float)
-        result[self.gaps] = in_gaps[0]
-        return result
-
-    def mean(self) -> Floats:
-        return self._merged(self.observed, self.in_gaps.mean())
-
-    def quantile(self, level: float) -> Floats:
-        return self._merged(self.observed, self.in_gaps.quantile(level))
-
-    def cdf(self, values: Floats) -> Floats:
-        return self._merged(self.observed <= values, self.in_gaps.cdf(values[self.gaps][None]))
-
-    def crps(self, observed: Floats) -> Floats:
-        scores = self.in_gaps.crps(observed[self.gaps][None])
-        return self._merged(np.abs(self.observed - observed), scores)
-
-    def sample(self, draws: int, rng: np.random.Generator) -> Floats:
-        result = np.repeat(self.observed[None], draws, axis=0)
-        step = max(_BATCH // self.observed.size, 1)
-        for start in range(0, draws if self.gaps.any() else 0, step):
-            batch = result[start : start + step]
-            scores = joint.normal_scores(self.expectation, self.gaps, len(batch), rng)
-            batch[:, self.gaps] = self.in_gaps.at_scores(scores[:, None, self.gaps])[:, 0]
-        return result
+    return ScaleRegression.of(
+        ((values - trial.mean) / trial.sd)[hidden], trial.covariates(rest)[hidden]
+    )

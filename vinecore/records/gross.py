@@ -13,8 +13,11 @@ import pandas as pd
 
 from vinecore._types import Floats, Integers
 from vinecore.network import Network
-from vinecore.records.arrays import enough, is_skewed, nearest, row_medians, row_quantiles, spaced
+from vinecore.records.inputs import is_skewed
+from vinecore.records.neighbours import enough, nearest
 from vinecore.records.units import Unit, other_unit
+from vinecore.stats.robust import row_medians, row_quantiles
+from vinecore.stats.sampling import evenly_spaced
 
 # Where stations open and close, it takes many candidates to have a few neighbours on each day.
 _CANDIDATES, _NEIGHBOURS = 40, 8
@@ -68,7 +71,7 @@ class Screen:
     @classmethod
     def of(cls, reference: Network) -> "Screen":
         stations, past = reference.stations, reference.observations.to_numpy()
-        skewed = is_skewed(past[spaced(np.arange(len(past)), 10 * _SAMPLE_DAYS)])
+        skewed = is_skewed(past[evenly_spaced(np.arange(len(past)), 10 * _SAMPLE_DAYS)])
         bounds = _bounds(past, _RANGES_OF_AMOUNTS if skewed else _RANGES)
         if skewed or len(stations) <= _FEWEST_NEIGHBOURS:
             return cls(stations, bounds, {})
@@ -120,7 +123,7 @@ def _histories(stations: pd.DataFrame, past: Floats) -> tuple[dict[str, _History
     found: dict[str, _History] = {}
     pairs: dict[str, Floats] = {}
     for column, name in enumerate(stations.index):
-        days = spaced(np.flatnonzero(~np.isnan(past[:, column])), _SAMPLE_DAYS)
+        days = evenly_spaced(np.flatnonzero(~np.isnan(past[:, column])), _SAMPLE_DAYS)
         own, neighbours = past[days, column], enough(past, days, near[column], _NEIGHBOURS)
         theirs = past[days[:, None], neighbours]
         offsets = row_medians(own - theirs.T)
@@ -185,7 +188,7 @@ def _tolerance(past: Floats, histories: Iterable[_History]) -> float:
     beyond, total = [], 0
     for own, history in zip(past.T, histories, strict=True):
         if not history.unit:
-            days = spaced(np.flatnonzero(~np.isnan(own)), _SAMPLE_DAYS)
+            days = evenly_spaced(np.flatnonzero(~np.isnan(own)), _SAMPLE_DAYS)
             beyond.append(np.sum(_excesses(own[days], past, days, history) > _PROBE))
             total += len(days)
     # One broken station, or a handful of errors, says nothing of the others.

@@ -44,8 +44,8 @@ def _in_time(expectation: Expectation, draws: int, rng: np.random.Generator) -> 
     if expectation.alone is not None:
         errors = np.where(expectation.silent, expectation.alone.errors(draws, rng), errors)
     errors += np.sqrt(variance.white) * rng.standard_normal(shape)
-    errors += np.sqrt(variance.doubt) * autoregression(DECAYS[0], shape, rng)
-    errors += np.sqrt(variance.lasting) * autoregression(DECAYS[-1], shape, rng)
+    errors += np.sqrt(variance.estimation) * autoregression(DECAYS[0], shape, rng)
+    errors += np.sqrt(variance.seasonal) * autoregression(DECAYS[-1], shape, rng)
     return errors / expectation.sd
 
 

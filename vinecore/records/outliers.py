@@ -7,10 +7,10 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from vinecore._types import Booleans, Floats
-from vinecore.records.arrays import row_quantiles
 from vinecore.records.expectation import Expectation
 from vinecore.records.regression import Regression, untouched
-from vinecore.records.spread import Spread
+from vinecore.records.scale import ScaleRegression
+from vinecore.stats.robust import row_quantiles
 
 # An outlier's score is above this. It leaves about one real value in a thousand flagged.
 LIMIT = 3.3
@@ -49,9 +49,9 @@ def judge(
     for _ in range(_ROUNDS):
         expectation = Expectation.of(np.where(aside, np.nan, values), stations, days, fits)
         errors, sd = values - expectation.mean, expectation.sd
-        signs, trusted = expectation.signs(values), ~np.isnan(values) & ~aside
-        spread = Spread.of((errors / sd)[trusted], signs[trusted])
-        scale = sd * spread.factor(signs)
+        covariates, trusted = expectation.covariates(values), ~np.isnan(values) & ~aside
+        scaling = ScaleRegression.of((errors / sd)[trusted], covariates[trusted])
+        scale = sd * scaling.factor(covariates)
         sizes, floor = np.abs(np.nan_to_num(errors)), _FLOOR * np.median(scale[trusted])
         beside = _BESIDE * _second_largest_nearby(sizes, expectation)
         scores = sizes / np.sqrt(scale**2 + floor**2 + beside**2)
@@ -67,7 +67,7 @@ def judge(
     # What a value not yet set aside may have spoilt is not held against its neighbours.
     spoilt = (scores > LIMIT) & ~suspects
     scores = np.where(spoilt, LIMIT, scores)
-    return Judged(scores, expectation.mean, scale * stdtrit(spread.nu, 0.975))
+    return Judged(scores, expectation.mean, scale * stdtrit(scaling.nu, 0.975))
 
 
 def _own_tail(signed: Floats) -> Floats:
@@ -91,7 +91,7 @@ def _at_a_front(values: Floats, aside: Booleans, expectation: Expectation) -> Bo
     for station, each in enumerate(expectation.links):
         apart = trusted[:, each.neighbours[:_NEAR]] - anomalies[:, station, None]
         between[:, station] = np.minimum((apart >= 0).sum(axis=1), (apart <= 0).sum(axis=1)) >= 2
-    return between & (expectation.unrest > _FRONT)
+    return between & (expectation.mahalanobis > _FRONT)
 
 
 def _second_largest_nearby(sizes: Floats, expectation: Expectation) -> Floats:

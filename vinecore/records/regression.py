@@ -20,14 +20,16 @@ from vinecore._messages import progress
 from vinecore._threads import serial_blas
 from vinecore._types import Booleans, Floats, Integers
 from vinecore.records.anomalies import Anomalies
-from vinecore.records.arrays import enough, nearest, spaced, typical
-from vinecore.records.gaussian import Conditioner
+from vinecore.records.neighbours import enough, nearest
+from vinecore.stats.normal import Gaps, inverse
+from vinecore.stats.robust import median_size
+from vinecore.stats.sampling import evenly_spaced
 
 # The sizes and priors below were chosen as book/records.md describes. The error is flat near them.
 _CANDIDATES, _NEIGHBOURS = 64, 32
 # So many of the most alike neighbours have seasonal and bent coefficients, and so many have lags.
 _FLEXIBLE, _LAGGED = 12, 6
-# A neighbour's weight in the guess, and its prior, fall as these powers of how unlike it is.
+# A neighbour's weight in the guess, and its prior, fall as these powers of its dissimilarity.
 _GUESS_POWER, _PRIOR_POWER = 5.0, 1.5
 # Prior standard deviations of the coefficients.
 _LINEAR, _SLOPE, _SEASONAL, _BENT, _LAG = 0.14, 0.03, 0.05, 0.05, 0.05
@@ -38,6 +40,8 @@ _NU = 4.0
 # What is assumed of a station counts for as much as this many days of its record.
 _PRIOR_DAYS = 5
 _SAMPLE_DAYS = 1000
+# So much of its own variance is added to a neighbour, to keep the matrix well conditioned.
+_JITTER = 0.02
 
 
 class Links(NamedTuple):
@@ -51,13 +55,14 @@ class Links(NamedTuple):
 class Regression:
     """The fit of one station. Its own value of a day does not inform that day's entries.
 
-    ``noise`` is the variance of a residual. ``doubt`` is the variance that missing neighbours and
-    uncertain coefficients add on each day. ``unrest`` is high when the neighbours disagree.
+    ``noise`` is the variance of a residual. ``estimation`` is the variance that missing neighbours
+    and uncertain coefficients add on each day. ``mahalanobis`` is the neighbours' squared
+    Mahalanobis distance, scaled to 1 on average. It is high when they disagree.
     """
 
     expected: Floats
-    doubt: Floats
-    unrest: Floats
+    estimation: Floats
+    mahalanobis: Floats
     noise: float
     links: Links
 
@@ -72,8 +77,10 @@ def regressions(
     with progress("Comparing with neighbours", len(near), unit="station") as bar:
         for station, candidates in enumerate(near):
             if station not in fits:
-                neighbours, unlike = _most_alike(anomalies.values, station, candidates, scale)
-                fits[station] = _regress(anomalies, station, neighbours, unlike, scale)
+                neighbours, dissimilarity = _most_alike(
+                    anomalies.values, station, candidates, scale
+                )
+                fits[station] = _regress(anomalies, station, neighbours, dissimilarity, scale)
             bar.update()
     return [fits[station] for station in range(len(near))]
 
@@ -89,8 +96,8 @@ def untouched(fits: dict[int, Regression], changed: Booleans) -> dict[int, Regre
 
 def _usual_difference(values: Floats, near: Integers) -> float:
     """The typical difference between the anomalies of near stations, and never zero."""
-    sample = values[spaced(np.arange(len(values)), _SAMPLE_DAYS)]
-    apart, size = typical(sample[:, :, None] - sample[:, near[:, :3]]), typical(sample)
+    sample = values[evenly_spaced(np.arange(len(values)), _SAMPLE_DAYS)]
+    apart, size = median_size(sample[:, :, None] - sample[:, near[:, :3]]), median_size(sample)
     # Copies of one station do not differ at all, and a single station has nothing to differ from.
     return float(np.fmax(1.5 * np.fmax(apart, size / 100 if apart > 0 else size), 1e-6))
 
@@ -99,7 +106,7 @@ def _most_alike(
     values: Floats, station: int, candidates: Integers, scale: float
 ) -> tuple[Integers, Floats]:
     """The chosen neighbours, and the mean absolute deviation of the difference from each."""
-    days = spaced(np.flatnonzero(~np.isnan(values[:, station])), _SAMPLE_DAYS)
+    days = evenly_spaced(np.flatnonzero(~np.isnan(values[:, station])), _SAMPLE_DAYS)
     differences = values[days[:, None], candidates] - values[days, station, None]
     counts = np.count_nonzero(~np.isnan(differences), axis=0)
     differences -= np.nansum(differences, axis=0) / np.maximum(counts, 1)
@@ -107,40 +114,64 @@ def _most_alike(
     usual = (totals.sum() + _PRIOR_DAYS * scale) / (freedom.sum() + _PRIOR_DAYS)
     # With few shared days, the nearer candidate is taken to be the more alike.
     prior = usual * np.linspace(0.7, 1.3, len(candidates))
-    unlike = (totals + _PRIOR_DAYS * prior) / (freedom + _PRIOR_DAYS)
-    order = np.argsort(unlike, kind="stable")
-    reporting = enough(values, spaced(np.arange(len(values)), _SAMPLE_DAYS), candidates[order])
+    dissimilarity = (totals + _PRIOR_DAYS * prior) / (freedom + _PRIOR_DAYS)
+    order = np.argsort(dissimilarity, kind="stable")
+    reporting = enough(
+        values, evenly_spaced(np.arange(len(values)), _SAMPLE_DAYS), candidates[order]
+    )
     order = order[: max(_NEIGHBOURS, len(reporting))]
-    return candidates[order], unlike[order]
+    return candidates[order], dissimilarity[order]
 
 
 def _regress(
-    anomalies: Anomalies, station: int, neighbours: Integers, unlike: Floats, scale: float
+    anomalies: Anomalies, station: int, neighbours: Integers, dissimilarity: Floats, scale: float
 ) -> Regression:
     # The mean of all other stations is one more neighbour, for days when the near ones are silent.
     around = np.column_stack([anomalies.values[:, neighbours], anomalies.mean_without(station)])
-    conditioner = Conditioner.of(around, scale)
-    around = conditioner.completed(around)
-    unrest = conditioner.unrest(around)
-    likeness = np.append(unlike[:1] / unlike, 0.5)
+    gaps, precision = Gaps(around), inverse(_covariance(around, scale))[0]
+    completed = gaps.complete(around, precision)
+    around, usual = completed.values, completed.quadratic.sum() / max(gaps.counts.sum(), 1) or 1.0
+    # Two imagined neighbours of usual size steady a day on which few report.
+    mahalanobis = (completed.quadratic / usual + 2) / (gaps.counts + 2)
+    likeness = np.append(dissimilarity[:1] / dissimilarity, 0.5)
     shares = likeness**_GUESS_POWER / np.sum(likeness**_GUESS_POWER)
     guess, priors = around @ shares, likeness**_PRIOR_POWER
 
     own = anomalies.values[:, station]
-    rows = np.flatnonzero(~np.isnan(own) & conditioner.known.any(axis=1))
+    rows = np.flatnonzero(~np.isnan(own) & (gaps.counts > 0))
     misses = (own - guess)[rows]
     squares = len(rows) * misses.var() if len(rows) else 0.0
-    rough = np.sqrt((squares + _PRIOR_DAYS * scale**2) / (max(len(rows) - 1, 0) + _PRIOR_DAYS))
+    miss_sd = np.sqrt((squares + _PRIOR_DAYS * scale**2) / (max(len(rows) - 1, 0) + _PRIOR_DAYS))
     terms = _terms(guess, around - guess[:, None], priors, anomalies.waves)
-    terms = np.column_stack([terms, rough * _WAVE * anomalies.waves])
+    terms = np.column_stack([terms, miss_sd * _WAVE * anomalies.waves])
     if len(rows):
-        terms = np.column_stack([terms, np.full(len(own), rough * _LEVEL)])
-    fitted, doubt, noise, coefficients = _ridge(terms, rows, misses, unrest[rows], rough)
+        terms = np.column_stack([terms, np.full(len(own), miss_sd * _LEVEL)])
+    fitted, estimation, noise, coefficients = _ridge(
+        terms, rows, misses, mahalanobis[rows], miss_sd
+    )
 
     linear = _LINEAR * priors * coefficients[1 : 1 + len(priors)]
     weights = linear + shares * (1 + _SLOPE * coefficients[0] - linear.sum())
-    doubt += conditioner.variance(weights)
-    return Regression(guess + fitted, doubt, unrest, noise, Links(neighbours, weights[:-1]))
+    estimation += gaps.variance(weights, precision)
+    return Regression(
+        guess + fitted, estimation, mahalanobis, noise, Links(neighbours, weights[:-1])
+    )
+
+
+def _covariance(values: Floats, scale: float) -> Floats:
+    """The covariance of days x stations that move together, and differ by about ``scale``.
+
+    Covariances from pairs of days need not be positive definite. So each gap takes the day's
+    mean, and the variance that this hides is put back on the diagonal.
+    """
+    values = values[~np.isnan(values).all(axis=1)]
+    known, days = ~np.isnan(values), max(len(values), 1)
+    daily = np.nanmean(values, axis=1, keepdims=True)
+    filled, counts = np.where(known, values, daily), known.sum(axis=0)
+    own = (((filled - daily) ** 2).sum(axis=0) + _PRIOR_DAYS * scale**2) / (counts + _PRIOR_DAYS)
+    # The last term shrinks a matrix that has few days for its size.
+    added = (1 - counts / days) + _JITTER + len(counts) / days
+    return filled.T @ filled / days + np.diag(own * added)
 
 
 def _terms(guess: Floats, apart: Floats, priors: Floats, waves: Floats) -> Floats:
@@ -162,14 +193,14 @@ def _terms(guess: Floats, apart: Floats, priors: Floats, waves: Floats) -> Float
 
 
 def _ridge(
-    terms: Floats, rows: Integers, values: Floats, unrest: Floats, rough: float
+    terms: Floats, rows: Integers, values: Floats, mahalanobis: Floats, miss_sd: float
 ) -> tuple[Floats, Floats, float, Floats]:
     """Each day's fit and its variance, the noise, and the coefficients, whose prior is N(0, I).
 
     With A = I + X' W X / noise, the coefficients are A^-1 X' W y / noise, and a day's variance is
     x' A^-1 x. Leaving a day out divides its residual by 1 - h, for its leverage h.
     """
-    given, calm = terms[rows], 2 / (1 + unrest)
+    given, day_weights = terms[rows], 2 / (1 + mahalanobis)
 
     def solve(weights: Floats) -> tuple[Floats, Floats]:
         weighted = given * np.sqrt(weights)[:, None]
@@ -177,14 +208,16 @@ def _ridge(
         return root, cho_solve((root, True), given.T @ (weights * values), check_finite=False)
 
     def variance(residuals: Floats) -> float:
-        return float((calm @ residuals**2 + _PRIOR_DAYS * rough**2) / (len(rows) + _PRIOR_DAYS))
+        return float(
+            (day_weights @ residuals**2 + _PRIOR_DAYS * miss_sd**2) / (len(rows) + _PRIOR_DAYS)
+        )
 
-    first = values - given @ solve(2 * calm / rough**2)[1]
-    weights = calm * (_NU + 1) / (_NU * variance(first) + calm * first**2)
+    first = values - given @ solve(2 * day_weights / miss_sd**2)[1]
+    weights = day_weights * (_NU + 1) / (_NU * variance(first) + day_weights * first**2)
     root, coefficients = solve(weights)
-    inverse = solve_triangular(root, np.eye(len(root)), lower=True, check_finite=False)
-    fitted, doubt = terms @ coefficients, ((terms @ inverse.T) ** 2).sum(axis=1)
-    kept = np.maximum(1 - weights * doubt[rows], 1e-6)
+    whitening = solve_triangular(root, np.eye(len(root)), lower=True, check_finite=False)
+    fitted, estimation = terms @ coefficients, ((terms @ whitening.T) ** 2).sum(axis=1)
+    kept = np.maximum(1 - weights * estimation[rows], 1e-6)
     residuals = (values - fitted[rows]) / kept
-    fitted[rows], doubt[rows] = values - residuals, doubt[rows] / kept
-    return fitted, doubt, variance(residuals * np.sqrt(kept)), coefficients
+    fitted[rows], estimation[rows] = values - residuals, estimation[rows] / kept
+    return fitted, estimation, variance(residuals * np.sqrt(kept)), coefficients

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import nnls
-from scipy.signal import lfilter
 
 from vinecore._types import Floats
 
@@ -24,6 +23,8 @@ _MOST_PERSISTENT, _HEAVY = 0.97, 100.0
 
 def autoregression(decay: float, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
     """Stationary series of variance 1, draws x days x stations."""
+    from scipy.signal import lfilter  # It takes a second to import.
+
     shocks = rng.standard_normal(shape)
     shocks[:, 1:] *= np.sqrt(1 - decay**2)
     return lfilter([1.0], [1.0, -decay], shocks, axis=1)
@@ -58,7 +59,7 @@ class Smoother:
 
     parts: Floats
     noise: Floats
-    spreads: Floats
+    covariances: Floats
     precisions: Floats
     variance: Floats
     information: Floats
@@ -70,40 +71,42 @@ class Smoother:
         fading, identity = np.outer(DECAYS, DECAYS)[..., None], np.eye(size)[..., None]
         state = identity * parts.T
         renewal = state * (1 - fading)
-        spreads, precisions = np.empty((days, size, len(parts))), np.empty(noise.shape)
+        covariances, precisions = np.empty((days, size, len(parts))), np.empty(noise.shape)
         for day in range(days):
-            spread = spreads[day] = state.sum(axis=0)
-            precision = precisions[day] = 1 / (spread.sum(axis=0) + noise[day])
-            state = fading * (state - spread[:, None] * (spread * precision)) + renewal
+            covariance = covariances[day] = state.sum(axis=0)
+            precision = precisions[day] = 1 / (covariance.sum(axis=0) + noise[day])
+            state = fading * (state - covariance[:, None] * (covariance * precision)) + renewal
 
         later, information = np.zeros(state.shape), np.empty(noise.shape)
         for day in reversed(range(days)):
             later *= fading
-            pulled = (later * spreads[day]).sum(axis=1)
-            information[day] = (pulled * spreads[day]).sum(axis=0)
+            pulled = (later * covariances[day]).sum(axis=1)
+            information[day] = (pulled * covariances[day]).sum(axis=0)
             pulled *= precisions[day]
             own = precisions[day] * (1 + precisions[day] * information[day])
             later += own - pulled - pulled[:, None]
         # Take the day's own value back out of what the later days add.
-        variance = spreads.sum(axis=1) - information / (1 + precisions * information)
-        return cls(parts, noise, spreads, precisions, np.maximum(variance, 0), information)
+        variance = covariances.sum(axis=1) - information / (1 + precisions * information)
+        return cls(parts, noise, covariances, precisions, np.maximum(variance, 0), information)
 
     def expected(self, values: Floats) -> Floats:
         """The persistent part on each day given all other days, for ... x days x stations."""
         values, decays = np.nan_to_num(values), DECAYS[:, None]
-        state = np.zeros((*values.shape[:-2], *self.spreads.shape[1:]))
+        state = np.zeros((*values.shape[:-2], *self.covariances.shape[1:]))
         result = np.empty(values.shape)
-        for day, (spread, precision) in enumerate(zip(self.spreads, self.precisions, strict=True)):
+        for day, (covariance, precision) in enumerate(
+            zip(self.covariances, self.precisions, strict=True)
+        ):
             result[..., day, :] = state.sum(axis=-2)
             surprise = (values[..., day, :] - result[..., day, :]) * precision
-            state = decays * (state + spread * surprise[..., None, :])
+            state = decays * (state + covariance * surprise[..., None, :])
 
         later = np.zeros(state.shape)
-        for day in reversed(range(len(self.spreads))):
+        for day in reversed(range(len(self.covariances))):
             later *= decays
             precision, information = self.precisions[day], self.information[day]
             surprise = values[..., day, :] - result[..., day, :]
-            pull = (later * self.spreads[day]).sum(axis=-2)
+            pull = (later * self.covariances[day]).sum(axis=-2)
             later += (precision * (surprise - pull))[..., None, :]
             weight = precision * information
             result[..., day, :] += (pull + weight * surprise) / (1 + weight)

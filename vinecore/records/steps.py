@@ -16,8 +16,10 @@ from scipy.spatial.distance import cdist
 
 from vinecore._types import Floats, Integers
 from vinecore.records.anomalies import Anomalies
-from vinecore.records.arrays import enough, row_medians, spaced, typical
 from vinecore.records.findings import Finding
+from vinecore.records.neighbours import enough
+from vinecore.stats.robust import median_size, row_medians
+from vinecore.stats.sampling import evenly_spaced
 
 _NEIGHBOURS, _MOST_STEPS = 8, 3
 # A shorter departure may be weather, such as snow or an inversion. One that ends needs twice this.
@@ -39,14 +41,14 @@ _SHARP = 0.5
 def steps(anomalies: Anomalies, near: Integers) -> Iterator[Finding]:
     """The steps of every station."""
     values = anomalies.values
-    least = _LEAST_SIZE * typical(np.diff(values, axis=0))
+    least = _LEAST_SIZE * median_size(np.diff(values, axis=0))
     if np.isnan(least):  # No value ever changes from one day to the next.
         return
     for station, candidates in enumerate(near):
         days = np.flatnonzero(~np.isnan(values[:, station]))
         if len(days) < 3 * _FEWEST_DAYS:
             continue
-        around = values[:, enough(values, spaced(days, 400), candidates, _NEIGHBOURS)][days]
+        around = values[:, enough(values, evenly_spaced(days, 400), candidates, _NEIGHBOURS)][days]
         # Levels from the shared days alone, so that a neighbour's opening makes no step.
         around = around + row_medians(values[days, station] - around.T)
         middle = row_medians(around)
@@ -135,6 +137,6 @@ def _best_period(residuals: Floats, basis: Floats) -> tuple[int, int]:
         return int(firsts[row]), int(stops[column])
 
     every = np.arange(length + 1)
-    first, stop = best(spaced(every, _EDGES), spaced(every, _EDGES))
+    first, stop = best(evenly_spaced(every, _EDGES), evenly_spaced(every, _EDGES))
     first, stop = best(every, np.array([stop]))
     return best(np.array([first]), every)

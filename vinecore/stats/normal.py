@@ -133,6 +133,15 @@ class Gaps:
         summed = uncertainty.reshape(precision.shape)
         return Completed(filled, weighted, quadratic, log_determinant, summed, information)
 
+    def variance(self, weights: Floats, precision: Floats) -> Floats:
+        """Each day's conditional variance of a weighted sum of the field: w[M]' Q[M, M]^-1 w[M]."""
+        result = np.zeros(len(self.missing))
+        for days, absent in self._batches:
+            covariances = _inverses(precision[absent[:, :, None], absent[:, None]])[0]
+            own = weights[absent]
+            result[days] = np.einsum("pi,pij,pj->p", own, covariances, own)[:, None]
+        return result
+
 
 def _inverses(matrices: Floats) -> tuple[Floats, Floats]:
     """``inverse`` for a stack of matrices."""

@@ -6,6 +6,8 @@ from vinecore._types import Floats
 
 # The standard deviation of a normal variable, for its median absolute deviation.
 MAD_TO_SD = 1.4826
+# Means of equal readings differ by rounding.
+EQUAL = 1e-9
 
 
 def row_quantiles(values: Floats, *levels: float) -> Floats:
@@ -23,3 +25,9 @@ def row_quantiles(values: Floats, *levels: float) -> Floats:
 def row_medians(values: Floats) -> Floats:
     """Medians along the last axis that skip NaN. A row of NaN alone gives NaN."""
     return row_quantiles(values, 0.5)[0]
+
+
+def median_size(differences: Floats) -> float:
+    """The median size of the differences that are not zero, or NaN if there is none."""
+    sizes = np.abs(differences)
+    return float(row_medians(sizes[sizes > EQUAL]))

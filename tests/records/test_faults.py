@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+
+import vinecore as vc
+from tests import simulated
+from tests.records.planting import CLEAN
+from vinecore.records.checking import check
+
+
+def test_a_logger_that_is_stuck_for_its_two_days():
+    values = np.array([[11.25, 11.16, 10.76, 9.53, 15.9], [8.23, np.nan, 9.05, 7.96, 15.9]])
+    findings = check(simulated.with_values(simulated.places(5), values)).findings
+    assert findings[["station", "kind"]].to_numpy().tolist() == [["s04", "stuck"]]
+
+
+def test_dry_spells_are_not_stuck():
+    rain = (np.maximum(CLEAN.observations - CLEAN.observations.mean() - 2, 0) ** 2).round(1)
+    assert set(check(vc.Network(CLEAN.stations, rain)).findings["kind"]) <= {"outlier"}
+
+
+@pytest.mark.filterwarnings("ignore::vinecore.VinecoreWarning")
+def test_the_real_stuck_logger(shared_data):
+    folder = shared_data / "provider-files" / "loggers"
+    network = vc.read_network(folder / "stations.csv", folder / "readings.csv", skip_unlocated=True)
+    findings = check(network).findings
+    assert findings[["station", "kind"]].to_numpy().tolist() == [["vlinder05", "stuck"]]

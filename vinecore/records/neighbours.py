@@ -1,0 +1,29 @@
+"""The stations with which a station is compared."""
+
+import numpy as np
+import pandas as pd
+
+from vinecore import geometry
+from vinecore._types import Floats, Integers
+from vinecore.stats import neighbours
+
+
+def nearest(stations: pd.DataFrame, count: int, places: pd.DataFrame | None = None) -> Integers:
+    """For each place, the nearest stations in position and height; by default, for each station."""
+    heights = stations["elevation"].dropna()
+    typical = heights.median() if len(heights) else 0.0
+
+    def points(table: pd.DataFrame) -> Floats:
+        metres = table["elevation"].fillna(typical).to_numpy() * bool(len(heights))
+        return geometry.with_height(table, metres)
+
+    if places is None:
+        return neighbours.nearest_others(points(stations), count)[1]
+    return neighbours.nearest(points(stations), points(places), count)[1]
+
+
+def enough(values: Floats, days: Integers, candidates: Integers, wanted: int = 8) -> Integers:
+    """The first candidates, as many as give nine days in ten the wanted number of values."""
+    reporting = np.cumsum(~np.isnan(values[days[:, None], candidates]), axis=1)
+    short = (reporting < wanted).sum(axis=0) > 0.1 * len(days)
+    return candidates[: short.sum() + 1]
