@@ -4,6 +4,7 @@ One precision matrix Q serves every day. If the stations M are missing, their co
 covariance is the inverse of Q[M, M], so a day costs the cube of its gaps, not of its stations.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -108,6 +109,11 @@ class Gaps:
                 batches.append((rows, np.nonzero(self.missing[rows[:, 0]])[1].reshape(-1, absent)))
         return batches
 
+    def covariances(self, precision: Floats) -> Iterator[tuple[Integers, Integers, Floats]]:
+        """Stacks of patterns: their days, their absent stations, and the covariance of those."""
+        for days, absent in self._batches:
+            yield days, absent, _inverses(precision[absent[:, :, None], absent[:, None]])[0]
+
     def complete(self, values: Floats, precision: Floats, terms: Floats | None = None) -> Completed:
         """Condition a field with mean zero on each day's stations."""
         # For the missing stations M and S = Q[M, M]^-1: their mean is -S (Q y)[M] with y = 0 in the
@@ -136,8 +142,7 @@ class Gaps:
     def variance(self, weights: Floats, precision: Floats) -> Floats:
         """Each day's conditional variance of a weighted sum of the field: w[M]' Q[M, M]^-1 w[M]."""
         result = np.zeros(len(self.missing))
-        for days, absent in self._batches:
-            covariances = _inverses(precision[absent[:, :, None], absent[:, None]])[0]
+        for days, absent, covariances in self.covariances(precision):
             own = weights[absent]
             result[days] = np.einsum("pi,pij,pj->p", own, covariances, own)[:, None]
         return result
