@@ -15,7 +15,7 @@ _MODULE_OF = {
     "PairCopula": "vinecore.copula.pair",
     "Prediction": "vinecore.prediction",
     "RVine": "vinecore.copula.rvine",
-    "Report": "vinecore.records.checking",
+    "Report": "vinecore.records.report",
     "SkewT": "vinecore.models.paper.margins.skewt",
     "SpatialGaussian": "vinecore.models.paper.spatial_gaussian",
     "SpatialVine": "vinecore.models.paper.spatial_vine",
@@ -55,9 +55,9 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not run __getattr__
     from vinecore.models.paper.spatial_vine import SpatialVine as SpatialVine
     from vinecore.network import Network as Network
     from vinecore.prediction import Prediction as Prediction
-    from vinecore.records.checking import Report as Report
     from vinecore.records.checking import check as check
     from vinecore.records.filling import fill_gaps as fill_gaps
+    from vinecore.records.report import Report as Report
     from vinecore.validation import cross_validate as cross_validate
 
 
