@@ -24,7 +24,7 @@ from vinecore._messages import VinecoreWarning
 from vinecore.data.studies import Study, load_study
 from vinecore.plots.explorers import explore as explore
 from vinecore.plots.images import png
-from vinecore.plots.maps import station_names
+from vinecore.plots.labels import station_names, with_unit
 from vinecore.plots.relief import relief as relief
 from vinecore.plots.style import use_style
 
@@ -116,6 +116,11 @@ def cold_threshold(study: Study) -> float:
     coldest, decile = study.train.observations.stack().quantile([0.01, 0.1])
     freezing = {"°C": 0.0, "°F": 32.0}.get(study.unit)
     return freezing if freezing is not None and coldest < freezing else float(f"{decile:.3g}")
+
+
+def axis_label(study: Study) -> str:
+    """The study's variable and its unit, such as "Daily mean temperature (°C)"."""
+    return with_unit(study.variable, study.unit)
 
 
 def name(study: Study, station: str) -> str:

@@ -29,7 +29,9 @@ def test_the_old_name_keeps_its_dates_and_warns():
     with pytest.warns(VinecoreWarning, match="measured in 2023.*'eastern-us'"):
         old = load_study("bundled")
     true = load_study("eastern-us")
-    assert old.name == "bundled"
+    assert (old.name, old.examples) == ("bundled", ("USC00307134", "USW00093822"))
+    assert list(old.network.stations) == ["lon", "lat", "elevation", "name", "role"]
+    assert old.network.stations.at["USW00094728", "name"] == "NY CITY CNTRL PARK"
     for part in "network", "train", "held_out":
         late, right = getattr(old, part).observations, getattr(true, part).observations
         assert set(late.index.year) == {2025} and set(right.index.year) == {2023}

@@ -36,6 +36,16 @@ def test_land_and_sea(lon, lat, land):
     assert any(Path(ring).contains_point((0, lat)) for ring in rings) == land
 
 
+@pytest.mark.parametrize(
+    ("lon", "lat", "lake"),
+    [(-87.0, 43.5, True), (33.0, -1.0, True), (9.35, 47.62, True), (-85.0, 43.5, False)],
+    ids=["Michigan", "Victoria", "Constance", "the land beside Lake Michigan"],
+)
+def test_large_lakes(lon, lat, lake):
+    rings = borders.outlines(lon, -1, 1, lat - 1, lat + 1, layer="lakes")
+    assert any(Path(ring).contains_point((0, lat)) for ring in rings) == lake
+
+
 def test_map_across_180_degrees():
     axes = maps.station_map(FIJI).axes[0]
     assert np.ptp(axes.get_xlim()) < 4

@@ -1,12 +1,16 @@
 """The stations, days and regions that the chapters show, chosen by hand for the two studies.
 
-Each key is the name of a function in ``vinecore.examples``, which says what the example has to show
-and finds one in any other study.
+Each key of the two dictionaries is the name of a function in ``vinecore.examples``, which says
+what the example has to show and finds one in any other study.
 """
 
 from typing import Any
 
 import pandas as pd
+
+# Study.examples: a held-out station among the training stations, and a remote one.
+GERMAN_TARGETS = "01736", "00183"  # Grambek and Arkona, as in the paper.
+EASTERN_US_TARGETS = "USW00094830", "USW00094961"  # Toledo and Baudette.
 
 GERMANY: dict[str, Any] = {
     # Chapters 1 to 8

@@ -31,7 +31,6 @@ GERMAN_TRAINING = """
     03513 03552 03739 03875 03927 04160 04393 05009 05158 05371 05404 05426 05433 05629
     05797 05839 06105 06186 07105 07319 07321 07341 07394 07431 07432 13670
 """.split()  # noqa: SIM905
-_GRAMBEK, _ARKONA = "01736", "00183"
 BUNDLED = Path(__file__).with_name("bundled")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -54,6 +53,8 @@ class Study:
         The stations to score at.
     degrees : str
         ``"paper"`` or ``"auto"``: the option that suits the paper's two models here.
+    variable : str
+        What was measured, for the axis of a figure.
     unit : str
         The unit of the observations.
     credit : str
@@ -70,6 +71,7 @@ class Study:
     train: Network
     held_out: Network
     degrees: Literal["paper", "auto"]
+    variable: str = "Daily value"
     unit: str
     credit: str
     examples: tuple[str, str]
@@ -140,9 +142,10 @@ def _germany() -> Study:
         study,
         name="germany",
         title="daily mean temperature in Germany, 2010 to 2012",
+        variable="Daily mean temperature",
         degrees="paper",
         credit=dwd.CREDIT,
-        examples=(_GRAMBEK, _ARKONA),
+        examples=choices.GERMAN_TARGETS,
         choices=choices.GERMANY,
     )
 
@@ -151,9 +154,11 @@ def _eastern_us() -> Study:
     return replace(
         _from_folder(BUNDLED),
         name="eastern-us",
+        variable="Daily midrange temperature",
         title="daily midrange temperature in the eastern United States, 2023",
         unit="°C",
         credit="Source: NOAA GHCN-Daily, Version 3 (Menne et al. 2012)",
+        examples=choices.EASTERN_US_TARGETS,
         choices=choices.EASTERN_US,
     )
 
@@ -167,7 +172,8 @@ def _misdated() -> Study:
 
     def late(network: Network) -> Network:
         days = network.observations.index + pd.DateOffset(years=2)
-        return Network(network.stations, network.observations.set_axis(days))
+        stations = network.stations.assign(name=network.stations["ghcn_name"])
+        return Network(stations.drop(columns="ghcn_name"), network.observations.set_axis(days))
 
     return replace(
         study,
@@ -176,6 +182,7 @@ def _misdated() -> Study:
         network=late(study.network),
         train=late(study.train),
         held_out=late(study.held_out),
+        examples=_examples(study.train, study.held_out),
         choices={},
     )
 
@@ -204,11 +211,13 @@ def _from_folder(folder: Path) -> Study:
             "column 'role' with both 'training' and 'validation'"
         )
     days, name = network.observations.index, folder.resolve().name
+    unit = os.environ.get("VINECORE_UNIT") or "data units"
     return replace(
         _split(network, list(held_out)),
         name=name,
         title=f"the daily values in “{name}”, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}",
-        unit=os.environ.get("VINECORE_UNIT") or "data units",
+        variable="Temperature" if unit in ("°C", "°F", "K") else "Daily value",
+        unit=unit,
     )
 
 

@@ -1,14 +1,14 @@
 """Figures. This is the only part of the package that imports matplotlib or cartopy."""
 
 from vinecore.plots.dependence import copula_samples, tau_against, vine_trees
+from vinecore.plots.labels import plain, station_names
 from vinecore.plots.maps import (
     day_maps,
     edge_map,
     field_maps,
     map_axes,
-    plain,
+    partner_map,
     station_map,
-    station_names,
     value_map,
 )
 from vinecore.plots.records import finding
@@ -26,6 +26,7 @@ __all__ = [
     "finding",
     "log_score_differences",
     "map_axes",
+    "partner_map",
     "plain",
     "prediction_bands",
     "prediction_errors",

@@ -1,4 +1,4 @@
-"""The outlines of the countries, from the copy of Natural Earth in the package."""
+"""The outlines of countries and large lakes, from the copy of Natural Earth in the package."""
 
 import gzip
 import json
@@ -10,13 +10,16 @@ import numpy as np
 from vinecore._types import Floats
 
 
-def outlines(centre: float, west: float, east: float, south: float, north: float) -> list[Floats]:
+def outlines(
+    centre: float, west: float, east: float, south: float, north: float, *, layer: str = "countries"
+) -> list[Floats]:
     """The closed rings (points x 2) that may reach into a box. Holes run the other way round.
 
-    Longitudes, those of the box too, are degrees east of ``centre``.
+    Longitudes, those of the box too, are degrees east of ``centre``. The other ``layer`` is
+    ``"lakes"``.
     """
     found = []
-    for ring, low, high in _rings():
+    for ring, low, high in _rings(layer):
         if high[1] >= south and low[1] <= north:
             for shift in np.arange(-720, 721, 360) - centre:
                 if high[0] + shift >= west and low[0] + shift <= east:
@@ -25,15 +28,15 @@ def outlines(centre: float, west: float, east: float, south: float, north: float
 
 
 @cache
-def _rings() -> list[tuple[Floats, Floats, Floats]]:
+def _rings(layer: str) -> list[tuple[Floats, Floats, Floats]]:
     """Each ring of the TopoJSON file without a jump at 180 degrees, and its two corners."""
-    packed = files("vinecore.plots").joinpath("natural_earth/countries-50m.json.gz").read_bytes()
+    packed = files("vinecore.plots").joinpath(f"natural_earth/{layer}-50m.json.gz").read_bytes()
     topology = json.loads(gzip.decompress(packed))
     scale, origin = topology["transform"]["scale"], topology["transform"]["translate"]
     arcs = [np.cumsum(steps, axis=0) * scale + origin for steps in topology["arcs"]]
     rings = []
-    for country in topology["objects"]["countries"]["geometries"]:
-        polygons = [country["arcs"]] if country["type"] == "Polygon" else country["arcs"]
+    for shape in topology["objects"][layer]["geometries"]:
+        polygons = [shape["arcs"]] if shape["type"] == "Polygon" else shape["arcs"]
         for parts in (parts for polygon in polygons for parts in polygon):
             ring = np.vstack([arcs[i] if i >= 0 else arcs[~i][::-1] for i in parts])
             ring[:, 0] = np.unwrap(ring[:, 0], period=360)

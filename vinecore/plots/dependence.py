@@ -12,8 +12,8 @@ from scipy.special import ndtri
 
 from vinecore.copula.rvine import RVine
 from vinecore.copula.structure import Edge, members
-from vinecore.plots.maps import plain
-from vinecore.plots.style import GREEN, GREY
+from vinecore.plots.labels import plain
+from vinecore.plots.style import BLUE, GREEN, LIGHT_GREY, VERMILION
 
 __all__ = ["copula_samples", "tau_against", "vine_trees"]
 
@@ -32,7 +32,7 @@ def copula_samples(samples: Mapping[str, ArrayLike]) -> Figure:
     for axes in panels.flat[len(samples) :]:
         axes.remove()
     figure.supxlabel("Normal score of the first variable", size="medium")
-    figure.supylabel("Normal score of the second", size="medium")
+    figure.supylabel("Normal score of the second variable", size="medium")
     return figure
 
 
@@ -43,7 +43,7 @@ def tau_against(predictors: pd.DataFrame, taus: pd.Series) -> Figure:
     for axes, (label, x) in zip(panels.flat, predictors.items(), strict=True):
         line = np.polynomial.Polynomial.fit(np.log(x), fisher, 1)
         ends = np.array([x.min(), x.max()])
-        axes.scatter(x, fisher, s=5, color="#A0A0A0", linewidth=0)
+        axes.scatter(x, fisher, s=5, color=LIGHT_GREY, linewidth=0)
         axes.plot(ends, line(np.log(ends)), color=GREEN, linewidth=2)
         axes.set(xscale="log", xlabel=label)
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if ends[1] < 60 * ends[0] else (1,)))
@@ -55,31 +55,49 @@ def tau_against(predictors: pd.DataFrame, taus: pd.Series) -> Figure:
     return figure
 
 
-def vine_trees(vine: RVine) -> Figure:
-    """The trees of a small vine, one a row, with the variables numbered from 1."""
+def vine_trees(vine: RVine, *, target: int | None = None) -> Figure:
+    """The trees of a small vine, one a row, with the variables numbered from 1.
+
+    The variable ``target`` is called o, and its nodes and edges stand out from the others.
+    """
     figure, axes = pyplot.subplots(figsize=(7.5, 1.15 * vine.truncation))
-    nodes = {frozenset([v]): str(v + 1) for v in range(vine.dimension)}
-    box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "edgecolor": GREY}
+    names = ["o" if v == target else str(v + 1) for v in range(vine.dimension)]
+    nodes = {frozenset([v]): name for v, name in enumerate(names)}
+
+    def colour(variables: frozenset[int]) -> str:
+        return VERMILION if target in variables else BLUE
+
     for tree in range(1, vine.truncation + 1):
         edges = [edge for edge in vine.edges if edge.tree == tree]
         places = {node: k + (tree - 1) / 2 for k, node in enumerate(nodes)}
         axes.text(-0.8, -tree, f"Tree {tree}", va="center", weight="bold")
         for node, name in nodes.items():
+            box: dict = {
+                "boxstyle": "round,pad=0.35",
+                "facecolor": "white",
+                "edgecolor": colour(node),
+            }
+            box["linewidth"] = 2 if target in node else 1
             axes.text(places[node], -tree, name, ha="center", va="center", bbox=box)
-        for edge in edges:
-            left, right = sorted(places[members(edge) - {end}] for end in (edge.first, edge.second))
+        nodes = {members(edge): _name(edge, names) for edge in edges}
+        for edge, (variables, name) in zip(edges, nodes.items(), strict=True):
+            left, right = sorted(places[variables - {end}] for end in (edge.first, edge.second))
             # An edge that passes other nodes arches over them.
             arch, along = 0.38 * (right - left > 1), np.linspace(0, 1, 30)
             heights = 4 * arch * along * (1 - along) - tree
-            axes.plot(left + (right - left) * along, heights, color=GREEN)
-            middle = (left + right) / 2, arch - tree + 0.04
-            axes.text(*middle, _name(edge), ha="center", va="bottom", size=9)
-        nodes = {members(edge): _name(edge) for edge in edges}
+            style: dict = {
+                "color": colour(variables),
+                "linewidth": 2.5 if target in variables else 1.2,
+            }
+            axes.plot(left + (right - left) * along, heights, **style)
+            axes.text(
+                (left + right) / 2, arch - tree + 0.05, name, ha="center", va="bottom", size=9
+            )
     axes.set(xlim=(-0.8, vine.dimension - 0.8), ylim=(-vine.truncation - 0.3, -0.35))
     axes.set_axis_off()
     return figure
 
 
-def _name(edge: Edge) -> str:
-    given = ",".join(str(v + 1) for v in edge.given)
-    return f"{edge.first + 1},{edge.second + 1}" + (f" | {given}" if given else "")
+def _name(edge: Edge, names: list[str]) -> str:
+    given = ",".join(names[v] for v in edge.given)
+    return f"{names[edge.first]},{names[edge.second]}" + (f" | {given}" if given else "")

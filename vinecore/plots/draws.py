@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 
-from vinecore.plots.maps import plain
+from vinecore.plots.labels import plain
 from vinecore.plots.style import GREY, MODEL_COLOURS
 
 _COLOURS = MODEL_COLOURS["LocalVine"], GREY

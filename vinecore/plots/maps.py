@@ -13,15 +13,14 @@ from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import Bbox
 from scipy import ndimage
 
 from vinecore import geometry
 from vinecore._messages import listing
 from vinecore._types import Floats
 from vinecore.plots import borders
+from vinecore.plots.labels import place_labels, plain, station_names, with_unit
 from vinecore.plots.style import BLUE, GREY, VERMILION
 
 __all__ = [
@@ -29,6 +28,7 @@ __all__ = [
     "edge_map",
     "field_maps",
     "map_axes",
+    "partner_map",
     "plain",
     "station_map",
     "station_names",
@@ -37,19 +37,8 @@ __all__ = [
 
 _LAND, _SEA, _BORDER = "#F7F5F0", "#DFEAF2", "#707070"
 _MOST_LABELS = 40
-_LONGEST_LABEL = 20
-
-
-def plain(text: object) -> str:
-    """Text from the data, written so that matplotlib does not take it for mathematics."""
-    return str(text).replace("$", r"\$")
-
-
-def station_names(stations: pd.DataFrame) -> pd.Series:
-    """Each station's ``name``, or its id where it has none."""
-    ids = stations.index.to_series()
-    names = stations["name"].astype(object).fillna(ids) if "name" in stations.columns else ids
-    return names.astype(str)
+# On a map of fewer degrees, the coarse outline of a lake would hide cells that are land.
+_LEAST_DEGREES_FOR_LAKES_ON_TOP = 3
 
 
 def map_axes(
@@ -59,7 +48,7 @@ def map_axes(
     position: Any = 111,
     margin: float = 0.08,
 ) -> GeoAxes:
-    """Cartopy axes with land and borders, around a table of ``lon`` and ``lat``.
+    """Cartopy axes with land, large lakes and borders, around a table of ``lon`` and ``lat``.
 
     Draw on them with ``transform=cartopy.crs.PlateCarree()``. ``position`` is a subplot of
     ``figure``, and ``margin`` is the room around the places, as a share of their extent.
@@ -67,10 +56,7 @@ def map_axes(
     centre, (west, east, south, north), stretch = _frame(places, margin)
     figure = figure or _figure(places)
     axes: Any = figure.add_subplot(position, projection=ccrs.PlateCarree(centre), facecolor=_SEA)
-    if rings := borders.outlines(centre, west, east, south, north):
-        land = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
-        axes.add_artist(PathPatch(land, facecolor=_LAND, linewidth=0, zorder=0, in_layout=False))
-        axes.add_artist(PathPatch(land, fill=False, ec=_BORDER, lw=0.5, zorder=2, in_layout=False))
+    _draw_land(axes, centre, west, east, south, north)
     lon = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(centre + west, centre + east)
     lat = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(south, north)
     axes.set_xticks(np.subtract(lon, centre))
@@ -105,7 +91,7 @@ def station_map(
         figure.legend(loc="outside lower center", ncols=2)
     if labels is None:
         labels = held_out.index if len(held_out) <= _MOST_LABELS else []
-    _label(axes, stations, list(labels))
+    _label(axes, stations, labels)
     return figure
 
 
@@ -124,16 +110,41 @@ def edge_map(
     figure = _figure(stations)
     axes = map_axes(stations, figure=figure)
     edges = edges.sort_values("tau", key=abs)
-    ends = [_xy(axes, _rows(stations, edges[end])) for end in ("first", "second")]
     tau = edges["tau"].to_numpy(float)
     widths = 0.5 + 2.5 * (np.abs(tau) / np.abs(tau).max(initial=1e-9)) ** 2
-    lines = LineCollection(list(np.stack(ends, axis=1)), linewidths=widths, array=tau)
+    lines = LineCollection(_segments(axes, stations, edges), linewidths=widths, array=tau)
     lines.set(zorder=2.5, capstyle="round", **_colours(tau, "viridis_r"))
     axes.add_collection(lines, autolim=False)
     axes.scatter(*_xy(axes, stations).T, s=9, color="black", zorder=3)
     _colour_bar(axes, lines, label)
-    _label(axes, stations, list(labels))
+    _label(axes, stations, labels)
     return figure
+
+
+def partner_map(
+    stations: pd.DataFrame, first_tree: pd.DataFrame, target: pd.DataFrame, partners: Iterable[str]
+) -> Figure:
+    """A target, and the stations that a vine joins it to, numbered by the tree.
+
+    ``first_tree`` has the columns ``first`` and ``second`` (station ids), and ``target`` one row.
+    """
+    chosen = _rows(stations, partners)
+    region = pd.concat([target, chosen])
+    axes = map_axes(region, margin=0.25)
+    links = _segments(axes, stations, first_tree)
+    tree = LineCollection(links, colors=BLUE, linewidths=1.2, zorder=2.5, label="first tree")
+    axes.add_collection(tree, autolim=False)
+    axes.scatter(*_xy(axes, stations).T, s=14, color=BLUE, zorder=3, label="station")
+    ring: dict[str, Any] = {"fc": "none", "ec": VERMILION, "lw": 1.5, "zorder": 3}
+    axes.scatter(*_xy(axes, chosen).T, s=70, label="partner", **ring)
+    star: dict[str, Any] = {"color": VERMILION, "marker": "*", "zorder": 3}
+    axes.scatter(*_xy(axes, target).T, s=130, label="target", **star)
+    numbered = [f"{k}. {name}" for k, name in enumerate(station_names(chosen), 1)]
+    everything = _xy(axes, pd.concat([target, stations]))
+    axes.figure.legend(loc="outside lower center", ncols=4)
+    names = [*station_names(target), *numbered]
+    place_labels(axes, _xy(axes, region), names, avoid=everything, radius=4.5)
+    return axes.figure
 
 
 def value_map(
@@ -203,13 +214,12 @@ def day_maps(day: Any, stations: pd.DataFrame, *, unit: str | None) -> Figure:
     """
     if day["mean"].isnull().all():
         raise ValueError("every cell of the grid is masked: there is nothing to draw")
-    in_unit = f" ({unit})" if unit else ""
-    fields = {f"Mean{in_unit}": day["mean"]}
+    fields = {with_unit("Mean", unit): day["mean"]}
     colours: list[dict[str, Any]] = [{"cmap": "RdYlBu_r"}]
     if day.sizes.get("level", 0) > 1:
         levels = day["level"].values
         width = day["quantile"].sel(level=levels[-1]) - day["quantile"].sel(level=levels[0])
-        fields[f"Width of {levels[-1] - levels[0]:.0%} interval{in_unit}"] = width
+        fields[with_unit(f"Width of {levels[-1] - levels[0]:.0%} interval", unit)] = width
         colours.append({"cmap": "BuPu", "vmax": np.nanquantile(width, 0.98)})
     if "probability" in day:
         threshold = day["threshold"].item()
@@ -218,6 +228,21 @@ def day_maps(day: Any, stations: pd.DataFrame, *, unit: str | None) -> Figure:
         fields[f"Probability of ≤ {threshold:g} {unit or ''}".strip()] = day["probability"]
         colours.append({"cmap": "Blues", "vmin": 0, "vmax": 1})
     return field_maps(fields, stations, colours=colours, outside=day["extrapolated"])
+
+
+def _draw_land(axes: GeoAxes, centre: float, *box: float) -> None:
+    """Land lies below a field (zorder 1), and borders and lakes above it."""
+    *_, south, north = box
+    lakes_at = 2.1 if north - south >= _LEAST_DEGREES_FOR_LAKES_ON_TOP else 0.5
+    layers: list[tuple[str, dict[str, Any]]] = [
+        ("countries", {"facecolor": _LAND, "linewidth": 0, "zorder": 0}),
+        ("countries", {"fill": False, "linewidth": 0.5, "zorder": 2}),
+        ("lakes", {"facecolor": _SEA, "linewidth": 0.3, "zorder": lakes_at}),
+    ]
+    for layer, style in layers:
+        if rings := borders.outlines(centre, *box, layer=layer):
+            shape = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+            axes.add_artist(PathPatch(shape, edgecolor=_BORDER, in_layout=False, **style))
 
 
 def _frame(places: pd.DataFrame, margin: float) -> tuple[float, tuple[float, ...], float]:
@@ -262,6 +287,11 @@ def _rows(stations: pd.DataFrame, ids: Iterable[str]) -> pd.DataFrame:
     return stations.loc[wanted]
 
 
+def _segments(axes: GeoAxes, stations: pd.DataFrame, edges: pd.DataFrame) -> list[Floats]:
+    ends = [_xy(axes, _rows(stations, edges[end])) for end in ("first", "second")]
+    return list(np.stack(ends, axis=1))
+
+
 def _cells(field: Any) -> tuple[pd.DataFrame, Floats]:
     if field.ndim != 2:
         raise ValueError(f"a field needs two dimensions, not {listing(field.dims)}: select one day")
@@ -295,33 +325,6 @@ def _colour_bar(axes: GeoAxes, shown: Any, label: str) -> None:
     axes.figure.colorbar(shown, axes.inset_axes((1.03, 0.15, 0.035, 0.7)), label=plain(label))
 
 
-def _label(axes: GeoAxes, stations: pd.DataFrame, ids: list[str]) -> None:
-    """Put each name at the nearest spot where it covers no other name and no station."""
+def _label(axes: GeoAxes, stations: pd.DataFrame, ids: Iterable[str]) -> None:
     named = _rows(stations, ids)
-    if named.empty:
-        return
-    axes.figure.draw_without_rendering()
-    point = axes.figure.dpi / 72
-    dots = axes.transData.transform(_xy(axes, stations))
-    taken = [Bbox([dot, dot]).padded(2.2 * point) for dot in dots]
-    sides = [(1, 0), (-1, 0), (0, 1), (0, -1), (0.7, 0.7), (-0.7, 0.7), (0.7, -0.7), (-0.7, -0.7)]
-    halo = [withStroke(linewidth=2, foreground="white")]
-    for place, name in zip(_xy(axes, named), station_names(named), strict=True):
-        short = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
-        text = axes.annotate(plain(short), place, (0, 0), textcoords="offset points", size=7.5)
-        text.set(path_effects=halo, zorder=4, in_layout=False)
-        for far, (x, y) in ((far, side) for far in (4.5, 10, 16, 23, 31, 40, 50) for side in sides):
-            text.set_position((far * x, far * y))
-            text.set_horizontalalignment(("center", "left", "right")[int(np.sign(x))])
-            text.set_verticalalignment(("center", "bottom", "top")[int(np.sign(y))])
-            box = text.get_window_extent()
-            if axes.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
-                taken.append(box.padded(point))
-                if far > 5:
-                    line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "shrinkA": 0}
-                    axes.annotate(
-                        "", place, text.get_position(), textcoords="offset points", arrowprops=line
-                    ).set(zorder=2.8, in_layout=False)
-                break
-        else:
-            text.remove()
+    place_labels(axes, _xy(axes, named), station_names(named), avoid=_xy(axes, stations))

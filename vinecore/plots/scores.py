@@ -8,11 +8,12 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 from vinecore import scores
-from vinecore.plots.maps import plain
+from vinecore.plots.labels import plain
 from vinecore.plots.style import GREY, MODEL_COLOURS
 from vinecore.prediction import Prediction
 
 _MARKERS = "osD^v"
+_PIT_AXIS = "PIT: predicted probability of less than the observation"
 
 
 def calibration(
@@ -33,9 +34,10 @@ def calibration(
         bins = scores.reliability(prediction, observations, threshold=threshold)
         style |= {"marker": _MARKERS[k % len(_MARKERS)], "markersize": 4, "label": plain(name)}
         right.plot(bins["predicted"], bins["observed"], **style)
-    left.set(xlabel="Predicted probability of less than the observation", ylabel="Density")
+    left.set(xlabel=_PIT_AXIS, ylabel="Density")
     left.set(xlim=(0, 1), ylim=(0, None))
-    right.set(xlabel=plain(f"Probability of ≤ {threshold:g} {unit}"), ylabel="Observed share")
+    right.set(xlabel=plain(f"Predicted probability of ≤ {threshold:g} {unit}"))
+    right.set(ylabel="Observed frequency")
     right.set_aspect(1)
     figure.legend(loc="outside upper center", ncols=4)
     return figure
@@ -50,7 +52,7 @@ def pit_histograms(pits: Mapping[str, pd.DataFrame], *, bins: int = 20) -> Figur
         axes.axhline(1, color="black", linewidth=0.8, linestyle=":")
         axes.set(title=plain(name), xlim=(0, 1))
     panels[0, 0].set_ylabel("Density")
-    figure.supxlabel("Predicted probability of less than the observation", fontsize="medium")
+    figure.supxlabel(_PIT_AXIS, fontsize="medium")
     return figure
 
 

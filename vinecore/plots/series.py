@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 
-from vinecore.plots.maps import plain, station_names
-from vinecore.plots.style import BLUE, MODEL_COLOURS
+from vinecore.plots.labels import plain, station_names, with_unit
+from vinecore.plots.style import BLUE, LIGHT_GREY, MODEL_COLOURS
 from vinecore.prediction import Prediction
 
 __all__ = ["curves", "log_score_differences", "prediction_bands", "prediction_errors"]
@@ -25,7 +25,7 @@ def curves(
     if points is not None:
         size = np.clip(4000 / len(points), 4, 32)
         name = plain(points.name)
-        axes.scatter(points.index, points, s=size, color="#A0A0A0", linewidth=0, label=name)
+        axes.scatter(points.index, points, s=size, color=LIGHT_GREY, linewidth=0, label=name)
     lines = pd.DataFrame(lines)
     width = 1.0 if len(lines) > 250 and points is None else 1.8
     for name, line in lines.items():
@@ -33,21 +33,9 @@ def curves(
     axes.set(xlabel=x, ylabel=y)
     if lines.index.dtype.kind == "i":
         axes.locator_params("x", integer=True)
-    figure.legend(loc="outside upper center", ncols=4)
+    if lines.shape[1] > 1 or points is not None:
+        figure.legend(loc="outside upper center", ncols=4)
     return figure
-
-
-def _panels(prediction: Prediction, targets: Iterable[str], y: str) -> tuple[Figure, dict]:
-    targets = list(targets)
-    size = (7.5, 0.7 + 1.9 * len(targets))
-    figure, panels = pyplot.subplots(
-        len(targets), figsize=size, sharex=True, sharey=True, squeeze=False
-    )
-    names = station_names(prediction.targets)
-    for target, axes in zip(targets, panels[:, 0], strict=True):
-        axes.set_title(plain(names[target]), loc="left")
-        axes.set(ylabel=y, xmargin=0.005)
-    return figure, dict(zip(targets, panels[:, 0], strict=True))
 
 
 def prediction_bands(
@@ -57,23 +45,14 @@ def prediction_bands(
     *,
     unit: str,
     model: str = "",
+    variable: str = "Daily value",
 ) -> Figure:
     """Observations over the predictive mean and 95% interval, one panel a target.
 
-    ``model`` is the name of a model, and picks its colour.
+    ``model`` is the name of a model, and picks its colour. ``variable`` names the axis.
     """
-    figure, panels = _panels(prediction, targets, f"Value ({plain(unit)})")
-    mean, low, high = prediction.mean(), prediction.quantile(0.025), prediction.quantile(0.975)
-    colour, days = MODEL_COLOURS.get(model, BLUE), prediction.days
-    size = np.clip(600 / len(days), 0.8, 8)
-    for target, axes in panels.items():
-        shown = [
-            axes.fill_between(days, low[target], high[target], color=colour, alpha=0.3, lw=0),
-            *axes.plot(mean[target], color=colour, linewidth=0.7),
-            axes.scatter(days, observations[target].reindex(days), size, "black", zorder=3),
-        ]
-    figure.legend(shown, ["95% interval", "mean", "observed"], loc="outside upper right", ncols=3)
-    return figure
+    label = with_unit(variable, unit)
+    return _bands(prediction, observations, targets, model, label, baseline=0)
 
 
 def prediction_errors(
@@ -83,19 +62,40 @@ def prediction_errors(
     *,
     unit: str,
     model: str = "",
+    variable: str = "Daily value",
 ) -> Figure:
-    """Observation minus predictive mean, inside the 95% interval on the same scale."""
-    figure, panels = _panels(prediction, targets, f"Error ({plain(unit)})")
-    mean, colour = prediction.mean(), MODEL_COLOURS.get(model, BLUE)
-    low, high = prediction.quantile(0.025) - mean, prediction.quantile(0.975) - mean
-    for target, axes in panels.items():
-        errors = observations[target].reindex(mean.index) - mean[target]
-        shown = [
-            axes.fill_between(mean.index, low[target], high[target], color=colour, alpha=0.3, lw=0),
-            axes.scatter(mean.index, errors, 2, "black"),
-        ]
-        axes.axhline(0, color=colour, linewidth=1)
-    figure.legend(shown, ["95% interval", "observed − mean"], loc="outside upper right", ncols=2)
+    """The same as ``prediction_bands``, with the predictive mean subtracted from everything."""
+    label = with_unit(f"{variable},\nminus the predicted mean", unit)
+    return _bands(prediction, observations, targets, model, label, baseline=prediction.mean())
+
+
+def _bands(
+    prediction: Prediction,
+    observations: pd.DataFrame,
+    targets: Iterable[str],
+    model: str,
+    label: str,
+    *,
+    baseline: pd.DataFrame | float,
+) -> Figure:
+    targets, days = list(targets), prediction.days
+    tables = prediction.mean(), prediction.quantile(0.025), prediction.quantile(0.975)
+    mean, low, high, observed = (t - baseline for t in (*tables, observations.reindex(days)))
+    names, colour = station_names(prediction.targets), MODEL_COLOURS.get(model, BLUE)
+    size = (7.5, 1.1 + 1.7 * len(targets))
+    figure, panels = pyplot.subplots(
+        len(targets), figsize=size, sharex=True, sharey=True, squeeze=False
+    )
+    dot = np.clip(900 / len(days), 1.2, 10)
+    for target, axes in zip(targets, panels[:, 0], strict=True):
+        band: dict = {"color": colour, "alpha": 0.3, "linewidth": 0, "label": "95% interval"}
+        axes.fill_between(days, low[target], high[target], **band)
+        axes.plot(mean[target], color=colour, linewidth=0.9, label="predicted mean")
+        axes.scatter(days, observed[target], dot, "black", zorder=3, label="observed")
+        axes.set_title(plain(names[target]), loc="left")
+        axes.set_xmargin(0.005)
+    figure.supylabel(plain(label), size="medium", multialignment="center")
+    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
     return figure
 
 
@@ -107,6 +107,6 @@ def log_score_differences(differences: pd.Series, first: str, second: str) -> Fi
         axes.scatter(differences.index[won], differences[won], 14, **style, label=f"{name} better")
     axes.plot(differences.rolling(31, 10, center=True).mean(), color="black", label="31-day mean")
     axes.axhline(0, color="black", linewidth=0.5)
-    axes.set(ylabel="Difference of log CRPS", xmargin=0.01)
+    axes.set(ylabel=f"log CRPS of {first}\nminus that of {second}", xmargin=0.01)
     figure.legend(loc="outside upper center", ncols=3)
     return figure

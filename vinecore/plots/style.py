@@ -13,7 +13,7 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
     "#CC79A7",
     "#56B4E9",
 )
-GREY = "#666666"
+GREY, LIGHT_GREY = "#666666", "#A0A0A0"
 MODEL_COLOURS = {
     "SpatialVine": BLUE,
     "SpatialGaussian": ORANGE,

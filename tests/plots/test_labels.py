@@ -1,0 +1,28 @@
+import pandas as pd
+import pytest
+
+from vinecore import plots
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("JFK INTL AP", "JFK Intl AP"),
+        ("ABERDEEN 35 WNW", "Aberdeen 35 WNW"),
+        ("ST JOHN'S", "St John's"),
+        ("A CORUÑA/ALVEDRO", "A Coruña/Alvedro"),
+        ("LOGGER AB12", "Logger AB12"),
+        ("McAllen, TX", "McAllen, TX"),
+        ("KORD", "KORD"),  # The id.
+        (None, "KORD"),
+    ],
+)
+def test_names_are_not_in_capitals(name, shown):
+    assert plots.station_names(pd.DataFrame({"name": [name]}, ["KORD"])).tolist() == [shown]
+
+
+def test_a_long_name_is_wrapped_and_not_cut():
+    name = "Springfield Abraham Lincoln Capital Airport"
+    stations = pd.DataFrame({"lon": [-89.7, -85], "lat": [39.8, 41], "name": name}, ["a", "b"])
+    (text,) = plots.station_map(stations, labels=["a"]).axes[0].texts
+    assert text.get_text().split() == name.split() and "\n" in text.get_text()

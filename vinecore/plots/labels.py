@@ -1,0 +1,83 @@
+"""The words in a figure: names of stations and axes, and where a name fits on a map."""
+
+import re
+import textwrap
+from collections.abc import Iterable
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
+
+from vinecore._types import Floats
+from vinecore.plots.style import GREY
+
+# A word of letters alone, with any apostrophe. One with a digit is a code, and stays as it is.
+_WORD = re.compile(r"\b[^\W\d_]+(?:'S)?\b")
+# Points of the compass, and words without a vowel, such as JFK.
+_ABBREVIATION = re.compile(r"[NS]?[NSEW][EW]|E[NS]E|AP|[B-DF-HJ-NP-TV-XZ]{3,}")
+_LONGEST_LINE = 22
+# Where a label may stand: its distance from the marker's edge in points, and its direction.
+_GAPS = 2, 8, 14, 21, 29, 38, 48
+_SIDES = (1, 0), (-1, 0), (0, 1), (0, -1), (0.7, 0.7), (-0.7, 0.7), (0.7, -0.7), (-0.7, -0.7)
+
+
+def plain(text: object) -> str:
+    """Text from the data, written so that matplotlib does not take it for mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def with_unit(quantity: str, unit: str | None) -> str:
+    """The label of an axis, such as "Temperature (°C)"."""
+    return f"{quantity} ({unit})" if unit else quantity
+
+
+def station_names(stations: pd.DataFrame) -> pd.Series:
+    """Each station's ``name``, or its id where it has none. Names in capitals get ordinary case."""
+    ids = stations.index.to_series()
+    names = stations["name"].astype(object).fillna(ids) if "name" in stations.columns else ids
+    ids, names = ids.astype(str), names.astype(str)
+    return names.where(names == ids, names.map(_ordinary_case))
+
+
+def _ordinary_case(name: str) -> str:
+    def word(match: re.Match) -> str:
+        return match[0] if _ABBREVIATION.fullmatch(match[0]) else match[0].capitalize()
+
+    return _WORD.sub(word, name) if name.isupper() else name
+
+
+def place_labels(
+    axes: Axes, places: Floats, names: Iterable[str], *, avoid: Floats, radius: float = 2.5
+) -> None:
+    """Put each name at the nearest spot where it covers no other name and no marker.
+
+    The markers are at ``avoid``, and have a ``radius`` in points. A name without room is left off.
+    """
+    if not len(places):
+        return
+    axes.figure.draw_without_rendering()
+    point = axes.figure.dpi / 72
+    taken = [Bbox([dot, dot]).padded(radius * point) for dot in axes.transData.transform(avoid)]
+    halo = [withStroke(linewidth=2, foreground="white")]
+    leader = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "shrinkA": 0}
+    for place, name in zip(places, names, strict=True):
+        lines = plain(textwrap.fill(name, _LONGEST_LINE, break_long_words=False))
+        text = axes.annotate(lines, place, (0, 0), textcoords="offset points", size=7.5)
+        text.set(path_effects=halo, zorder=4, in_layout=False)
+        for gap, (x, y) in product(_GAPS, _SIDES):
+            offset = (radius + gap) * x, (radius + gap) * y
+            text.set_position(offset)
+            text.set_horizontalalignment(("center", "left", "right")[int(np.sign(x))])
+            text.set_verticalalignment(("center", "bottom", "top")[int(np.sign(y))])
+            box = text.get_window_extent()
+            if axes.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
+                taken.append(box.padded(point))
+                if gap > _GAPS[0]:
+                    line = axes.annotate("", place, offset, "data", "offset points", leader)
+                    line.set(zorder=2.8, in_layout=False)
+                break
+        else:
+            text.remove()
