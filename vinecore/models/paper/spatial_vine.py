@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, astuple
-from functools import partial
+from functools import cached_property, partial
 from numbers import Integral
 from typing import Any
 
@@ -105,6 +105,10 @@ class SpatialVine(SeasonalModel):
 
     def copula_data(self) -> pd.DataFrame:
         """The residuals on the uniform scale, days x stations."""
+        return self._copula_data.copy()
+
+    @cached_property
+    def _copula_data(self) -> pd.DataFrame:
         residuals = self.residuals()
         uniform = self._uniform(residuals.to_numpy())
         return pd.DataFrame(uniform, residuals.index, residuals.columns)
