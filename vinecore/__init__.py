@@ -10,6 +10,7 @@ from vinecore._version import __version__ as __version__
 _MODULE_OF = {
     "Edge": "vinecore.copula.structure",
     "Kriging": "vinecore.models.kriging",
+    "LocalRain": "vinecore.models.rain.model",
     "LocalVine": "vinecore.models.local.model",
     "Network": "vinecore.network",
     "PairCopula": "vinecore.copula.pair",
@@ -53,6 +54,7 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not run __getattr__
     from vinecore.models.paper.margins.skewt import SkewT as SkewT
     from vinecore.models.paper.spatial_gaussian import SpatialGaussian as SpatialGaussian
     from vinecore.models.paper.spatial_vine import SpatialVine as SpatialVine
+    from vinecore.models.rain.model import LocalRain as LocalRain
     from vinecore.network import Network as Network
     from vinecore.prediction import Prediction as Prediction
     from vinecore.records.checking import check as check

@@ -12,6 +12,7 @@ from vinecore._types import Floats
 
 # A prediction whose distributions take less than this keeps them between calls.
 _KEPT_BYTES = 400e6
+_MOST_BYTES_AT_ONCE = 8e9
 
 
 class Distribution(Protocol):
@@ -57,6 +58,30 @@ def generator(seed: Any) -> np.random.Generator:
     return np.random.default_rng(rng.integers(2**63)) if isinstance(seed, has_state) else rng
 
 
+def pit_range(distribution: Distribution, observed: Floats) -> tuple[Floats, Floats]:
+    """The cdf just below each observation, and at it. They differ at an atom, which lies at 0."""
+    upper, zero = distribution.cdf(observed), observed == 0
+    if not zero.any():
+        return upper, upper
+    below = np.full(observed.shape, -np.finfo(float).tiny)
+    return np.where(zero, distribution.cdf(below), upper), upper
+
+
+def randomised_pit(
+    distribution: Distribution, observed: Floats, rng: np.random.Generator
+) -> Floats:
+    """A uniform draw from each ``pit_range``."""
+    lower, upper = pit_range(distribution, observed)
+    # Drawn target by target, so that the numbers do not depend on where a block ends.
+    return lower + (upper - lower) * rng.random(observed.shape[::-1]).T
+
+
+def check_size(size_in_bytes: float, advice: str) -> None:
+    """Refuse a result that is unlikely to fit in memory, before the work starts."""
+    if size_in_bytes > _MOST_BYTES_AT_ONCE:
+        raise ValueError(f"the result would take {size_in_bytes / 1e9:,.0f} GB of memory: {advice}")
+
+
 class Prediction:
     """Predictive distributions for days x targets, as returned by a model's ``predict``.
 
@@ -97,12 +122,14 @@ class Prediction:
         values = np.broadcast_to(float(threshold), (len(self.days), len(self.targets)))
         return self._table(lambda block, columns: block.cdf(values[:, columns]))
 
-    def pit(self, observations: pd.DataFrame) -> pd.DataFrame:
+    def pit(self, observations: pd.DataFrame, *, seed: int | None = 0) -> pd.DataFrame:
         """The predictive cdf at each observation, NaN where there is none.
 
-        These values are uniform when the prediction is calibrated.
+        These values are uniform when the prediction is calibrated. To keep that true for rain, a
+        dry day gets a uniform draw between 0 and its predicted chance. ``seed`` fixes those draws.
         """
-        return self._score(observations, lambda block, observed: block.cdf(observed))
+        rng = generator(seed)
+        return self._score(observations, lambda block, values: randomised_pit(block, values, rng))
 
     def crps(self, observations: pd.DataFrame) -> pd.DataFrame:
         r"""The continuous ranked probability score, NaN where there is no observation.
@@ -114,15 +141,19 @@ class Prediction:
     def sample(self, draws: int, *, seed: int | None = None) -> Floats:
         """Random draws, as an array of draws x days x targets.
 
-        A draw of ``LocalVine`` or ``Kriging`` is coherent: its errors last in time and are shared
-        by near places, so it can be summed over days and targets. For one ``seed``, its value on a
-        day at a place is the same whichever other dates, targets and draws are asked for. Give
-        different variables different seeds.
+        A draw of ``LocalVine``, ``LocalRain`` or ``Kriging`` is coherent: its errors last in time
+        and are shared by near places, so it can be summed over days and targets. For one ``seed``,
+        its value on a day at a place is the same whichever other dates, targets and draws are asked
+        for. Give different variables different seeds.
 
         ``SpatialVine`` and ``SpatialGaussian`` draw each target on its own, as the paper does.
         """
         if not isinstance(draws, Integral) or draws < 1:
             raise ValueError(f"draws must be a whole number of at least 1, not {draws!r}")
+        check_size(
+            8.0 * draws * len(self.days) * len(self.targets),
+            "ask for fewer draws or dates, or sample the targets in parts with one seed",
+        )
         rng = generator(seed)
         result = np.empty((draws, len(self.days), len(self.targets)))
         for block, columns in self._blocks():

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._types import Floats
-from vinecore.prediction import Prediction
+from vinecore.prediction import Distribution, Prediction, pit_range
 from vinecore.quadrature import crps_of_quantiles
 
 __all__ = [
@@ -74,11 +74,24 @@ def summary(predictions: Mapping[str, Prediction], observations: pd.DataFrame) -
 
 
 def coverage(prediction: Prediction, observations: pd.DataFrame, *, level: float = 0.95) -> float:
-    """The share of observations inside the central interval of probability ``level``."""
+    """The share of observations inside the central interval of probability ``level``.
+
+    An interval that starts at zero holds every dry day, and so more than ``level`` of the
+    probability. A dry day therefore counts with that share of its predicted chance which lies
+    between the interval's two levels. A calibrated prediction of rain then covers ``level`` too.
+    """
     _check_level(level)
-    observed = prediction._aligned(observations)
-    low, high = (prediction.quantile(0.5 + side * level / 2).to_numpy() for side in (-1, 1))
-    return float(((low <= observed) & (observed <= high)).sum() / np.isfinite(observed).sum())
+    low, high = 0.5 - level / 2, 0.5 + level / 2
+
+    def covered(block: Distribution, observed: Floats) -> Floats:
+        inside = (block.quantile(low) <= observed) & (observed <= block.quantile(high))
+        if not (observed == 0).any():
+            return inside.astype(float)
+        lower, upper = pit_range(block, observed)
+        overlap = np.clip(upper, low, high) - np.clip(lower, low, high)
+        return np.divide(overlap, upper - lower, out=inside.astype(float), where=upper > lower)
+
+    return float(np.nanmean(prediction._score(observations, covered)))
 
 
 def pit_histogram(
@@ -97,7 +110,7 @@ def pit_histogram(
 def reliability(
     prediction: Prediction, observations: pd.DataFrame, *, threshold: float = 0.0, bins: int = 10
 ) -> pd.DataFrame:
-    """How often a value of at most ``threshold`` (frost, by default) came when it was predicted.
+    """How often a value of at most ``threshold`` (frost, or a dry day) came when it was predicted.
 
     Returns
     -------

@@ -8,6 +8,7 @@ import pandas as pd
 from vinecore import geometry
 from vinecore._messages import listing, warn
 from vinecore.network import Network
+from vinecore.rainfall.means import looks_like_rain
 from vinecore.stats.annual import goes_round_the_year
 from vinecore.stats.neighbours import nearest, nearest_others, pairs_within
 
@@ -27,16 +28,18 @@ _SWAP = {"lon": "lat", "lat": "lon"}
 
 
 def usable_stations(
-    network: Network, known: Collection[str] = ()
+    network: Network, known: Collection[str] = (), *, keep_dry: bool = False
 ) -> tuple[Network, dict[str, str]]:
     """Drop empty and constant stations, and average those at one place under the first id.
 
-    Empty stations stay if they are ``known``. Returns the remaining network and, for each
-    station left out, the reason.
+    Empty stations stay if they are ``known``, and those that are always 0 if ``keep_dry``. Returns
+    the remaining network and, for each station left out, the reason.
     """
     values = network.observations.copy()
     counts = values.count()
     constant = (values.max() == values.min()) & (counts >= _CONSTANT_DAYS)
+    if keep_dry:
+        constant &= values.max() != 0
     empty = (counts == 0) & ~values.columns.isin(known)
     left_out = dict.fromkeys(values.columns[empty], "no observations")
     left_out |= dict.fromkeys(values.columns[constant], "constant observations")
@@ -62,6 +65,17 @@ def warn_left_out(left_out: dict[str, str]) -> None:
     """Name the stations that a model does not use."""
     if left_out:
         warn("left out: " + listing(f"{name} ({why})" for name, why in left_out.items()))
+
+
+def warn_of_zeros(network: Network, model: str) -> None:
+    """For rain, in a model whose distributions cannot give a dry day its chance."""
+    values = network.observations.to_numpy()
+    if looks_like_rain(values):
+        share = np.mean(values[~np.isnan(values)] == 0)
+        warn(
+            f"{share:.0%} of the values are exactly 0, which {model} does not model, with or "
+            "without a transform: for rain, use LocalRain (--model local-rain)"
+        )
 
 
 def warn_of_another_unit(given: Network, fitted: Network) -> None:

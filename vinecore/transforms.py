@@ -9,24 +9,35 @@ import pandas as pd
 from vinecore._types import Floats
 from vinecore.prediction import Distribution, Invertible, Predictor
 from vinecore.quadrature import crps_of_quantiles, mean_of_quantiles
+from vinecore.rainfall.means import looks_like_rain
 
 TRANSFORMS = ("sqrt", "log")
 _LARGEST_EXPONENT = 300.0
+# The exponential of a Student-t has no mean, so it is cut off at a multiple of the largest value on
+# record. Where many values are zero, the logarithms spread so widely that the cut must be close.
+_RECORDS, _RECORDS_WITH_ZEROS = 100.0, 1.5
 
 
 @dataclass(frozen=True)
 class Transform:
-    """``sqrt(y)``, or ``log(y + shift)``. What would come back negative comes back as 0."""
+    """``sqrt(y)``, or ``log(y + shift)``. What comes back lies between 0 and ``ceiling``."""
 
     name: str
     shift: float
+    ceiling: float = np.inf
 
     @classmethod
     def of(cls, name: str, observations: pd.DataFrame) -> "Transform":
         """The shift is a tenth of the median positive value, so zeros pass in any unit."""
         values = observations.to_numpy(float)
         positive = values[values > 0]
-        return cls(name, float(np.median(positive)) / 10 if len(positive) else 1.0)
+        if not len(positive):
+            return cls(name, 1.0)
+        ceiling = np.inf
+        if name == "log":
+            records = _RECORDS_WITH_ZEROS if looks_like_rain(values) else _RECORDS
+            ceiling = records * float(positive.max())
+        return cls(name, float(np.median(positive)) / 10, ceiling)
 
     def forward(self, values: Floats) -> Floats:
         return np.sqrt(values) if self.name == "sqrt" else np.log(values + self.shift)
@@ -34,7 +45,7 @@ class Transform:
     def back(self, values: Floats) -> Floats:
         if self.name == "sqrt":
             return np.maximum(values, 0) ** 2
-        return np.maximum(np.exp(np.minimum(values, _LARGEST_EXPONENT)) - self.shift, 0)
+        return np.clip(np.exp(np.minimum(values, _LARGEST_EXPONENT)) - self.shift, 0, self.ceiling)
 
 
 @dataclass(frozen=True)
@@ -52,7 +63,8 @@ class Transformed:
         return self.transform.back(self.inner.quantile(level))
 
     def cdf(self, values: Floats) -> Floats:
-        return self.inner.cdf(self.transform.forward(np.maximum(values, 0))) * (values >= 0)
+        levels = self.inner.cdf(self.transform.forward(np.maximum(values, 0)))
+        return np.where(values < self.transform.ceiling, levels * (values >= 0), 1.0)
 
     def at_scores(self, scores: Floats) -> Floats:
         return self.transform.back(cast(Invertible, self.inner).at_scores(scores))

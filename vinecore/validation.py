@@ -60,7 +60,7 @@ def cross_validate(
         raise ValueError(f"by must be 'station' or 'block', not {by!r}")
     if not isinstance(folds, Integral) or folds < 2:
         raise ValueError(f"folds must be a whole number of at least 2, not {folds!r}")
-    network, left_out = screening.usable_stations(network)
+    network, left_out = screening.usable_stations(network, keep_dry=model._models_dry_days)
     screening.warn_left_out(left_out)
     stations = network.stations
     if len(stations) < 3:

@@ -6,6 +6,7 @@ from typing import Any
 
 MODELS = {
     "local-vine": "LocalVine",
+    "local-rain": "LocalRain",
     "kriging": "Kriging",
     "spatial-vine": "SpatialVine",
     "spatial-gaussian": "SpatialGaussian",

@@ -12,7 +12,8 @@ from vinecore.cli import model_flags, models, paths, reading, terminal, writing
 def run(given: argparse.Namespace) -> None:
     """Print cross-validated scores. A model that refuses is skipped, unless it was asked for."""
     paths.check_suffix(given.output, ".csv")
-    chosen = models.unfitted(given.model or list(model_flags.MODELS), given)
+    for_temperature = [name for name in model_flags.MODELS if name != "local-rain"]
+    chosen = models.unfitted(given.model or for_temperature, given)
     network, predictions, refusals = reading.network(given), {}, []
     for model in chosen:
         name = type(model).__name__

@@ -19,7 +19,7 @@ from vinecore.draws import space
 from vinecore.draws.persistence import Persistence
 from vinecore.draws.process import SPACING_KM, ErrorProcess
 from vinecore.network import Network
-from vinecore.prediction import Predictor
+from vinecore.prediction import Distribution, Predictor
 from vinecore.stats import leave_out
 from vinecore.stats.annual import AnnualCycle
 from vinecore.stats.neighbours import nearest_others
@@ -49,13 +49,19 @@ class _Fold(NamedTuple):
 
 
 def estimate(
-    network: Network, values: Floats, left_out: Callable[[Integers], Predictor], parameters: int
+    network: Network,
+    values: Floats,
+    left_out: Callable[[Integers], Predictor],
+    error_levels: Callable[[Distribution, Floats], Floats],
+    parameters: int,
 ) -> ErrorProcess:
     """``left_out`` gives the model's predictor of ``values`` without some of the stations.
 
     They still had their say in its fit. If that tunes p ``parameters`` to the means of n stations,
     a new place's constant error has 1 + 2 p / n times their variance (Akaike's final prediction
     error).
+
+    ``error_levels`` gives the PIT of observations, or NaN for those that are not to count.
     """
     rows, stations = _fullest_period(~np.isnan(values)), network.stations
     values, days = values[rows], pd.DatetimeIndex(network.observations.index[rows])
@@ -74,7 +80,7 @@ def estimate(
         observed = np.zeros((len(predictor.days), len(held)))
         observed[rows] = np.nan_to_num(values[:, held])
         seen = reported[:, held] & (np.delete(reported, held, axis=1).sum(axis=1) > 0)[:, None]
-        found = predicted.cdf(observed), observed - predicted.quantile(0.5)
+        found = error_levels(predicted, observed), observed - predicted.quantile(0.5)
         for table, each in zip((levels, errors), found, strict=True):
             table[fold] = np.where(seen, each[rows], np.nan).T.reshape(-1, 2, len(days))
     scores = _normal_scores(levels)

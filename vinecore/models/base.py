@@ -38,6 +38,8 @@ class Model(ABC):
     _network: Network | None = None
     # Whether a fitted station stays in ``given`` when it has no value there.
     _keeps_silent_stations = False
+    # Whether 0 means a dry day, so that many zeros are neither a fault nor a reason to warn.
+    _models_dry_days = False
     # For a file that is older than an option: the value that gives the model as it then was.
     _former_options: ClassVar[dict[str, Any]] = {}
 
@@ -179,8 +181,12 @@ class Model(ABC):
         if not isinstance(network, Network):
             raise ValueError(f"expected a Network, not a {type(network).__name__}")
         known = fitted.stations.index if fitted and self._keeps_silent_stations else ()
-        network, left_out = screening.usable_stations(network, known)
+        network, left_out = screening.usable_stations(
+            network, known, keep_dry=self._models_dry_days
+        )
         screening.warn_left_out(left_out)
+        if fitted is None and not self._models_dry_days:
+            screening.warn_of_zeros(network, type(self).__name__)
         reference = (fitted or network).stations
         if screening.uses_elevation(reference):
             stations = screening.with_elevation(network.stations, reference, "station")

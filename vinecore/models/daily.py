@@ -1,4 +1,4 @@
-"""What the two models that work day by day share: covariates, a transform, and joint draws."""
+"""What the models that work day by day share: covariates, a transform, and joint draws."""
 
 import copy
 from abc import abstractmethod
@@ -17,7 +17,7 @@ from vinecore.draws.process import ErrorProcess
 from vinecore.models import drift
 from vinecore.models.base import Model
 from vinecore.network import Network
-from vinecore.prediction import Predictor
+from vinecore.prediction import Distribution, Predictor
 from vinecore.transforms import TRANSFORMS, Transform, TransformedPredictor
 
 
@@ -75,7 +75,13 @@ class DailyModel(Model):
 
     def _estimate_errors(self) -> ErrorProcess:
         values = self._values(self.network)
-        return estimation.estimate(self.network, values, self._left_out, self._climate_parameters)
+        return estimation.estimate(
+            self.network, values, self._left_out, self._error_levels, self._climate_parameters
+        )
+
+    def _error_levels(self, predicted: Distribution, observed: Floats) -> Floats:
+        """Where in its distribution each observation lies, from 0 to 1."""
+        return predicted.cdf(observed)
 
     def _left_out(self, held: Integers) -> Predictor:
         """The predictor on the transformed scale, without the stations at these positions."""

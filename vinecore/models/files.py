@@ -19,7 +19,7 @@ from vinecore.network import MAX_VALUES, Network
 
 FORMAT, VERSION = "vinecore-model", 3
 MAX_BYTES = 2_000_000_000
-MODELS = ("Kriging", "LocalVine", "SpatialGaussian", "SpatialVine")
+MODELS = ("Kriging", "LocalRain", "LocalVine", "SpatialGaussian", "SpatialVine")
 _COLUMN_TYPES = {"f": "float64", "i": "int64", "u": "int64", "b": "bool"}
 _FLOAT = "$float"
 _CAUSED_BY_CONTENT = (

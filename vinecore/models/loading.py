@@ -7,9 +7,10 @@ from vinecore.models.kriging import Kriging
 from vinecore.models.local.model import LocalVine
 from vinecore.models.paper.spatial_gaussian import SpatialGaussian
 from vinecore.models.paper.spatial_vine import SpatialVine
+from vinecore.models.rain.model import LocalRain
 
 _CLASSES: dict[str, type[Model]] = {
-    kind.__name__: kind for kind in (Kriging, LocalVine, SpatialGaussian, SpatialVine)
+    kind.__name__: kind for kind in (Kriging, LocalRain, LocalVine, SpatialGaussian, SpatialVine)
 }
 
 

@@ -1,0 +1,1 @@
+"""LocalRain, the model of daily precipitation: book/rain.md."""

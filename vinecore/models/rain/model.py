@@ -1,0 +1,152 @@
+"""The public face of the model of rain."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vinecore._messages import listing, warn
+from vinecore._threads import thread_count
+from vinecore._types import Floats, Integers
+from vinecore.models.daily import DailyModel
+from vinecore.models.local.field import Field
+from vinecore.models.local.points import LocalFrame
+from vinecore.models.rain import fitting
+from vinecore.models.rain.climate import MeanRain, TerrainFrame
+from vinecore.models.rain.predictor import DailyKriging, RainPredictor
+from vinecore.models.rain.state import from_state, to_state
+from vinecore.network import Network
+from vinecore.prediction import Distribution, Predictor, randomised_pit
+from vinecore.rainfall.regression import roots
+
+# In the frame's units: 30 m in a network of 300 km radius, or a few centimetres of height.
+_MOVED = 1e-4
+
+
+class LocalRain(DailyModel):
+    """The model for daily precipitation, in any unit.
+
+    Its distributions have an atom at zero: ``cdf(0)`` is the chance of a dry day, and a quantile
+    can be exactly 0. It maps the stations' mean rain with the help of the terrain. For each day it
+    kriges the square roots of the amounts, and whether it was wet. A regression, fitted to left-out
+    stations, turns these estimates into the chance of rain and the distribution of its amount.
+
+    Parameters
+    ----------
+    covariates
+        Further columns of the stations, such as a climatology from radar. Targets then need
+        them too.
+    threads
+        By default, one for each core. Results do not depend on it.
+
+    Examples
+    --------
+    >>> import vinecore as vc
+    >>> from vinecore.rainfall.simulation import simulated_rain
+    >>> study = vc.load_study("eastern-us")
+    >>> rain = simulated_rain(study.train.stations, study.train.observations.index, seed=0)
+    >>> prediction = vc.LocalRain().fit(rain).predict(study.held_out.stations)
+    >>> chance_of_rain = 1 - prediction.cdf(0)
+    >>> float(prediction.quantile(0.5).min(axis=None))
+    0.0
+    """
+
+    _keeps_silent_stations = True
+    _models_dry_days = True
+
+    def __init__(self, *, covariates: str | Iterable[str] = (), threads: int | None = None) -> None:
+        super().__init__(covariates, None)
+        self.threads = None if threads is None else thread_count(threads)
+
+    @cached_property
+    def _frame(self) -> LocalFrame:
+        return LocalFrame(self.network.stations, self._drift)
+
+    @cached_property
+    def _terrain_frame(self) -> TerrainFrame:
+        return TerrainFrame(self._frame, self.network.stations)
+
+    @property
+    def _climate_parameters(self) -> int:
+        # As for LocalVine without sites, whose covariance the map of mean rain has.
+        return 8
+
+    def _values(self, network: Network) -> Floats:
+        values = network.observations.to_numpy(float)
+        if (values < 0).any():
+            stations = network.stations.index[(values < 0).any(axis=0)]
+            raise ValueError(
+                f"rain cannot be negative, but station {listing(stations)} has values down to "
+                f"{np.nanmin(values):g}. If that is a code, read the files with missing= for a "
+                "gap, or with replace= for a trace"
+            )
+        return values
+
+    def _estimate(self, values: Floats) -> None:
+        if not (values == 0).any():
+            warn(
+                "no value is 0, so LocalRain will hardly predict a dry day: "
+                "were the dry days left blank?"
+            )
+        stations, days = self.network.stations, pd.DatetimeIndex(self.network.observations.index)
+        points, with_terrain = self._frame(stations), self._terrain_frame(stations)
+        self._fitted = fitting.fit(points, with_terrain, values, days, self.threads)
+
+    def _daily_predictor(
+        self, network: Network, days: pd.DatetimeIndex, without: Integers | None = None
+    ) -> Predictor:
+        """``without`` numbers fitted stations whose mean rain is not to be used."""
+        fit, fitted = self._fitted, self._terrain_frame(self.network.stations)
+        mean_rain = MeanRain(fit.climate, fitted, without)
+
+        # A station keeps its own mean and nugget only under its id and at its place.
+        given = self._terrain_frame(network.stations)
+        numbers = self.network.stations.index.get_indexer(network.stations.index)
+        numbers[np.abs(given.coordinates - fitted.coordinates[numbers]).max(axis=1) > _MOVED] = -1
+        nugget_factors = np.where(numbers >= 0, fit.nugget_factors[numbers], 1.0)
+        field = Field(fit.weather.covariance, self._frame(network.stations), nugget_factors)
+
+        values = self._values(network)[network.observations.index.get_indexer(days)]
+        maps = roots(values, mean_rain.at_stations(given, numbers), fit.regression.unit)
+        return RainPredictor(
+            frame=self._frame,
+            terrain_frame=self._terrain_frame,
+            mean_rain=mean_rain,
+            kriging=DailyKriging(fit.weather, field, maps),
+            regression=fit.regression,
+            seasons=fit.seasons,
+            seasonal_regression=fit.seasonal_regression,
+            days=days,
+            silent=np.isnan(values).all(axis=1),
+            threads=self.threads,
+        )
+
+    def _left_out(self, held: Integers) -> Predictor:
+        """For all fitted days, as if the stations ``held`` had never reported."""
+        others = self.network.drop(self.network.stations.index[held])
+        return self._daily_predictor(others, pd.DatetimeIndex(others.observations.index), held)
+
+    def _error_levels(self, predicted: Distribution, observed: Floats) -> Floats:
+        """A dry day that was expected says nothing of how errors hang together, so it is NaN."""
+        levels = randomised_pit(predicted, observed, np.random.default_rng(0))
+        return np.where(predicted.quantile(0.5) > 0, levels, np.nan)
+
+    def _summary(self) -> dict[str, str]:
+        fit, values = self._fitted, self._values(self.network)
+        stretch, bearing = fit.weather.covariance.anisotropy
+        return {
+            "wet days": f"{np.mean(values[~np.isnan(values)] > 0):.0%}",
+            "mean of a wet day": f"{fit.regression.unit:.3g}",
+            "drift": ", ".join(["lon", "lat", *self._drift.names]),
+            "stations with their own mean": f"{len(fit.climate.known):,}",
+            "anisotropy": f"{stretch:.1f} times as far along {bearing:.0f}° from north",
+        }
+
+    def _state(self) -> dict[str, Any]:
+        return to_state(self._fitted)
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        stations = self.network.stations
+        self._fitted = from_state(state, self._frame(stations), self._terrain_frame(stations))

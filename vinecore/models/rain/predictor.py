@@ -1,0 +1,111 @@
+"""Krige each day's roots and wet days to the targets, and turn them into distributions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from vinecore._threads import serial_blas, thread_map
+from vinecore._types import Booleans, Floats
+from vinecore.models.local.field import Field
+from vinecore.models.local.neighbours import Neighbourhoods
+from vinecore.models.local.points import LocalFrame, Points
+from vinecore.models.local.weather import Weather
+from vinecore.models.rain.climate import MeanRain, TerrainFrame
+from vinecore.rainfall.hurdle import Hurdle
+from vinecore.rainfall.regression import Estimates, Regression, wet_days
+from vinecore.stats.annual import AnnualCycle
+
+# A block of targets holds about this many values, and a thread takes a piece that stays in cache.
+_BLOCK_VALUES, _PIECE_VALUES = 2_000_000, 50_000
+# However few the days, a target counts as so many values, for its coordinates and its neighbours.
+_LEAST_VALUES = 20
+
+
+class DailyKriging:
+    """Kriges two maps a day, the ``roots`` (days x stations) and whether each station was wet.
+
+    Both have one covariance and the same gaps. They are passed on as consecutive days, so the
+    neighbours and weights that are found for the one serve the other.
+    """
+
+    def __init__(self, weather: Weather, field: Field, roots: Floats) -> None:
+        maps = np.stack([roots, wet_days(roots)], axis=1).reshape(-1, roots.shape[1])
+        daily = weather.daily_estimates(field, maps)
+        self._drift, self._spread, self._variance = (
+            daily.drift,
+            daily.spread,
+            field.covariance.variance,
+        )
+        self._neighbourhoods = Neighbourhoods(field, daily.residuals, daily.drift_covariance)
+
+    def __call__(self, targets: Points, means: Floats) -> Estimates:
+        """Targets x days. ``means`` are the targets' relative mean rain."""
+        moments = self._neighbourhoods.moments(targets)
+        kriged = targets.terms @ self._drift.T + self._spread * moments.mean
+        spreads = self._spread * np.sqrt(moments.quadratic / np.maximum(moments.size, 1))
+        error_variance = moments.variance[:, ::2] + moments.drift_variance[:, ::2]
+        return Estimates(
+            root=kriged[:, ::2],
+            wet=kriged[:, 1::2],
+            root_spread=spreads[:, ::2],
+            wet_spread=spreads[:, 1::2],
+            remoteness=np.sqrt(error_variance / (error_variance + self._variance)),
+            mean=means[:, None],
+        )
+
+
+@dataclass(frozen=True)
+class Seasons:
+    """The network's annual cycles, which stand in for the kriged maps when no station reported."""
+
+    root: AnnualCycle
+    wet: AnnualCycle
+
+    @classmethod
+    def of(cls, roots: Floats, days: pd.DatetimeIndex) -> "Seasons":
+        return cls(AnnualCycle.of(roots, days), AnnualCycle.of(wet_days(roots), days))
+
+    def __call__(self, days: pd.DatetimeIndex, means: Floats) -> Estimates:
+        """Targets x days."""
+        zeros = np.zeros((len(means), len(days)))
+        root, wet = self.root(days) + zeros, self.wet(days) + zeros
+        return Estimates(root, wet, zeros, zeros, zeros, means[:, None])
+
+
+@dataclass(frozen=True)
+class RainPredictor:
+    """The ``Predictor`` of LocalRain. ``silent`` marks the days on which no station reported."""
+
+    frame: LocalFrame
+    terrain_frame: TerrainFrame
+    mean_rain: MeanRain
+    kriging: DailyKriging
+    regression: Regression
+    seasons: Seasons
+    seasonal_regression: Regression
+    days: pd.DatetimeIndex
+    silent: Booleans
+    threads: int | None
+
+    @property
+    def block_size(self) -> int:
+        return max(1, _BLOCK_VALUES // max(len(self.days), _LEAST_VALUES))
+
+    @serial_blas
+    def __call__(self, targets: pd.DataFrame) -> Hurdle:
+        points, with_terrain = self.frame(targets), self.terrain_frame(targets)
+        size = max(1, _PIECE_VALUES // max(len(self.days), _LEAST_VALUES))
+        silent_days = self.days[self.silent]
+        parameters = np.empty((3, len(targets), len(self.days)))
+
+        def work(start: int) -> None:
+            piece = slice(start, start + size)
+            means = self.mean_rain(with_terrain[piece])
+            parameters[:, piece] = self.regression.parameters(self.kriging(points[piece], means))
+            if len(silent_days):
+                usual = self.seasons(silent_days, means)
+                parameters[:, piece, self.silent] = self.seasonal_regression.parameters(usual)
+
+        thread_map(work, range(0, len(targets), size), self.threads)
+        return Hurdle(*parameters.mT, self.regression.least)

@@ -1,0 +1,59 @@
+"""Tell rain from other variables, and find how wet each station is."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from vinecore._types import Floats, Integers
+from vinecore.stats.neighbours import nearest_others
+
+# Even the west of Ireland is dry on more days than this.
+_LEAST_SHARE_OF_ZEROS = 0.1
+# Rain may hold a few negative codes. A temperature is below zero more often than at zero.
+_MOST_NEGATIVES_A_ZERO = 0.1
+# The mean of the positive values over their median: 1.44 if they are exponential, and more for
+# rain. Hours of sunshine have many zeros too, but about 1.
+_LEAST_SKEW = 1.15
+_NEIGHBOURS = 8
+
+
+def looks_like_rain(values: Floats) -> bool:
+    """Whether many values are exactly zero, hardly any is below, and the rest are skewed."""
+    zeros, positive = np.count_nonzero(values == 0), values[values > 0]
+    return bool(
+        len(positive)
+        and zeros >= _LEAST_SHARE_OF_ZEROS * np.count_nonzero(~np.isnan(values))
+        and np.count_nonzero(values < 0) <= _MOST_NEGATIVES_A_ZERO * zeros
+        and positive.mean() >= _LEAST_SKEW * np.median(positive)
+    )
+
+
+def weight_matrix(neighbours: Integers, weights: Floats) -> csr_array:
+    """The matrix W for which ``values @ W`` are the weighted sums over each station's neighbours.
+
+    Both arguments are stations x ranks.
+    """
+    count, ranks = neighbours.shape
+    columns = np.repeat(np.arange(count), ranks)
+    return csr_array((weights.ravel(), (neighbours.ravel(), columns)), (count, count))
+
+
+def relative_means(values: Floats, positions: Floats) -> Floats:
+    """Each station's mean rain over that of the network, from days x stations with gaps.
+
+    A station that missed the wet season would pass for a dry one. So its total is compared with
+    that of its neighbours on the same days:
+
+        mean = (own total / neighbours' total on its days) x neighbours' mean on all days.
+    """
+    reported, amounts = ~np.isnan(values), np.nan_to_num(values)
+    near = nearest_others(positions, _NEIGHBOURS)[1]
+    weights = weight_matrix(near, np.ones(near.shape))
+    counts = reported.astype(float) @ weights
+    around = np.where(counts > 0, amounts @ weights / np.maximum(counts, 1), amounts)
+    known = reported | (counts > 0)
+    # Both totals start with one ordinary wet day, so a few days of record say little.
+    start = amounts.sum() / np.count_nonzero(amounts)
+    ratios = (amounts.sum(axis=0) + start) / (around.sum(axis=0, where=reported) + start)
+    means = ratios * around.sum(axis=0) / np.maximum(known.sum(axis=0), 1)
+    # In a desert, the mean is a handful of showers, and its logarithm would be mostly chance.
+    return means / means.mean() + 0.1
