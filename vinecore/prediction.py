@@ -160,6 +160,20 @@ class Prediction:
             result[:, :, columns] = block.sample(draws, rng)
         return result
 
+    def _covered(self, observations: pd.DataFrame, level: float) -> pd.DataFrame:
+        """How far each observation counts as inside the interval: see ``scores.coverage``."""
+        low, high = 0.5 - level / 2, 0.5 + level / 2
+
+        def covered(block: Distribution, observed: Floats) -> Floats:
+            inside = (block.quantile(low) <= observed) & (observed <= block.quantile(high))
+            if not (observed == 0).any():
+                return inside.astype(float)
+            lower, upper = pit_range(block, observed)
+            overlap = np.clip(upper, low, high) - np.clip(lower, low, high)
+            return np.divide(overlap, upper - lower, out=inside.astype(float), where=upper > lower)
+
+        return self._score(observations, covered)
+
     def _blocks(self) -> Iterator[tuple[Distribution, slice]]:
         size, count = self._predictor.block_size, len(self.targets)
         with progress("Predicting", count, unit="target") as bar:

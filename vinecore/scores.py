@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._types import Floats
-from vinecore.prediction import Distribution, Prediction, pit_range
+from vinecore.prediction import Prediction
 from vinecore.quadrature import crps_of_quantiles
 
 __all__ = [
@@ -81,17 +81,7 @@ def coverage(prediction: Prediction, observations: pd.DataFrame, *, level: float
     between the interval's two levels. A calibrated prediction of rain then covers ``level`` too.
     """
     _check_level(level)
-    low, high = 0.5 - level / 2, 0.5 + level / 2
-
-    def covered(block: Distribution, observed: Floats) -> Floats:
-        inside = (block.quantile(low) <= observed) & (observed <= block.quantile(high))
-        if not (observed == 0).any():
-            return inside.astype(float)
-        lower, upper = pit_range(block, observed)
-        overlap = np.clip(upper, low, high) - np.clip(lower, low, high)
-        return np.divide(overlap, upper - lower, out=inside.astype(float), where=upper > lower)
-
-    return float(np.nanmean(prediction._score(observations, covered)))
+    return float(np.nanmean(prediction._covered(observations, level)))
 
 
 def pit_histogram(
