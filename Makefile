@@ -1,9 +1,13 @@
 # Each target makes the environment that it needs. VENV=path uses another one, PYTHON=path makes it
-# from another interpreter, and ARGS=... goes to the command.
+# from another interpreter, INSTALL=... installs the libraries with another tool than pip, and
+# ARGS=... goes to the command.
 PYTHON ?= python3
 VENV ?= .venv
 RUN := "$(VENV)/bin/python" -m
-SOURCES := pyproject.toml setup.py $(shell find vinecore -name '*.pyx' -o -name '*.px[id]')
+PIP := $(RUN) pip install --quiet --disable-pip-version-check
+INSTALL ?= $(PIP)
+PRINT_VERSION := from importlib.metadata import version; print(version("vinecore"))
+KERNELS := $(shell find vinecore -name '*.pyx' -o -name '*.px[id]')
 
 .PHONY: book test lab lint bench skill results clean
 .PRECIOUS: $(VENV)/.with-%
@@ -40,8 +44,14 @@ $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("vinecore needs Python 3.11 or later: name one, as in make PYTHON=python3.12")'
 	$(PYTHON) -m venv "$(VENV)"
 
-# The extras test and lab include book.
-$(VENV)/.with-%: $(SOURCES) | $(VENV)/pyvenv.cfg
-	@echo "Installing vinecore[$*] into $(VENV) and compiling its kernels"
-	$(RUN) pip install --quiet --disable-pip-version-check --editable ".[$*]"
-	@touch "$@" "$(VENV)/.with-book"
+$(VENV)/.compiled: pyproject.toml setup.py $(KERNELS) | $(VENV)/pyvenv.cfg
+	@echo "Compiling the kernels and installing vinecore into $(VENV)"
+	$(PIP) --no-deps --editable .
+	@touch "$@"
+
+# Asking for ".[extra]" would compile the kernels again. This asks for the very version that is
+# installed, so the installer keeps that copy and only adds the libraries.
+$(VENV)/.with-%: pyproject.toml | $(VENV)/.compiled
+	@echo "Installing the extra $* into $(VENV)"
+	$(INSTALL) "vinecore[$*]==$$("$(VENV)/bin/python" -I -c '$(PRINT_VERSION)')"
+	@touch "$@"
