@@ -1,6 +1,6 @@
 """Build the Cython modules. Everything else is in pyproject.toml."""
 
-import platform
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -16,7 +16,9 @@ VECTOR_FLAGS = {
     "_vector_avx2": AVX2_FLAGS,
     "_vector_avx512": [*AVX2_FLAGS, "-mavx512f", "-mavx512dq", "-mavx512vl"],
 }
-X86 = platform.machine().lower() in ("x86_64", "amd64")
+# The platform that is built for, which on a Mac need not be the one that builds. This leaves out
+# "universal2", whose ARM half has no such flags, and "win-amd64", as the check needs GCC or clang.
+WIDE_VECTORS = sysconfig.get_platform().endswith("x86_64")
 
 
 def module_name(extension: Extension) -> str:
@@ -34,7 +36,7 @@ extensions = cythonize(
     [
         Extension(".".join(path.with_suffix("").parts), [path.as_posix()])
         for path in sorted(Path("vinecore").rglob("*.pyx"))
-        if X86 or path.stem not in VECTOR_FLAGS
+        if WIDE_VECTORS or path.stem not in VECTOR_FLAGS
     ],
     compiler_directives={
         "language_level": 3,
