@@ -41,6 +41,18 @@ jobs:
         with:
           path: _build/html
 
+  lowest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: make .venv/.with-test
+      - run: bash .ci/lowest
+
   # Apart from the build, so that a revision of the DWD's data is reported but stops no release.
   drift:
     runs-on: ubuntu-latest
