@@ -17,7 +17,7 @@ OUTSIDE_AREA, OUTSIDE_RANGE = 1, 2
 _SLACK_KM = 0.01
 
 
-class Reach:
+class StationExtent:
     """The area and the ranges of ``columns`` that a network's reporting stations cover."""
 
     def __init__(self, network: Network, columns: Iterable[str]) -> None:
@@ -48,3 +48,6 @@ def _sides(stations: pd.DataFrame) -> Floats:
     except QhullError:  # Stations in a row enclose nothing.
         return np.vstack([np.eye(3), -np.eye(3)])
     return planes[np.abs(planes[:, 3]) < 1e-6, :3]
+
+
+Reach = StationExtent

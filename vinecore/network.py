@@ -18,6 +18,14 @@ _LONGEST_GAP_YEARS = 50
 LOWEST_M, HIGHEST_M = -500, 9000
 
 
+class InvalidPlaces(ValueError):
+    """The rows ``labels`` of a table of places have an impossible value in ``column``."""
+
+    labels: pd.Index
+    column: str
+    cause: str
+
+
 class Network:
     """Stations, in the order of their ids, with one observation a calendar day.
 
@@ -128,27 +136,33 @@ def checked_places(places: pd.DataFrame, kind: str) -> pd.DataFrame:
     if labels and places.index.name is None and places.index.dtype.kind in "iu":
         places = places.set_index(labels[0])
 
-    def refuse(bad: np.ndarray, cause: str) -> None:
+    def refuse(column: str, bad: np.ndarray, cause: str) -> None:
         if bad.any():
-            raise ValueError(f"{kind} {listing(places.index[bad])}: {cause}")
+            error = InvalidPlaces(f"{kind} {listing(places.index[bad])}: {cause}")
+            error.labels, error.column, error.cause = places.index[bad], column, cause
+            raise error
 
     def numbers(name: str) -> Floats:
         if name not in places.columns:
             return np.full(len(places), np.nan)
         values, unreadable = _floats(places[name])
-        refuse(unreadable, f"{name} is not a number")
+        refuse(name, unreadable, f"{name} is not a number")
         return values
 
     lon, lat, elevation = numbers("lon"), numbers("lat"), numbers("elevation")
-    refuse(np.isnan(lon) | np.isnan(lat), "lon or lat is missing")
+    refuse("lon", np.isnan(lon) | np.isnan(lat), "lon or lat is missing")
     refuse(
+        "lon",
         (np.abs(lon) > 1000) | (np.abs(lat) > 1000),
         "lon and lat must be in degrees; if they are projected (metres), read them with "
         'crs="EPSG:...", the code of their system',
     )
-    refuse(np.abs(lat) > 90, "lat must be in degrees, from -90 to 90; are lon and lat swapped?")
-    refuse((lon < -180) | (lon > 360), "lon must be in degrees, from -180 to 360")
     refuse(
+        "lat", np.abs(lat) > 90, "lat must be in degrees, from -90 to 90; are lon and lat swapped?"
+    )
+    refuse("lon", (lon < -180) | (lon > 360), "lon must be in degrees, from -180 to 360")
+    refuse(
+        "elevation",
         (elevation < LOWEST_M) | (elevation > HIGHEST_M),
         f"elevation must be in metres, from {LOWEST_M} to {HIGHEST_M}, or missing (NaN)",
     )

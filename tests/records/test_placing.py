@@ -37,3 +37,15 @@ def test_a_misplaced_station_whose_matches_are_not_next_door_to_each_other():
     )
     findings = check(vc.Network(stations, values)).findings
     assert moved in findings.query("kind == 'position'")["station"].tolist()
+
+
+def test_a_table_in_feet_gives_each_station_a_height_finding():
+    network = vc.load_study("eastern-us").network
+    stations = network.stations.assign(elevation=network.stations["elevation"] / 0.3048)
+    findings = check(vc.Network(stations, network.observations[:10])).findings
+    assert findings.query("kind == 'height'")["station"].tolist() == stations.index.tolist()
+
+
+def test_a_true_summit_gives_no_finding(shared_data):
+    folder = shared_data / "failing-inputs" / "true-summit"
+    assert check(vc.read_network(folder / "stations.csv", folder / "obs.csv")).findings.empty

@@ -99,16 +99,16 @@ def in_crs_units(coordinate: Any, crs: Any) -> Any:
     return coordinate.astype(float)
 
 
-def with_lon_lat(grid: Any, tile: dict[Hashable, int] | None = None) -> Any:
-    """A Dataset that has only x and y, with each cell's longitude and latitude.
+def with_described_axes(grid: Any) -> tuple[Any, Any]:
+    """A Dataset of x and y with their CF attributes, and its ``pyproj.Transformer`` to degrees.
 
-    They are lazy if the Dataset is, or in chunks of the sizes in ``tile``.
+    If x and y are lon and lat, their attributes then say so, and there is no transformer.
+    Otherwise the Dataset gets x and y once more, in the transformer's unit, as ``lon`` and ``lat``.
     """
-    if (names := plane_names(grid)) is None:
-        return grid
+    names = plane_names(grid) or ()
     if (crs := crs_of(grid)) is None:
         raise UnnamedProjection(
-            f"the grid has {names[0]} and {names[1]}, but does not name their projection: "
+            f"the grid has {' and '.join(map(str, names))}, but does not name their projection: "
             'say crs="EPSG:..." with its code, which is 4326 for longitude and latitude'
         )
     grid = grid.copy()
@@ -121,28 +121,10 @@ def with_lon_lat(grid: Any, tile: dict[Hashable, int] | None = None) -> Any:
     x, y = (in_crs_units(grid.variables[name], crs) for name in names)
     if is_lon_lat(crs):
         if float(abs(y).max()) > 90:
-            raise ValueError(f"the grid's {names[1]} is not in degrees, as {crs.name} would be")
-        return grid
-    dims = tuple(dict.fromkeys(y.dims + x.dims))
-    arrays = [each.set_dims(dims).data for each in (x, y)]
-    to_degrees = need("pyproj").Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    if tile or any(variable.chunks for variable in grid.variables.values()):
-        da, shape = need("dask.array"), tuple(grid.sizes[dim] for dim in dims)
-        sizes = tuple(tile[dim] for dim in dims) if tile else whole_rows(shape)
-        chunks = da.core.normalize_chunks(sizes, shape)
-        # Axes stay axes until a chunk is transformed, so the whole grid is never in memory.
-        arrays = [
-            da.asarray(each).rechunk(
-                [c if n > 1 else 1 for c, n in zip(chunks, each.shape, strict=True)]
-            )
-            for each in arrays
-        ]
-        both = da.map_blocks(
-            _degrees, *arrays, to_degrees, new_axis=0, chunks=(2, *chunks), dtype=float
-        )
-    else:
-        both = _degrees(arrays[0], arrays[1], to_degrees)
-    return grid.assign_coords(lon=(dims, both[0]), lat=(dims, both[1]))
+            raise ValueError(f"the grid's y is not in degrees, as {crs.name} would be")
+        return grid, None
+    transformer = need("pyproj").Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    return grid.assign_coords(lon=(x.dims, x.data), lat=(y.dims, y.data)), transformer
 
 
 def whole_rows(shape: tuple[int, ...], multiple: int = 1) -> tuple[int, ...]:
@@ -150,7 +132,7 @@ def whole_rows(shape: tuple[int, ...], multiple: int = 1) -> tuple[int, ...]:
     return multiple * max(_CHUNK_CELLS // (multiple * int(np.prod(shape[1:]))), 1), *shape[1:]
 
 
-def _degrees(x: np.ndarray, y: np.ndarray, to_degrees: Any) -> np.ndarray:
+def in_degrees(x: np.ndarray, y: np.ndarray, transformer: Any) -> np.ndarray:
     """Lon and lat, stacked. A cell that the projection puts off the Earth gets NaN."""
-    both = np.array(to_degrees.transform(*map(np.array, np.broadcast_arrays(x, y))))
+    both = np.array(transformer.transform(*map(np.array, np.broadcast_arrays(x, y))))
     return np.where(np.isfinite(both), both, np.nan)

@@ -4,27 +4,32 @@ import math
 import os
 import uuid
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import product
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from vinecore import screening
 from vinecore._messages import progress
-from vinecore.extrapolation import Reach
+from vinecore._types import FilePath
+from vinecore.extrapolation import StationExtent
+from vinecore.grid.columns import GridColumns, find_columns
 from vinecore.grid.extra import need
 from vinecore.grid.georeference import whole_rows
-from vinecore.grid.members import Members
-from vinecore.grid.opening import open_grid
-from vinecore.grid.plausibility import sample, warn_if_empty, warn_if_misplaced
+from vinecore.grid.plausibility import warn_of_faults
+from vinecore.grid.reading import open_grid
 from vinecore.grid.result import labelled
-from vinecore.grid.terrain import Terrain, read_terrain
-from vinecore.grid.tiles import Cells, Extrapolation, Statistics
+from vinecore.grid.tiles import Layers, Members, Statistics, Tile, tile_shape
 from vinecore.network import Network
-from vinecore.prediction import Predictor
+from vinecore.sites.cells import SAMPLE_SIDE
+from vinecore.stats.sampling import evenly_spaced
 
 if TYPE_CHECKING:
     import xarray
+
+    from vinecore.models.base import Model
 
 _MOST_BYTES_AT_ONCE = 8e9
 _THIN_CHUNKS = 1000
@@ -32,17 +37,9 @@ _THIN_CHUNKS = 1000
 _FEW_VALUES = 10_000_000
 
 
-class Fitted(Protocol):
-    """What a grid needs of a model."""
-
-    @property
-    def network(self) -> Network: ...
-    def _conditioned(self, given: Network | None, dates: Any, seed: int | None) -> Predictor: ...
-
-
 def predict_grid(
-    model: Fitted,
-    grid: "xarray.DataArray | xarray.Dataset | str | os.PathLike[str]",
+    model: "Model",
+    grid: "xarray.DataArray | xarray.Dataset | FilePath",
     *,
     quantiles: float | Iterable[float] = (0.025, 0.975),
     thresholds: float | Iterable[float] = (),
@@ -61,33 +58,41 @@ def predict_grid(
     needs_elevation = screening.uses_elevation(model.network.stations)
     in_file = isinstance(grid, str | os.PathLike)
 
-    def read(chunks: dict[Any, int] | None = None) -> Terrain:
+    def read(chunks: dict[Any, int] | None = None) -> GridColumns:
         opened = open_grid(grid, chunks=chunks) if isinstance(grid, str | os.PathLike) else grid
-        return read_terrain(opened, covariates, needs_elevation, crs)
+        return find_columns(opened, covariates, needs_elevation, crs)
 
-    terrain = thin = read()
+    cells = read()
     if in_file:  # In thin chunks, a sample of its rows is quick to read.
-        thin = read({terrain.dims[0]: math.ceil(terrain.shape[0] / _THIN_CHUNKS)})
-    few = sample(thin, read=in_file)
-    warn_if_empty(terrain, few)
-    warn_if_misplaced(few, model.network)
-    if "elevation" in terrain.columns and model.network.stations["elevation"].isna().all():
-        screening.warn_of_unused_elevation(model.network.stations)
-    cells = Cells(tuple(terrain.columns), ("elevation",) * needs_elevation + covariates)
+        cells = read({cells.dims[0]: math.ceil(cells.shape[0] / _THIN_CHUNKS)})
+    sample = _sample(cells, read=in_file)
     predictor = model._conditioned(given, dates, seed)
-    statistics = Statistics(cells, predictor, levels, cuts)
-    ensemble = [] if members is None else [Members(cells, predictor, members, seed)]
-    tile = statistics.tile_shape(terrain.shape, members or 0)
-    extrapolation = Extrapolation(cells, Reach(given or model.network, cells.used))
+    statistics = Statistics(predictor, levels, cuts)
+    jobs: list[Layers] = [statistics]
+    if members is not None:
+        jobs.append(Members(predictor, members, seed))
+    tile = tile_shape(cells.shape, jobs)
     if in_file:
         # Where tiles straddle the chunks, Dask reads all chunks before it predicts the first tile.
-        terrain = read(dict(zip(terrain.dims, whole_rows(terrain.shape, tile[0]), strict=True)))
-    if terrain.lazy:
-        terrain = terrain.tiled(tile)
-        arrays, flags = _lazily(terrain, [statistics, *ensemble], extrapolation)
+        cells = read(dict(zip(cells.dims, whole_rows(cells.shape, tile[0]), strict=True)))
+    cells = cells.tiled(tile)
+    warn_of_faults(cells, sample, model.network)
+
+    used = ("elevation",) * needs_elevation + covariates
+    make_tile = partial(Tile.of, tuple(cells.columns), used)
+    extent = StationExtent(given or model.network, used)
+    if cells.lazy:
+        arrays, flags = _lazily(cells, make_tile, jobs, extent)
     else:
-        arrays, flags = _at_once(terrain, tile, [statistics, *ensemble], extrapolation)
-    return labelled(arrays, flags, terrain, statistics, unit, repr(model))
+        arrays, flags = _at_once(cells, tile, make_tile, jobs, extent)
+    return labelled(arrays, flags, cells, statistics, unit, repr(model))
+
+
+def _sample(cells: GridColumns, *, read: bool) -> pd.DataFrame:
+    """Cells that are spread over the grid. Lazy columns are left out, unless they may be read."""
+    names = [k for k, column in cells.columns.items() if read or isinstance(column, np.ndarray)]
+    spread = [evenly_spaced(np.arange(length), SAMPLE_SIDE) for length in cells.shape]
+    return pd.DataFrame({k: v.ravel() for k, v in cells.picked(spread, names).items()}, dtype=float)
 
 
 def _numbers(given: Any, option: str) -> tuple[float, ...]:
@@ -102,57 +107,59 @@ def _numbers(given: Any, option: str) -> tuple[float, ...]:
 
 
 def _at_once(
-    terrain: Terrain,
+    cells: GridColumns,
     tile: tuple[int, ...],
-    jobs: list[Statistics | Members],
-    extrapolation: Extrapolation,
+    make_tile: Callable[..., Tile],
+    jobs: list[Layers],
+    extent: StationExtent,
 ) -> tuple[list[Any], Any]:
-    shapes = [(*job.leading, *terrain.shape) for job in jobs]
+    shapes = [(*job.shape, *cells.shape) for job in jobs]
     if (size := 4 * sum(map(math.prod, shapes))) > _MOST_BYTES_AT_ONCE:
         raise ValueError(
             f"the result would take {size / 1e9:,.0f} GB of memory: ask for fewer dates, or pass "
             "grid.chunk() for a lazy result, which write_grid writes piece by piece"
         )
-    columns = [np.broadcast_to(column, terrain.shape) for column in terrain.columns.values()]
-    cuts = [
+    slices = [
         [slice(start, start + step) for start in range(0, length, step)]
-        for length, step in zip(terrain.shape, tile, strict=True)
+        for length, step in zip(cells.shape, tile, strict=True)
     ]
-    tiles = [(cut, tuple(column[cut] for column in columns)) for cut in product(*cuts)]
+    pieces = [(cut, [each[cut] for each in cells.columns.values()]) for cut in product(*slices)]
     if sum(map(math.prod, shapes)) > _FEW_VALUES:  # Refuse a bad cell before the long work starts.
-        for _, arrays in tiles:
-            extrapolation.cells(*arrays)
-    flags = np.empty(terrain.shape, np.int8)
+        for _, arrays in pieces:
+            make_tile(*arrays)
+    flags = np.empty(cells.shape, np.int8)
     results = [np.empty(shape, np.float32) for shape in shapes]
     with progress("Predicting", flags.size * len(jobs), unit="cell") as bar:
-        for cut, arrays in tiles:
-            unmasked = extrapolation.cells(*arrays)
-            flags[cut] = extrapolation.flags(unmasked, arrays[0].shape)
+        for cut, arrays in pieces:
+            checked = make_tile(*arrays)
+            flags[cut] = checked.extrapolated(extent)
             for job, values in zip(jobs, results, strict=True):
-                job.fill(values[:, :, *cut], unmasked, bar.update)
+                job.fill(values[:, :, *cut], checked, bar.update)
     return results, flags
 
 
 def _lazily(
-    terrain: Terrain, jobs: list[Statistics | Members], extrapolation: Extrapolation
+    cells: GridColumns, make_tile: Callable[..., Tile], jobs: list[Layers], extent: StationExtent
 ) -> tuple[list[Any], Any]:
-    dask, da, columns = need("dask"), need("dask.array"), list(terrain.columns.values())
+    dask, da, columns = need("dask"), need("dask.array"), list(cells.columns.values())
 
-    def mapped(work: Callable, leading: tuple[int, ...], dtype: type) -> Any:
+    def mapped(work: Callable[[Tile], np.ndarray], leading: tuple[int, ...], dtype: type) -> Any:
         # One key for the fitted model, so that it travels to each worker once.
         shared = dask.delayed(work, name=f"model-{uuid.uuid4().hex}", traverse=False)
         return da.map_blocks(
-            _predict_tile,
+            partial(_predict_tile, make_tile),
             shared,
             *columns,
             new_axis=list(range(len(leading))),
             chunks=(*leading, *columns[0].chunks),
-            meta=np.empty((0,) * (len(leading) + len(terrain.shape)), dtype),
+            meta=np.empty((0,) * (len(leading) + len(cells.shape)), dtype),
         )
 
-    results = [mapped(job, job.leading, np.float32) for job in jobs]
-    return results, mapped(extrapolation, (), np.int8)
+    results = [mapped(job, job.shape, np.float32) for job in jobs]
+    return results, mapped(partial(Tile.extrapolated, extent=extent), (), np.int8)
 
 
-def _predict_tile(work: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
-    return work(*arrays)
+def _predict_tile(
+    make_tile: Callable[..., Tile], work: Callable[[Tile], np.ndarray], *arrays: np.ndarray
+) -> np.ndarray:
+    return work(make_tile(*arrays))

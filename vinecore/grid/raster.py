@@ -1,8 +1,8 @@
 """Any raster that GDAL reads, as a Dataset whose cells are read when they are needed."""
 
+import uuid
 import warnings
 import zipfile
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -49,48 +49,30 @@ def open_raster(file: Path, rows: int | None = None) -> "xarray.Dataset":
     return grid.rename(x="lon", y="lat") if in_degrees else grid
 
 
-@dataclass(frozen=True)
-class _Band:
-    """What Dask slices. It holds no open file, so any thread or worker can read it."""
-
-    address: str
-    band: int
-    shape: tuple[int, int]
-    scale: float
-    offset: float
-    ndim = 2
-    dtype = np.dtype(float)
-
-    def __getitem__(self, cells: tuple[slice, slice]) -> np.ndarray:
-        rasterio = need("rasterio")
-        window = [cut.indices(size)[:2] for cut, size in zip(cells, self.shape, strict=True)]
-        try:
-            with rasterio.open(self.address) as source:
-                values = source.read(self.band, window=tuple(window), masked=True)
-        except rasterio.errors.RasterioError as error:
-            cause = error.__cause__ or error
-            raise ValueError(f"{self.address} is damaged or cut short: {cause}") from error
-        return values.astype(float).filled(np.nan) * self.scale + self.offset
-
-
 def _variable(source: Any, address: str, band: int, rows: int | None) -> tuple[Any, ...]:
     da = need("dask.array")
     unit, scale, offset = (each[band - 1] for each in (source.units, source.scales, source.offsets))
     if metres := metres_per(unit):
         unit, scale, offset = "m", scale * metres, offset * metres
-    cells = da.from_array(
-        _Band(address, band, source.shape, scale, offset),
-        (rows, -1) if rows else georeference.whole_rows(source.shape),
-        name=False,
-        meta=np.empty((0, 0)),
-        getitem=_window,
+    sizes = (rows, -1) if rows else georeference.whole_rows(source.shape)
+    chunks = da.core.normalize_chunks(sizes, source.shape)
+    name = f"band-{uuid.uuid4().hex}"  # Not by the address: the file may have changed since.
+    cells = da.map_blocks(
+        _read, address, band, scale, offset, name=name, chunks=chunks, meta=np.empty((0, 0))
     )
     return ("y", "x"), cells, {"units": unit} if unit else {}
 
 
-def _window(band: _Band, cells: tuple[slice, slice]) -> np.ndarray:
-    """A getter of our own keeps Dask from passing later slices, with steps, down to the file."""
-    return band[cells]
+def _read(address: str, band: int, scale: float, offset: float, block_info: Any) -> np.ndarray:
+    """One chunk. The file is opened for it alone, so any thread or worker can read it."""
+    rasterio, window = need("rasterio"), tuple(block_info[None]["array-location"])
+    try:
+        with rasterio.open(address) as source:
+            values = source.read(band, window=window, masked=True)
+    except rasterio.errors.RasterioError as error:
+        cause = error.__cause__ or error
+        raise ValueError(f"{address} is damaged or cut short: {cause}") from error
+    return values.astype(float).filled(np.nan) * scale + offset
 
 
 def _address(file: Path) -> str:

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import map_coordinates, zoom
-from scipy.spatial import KDTree
+from scipy.ndimage import zoom
 
 from vinecore import geometry
 from vinecore._types import Floats
+from vinecore.grid.columns import GridColumns, find_columns
 from vinecore.grid.extra import need
-from vinecore.grid.terrain import read_terrain
 from vinecore.network import HIGHEST_M, LOWEST_M
 from vinecore.sites import relief
-from vinecore.sites.smoothing import KM_A_DEGREE, Lattice
+from vinecore.sites.smoothing import KM_A_DEGREE, Lattice, bilinear
+from vinecore.stats.neighbours import nearest
+from vinecore.stats.sampling import evenly_spaced
 
 # Projections bend so little that this many points along a side place every cell between them.
 _ANCHORS = 200
@@ -24,9 +25,25 @@ _MARGIN_SHARE, _MARGIN_KM = 0.15, 20.0
 
 def relief_heights(grid: Any, stations: pd.DataFrame) -> tuple[Lattice, np.ndarray]:
     """The lattice and the heights that a model of these stations keeps of a grid."""
-    source = _Source(grid)
-    lattice, shape = source.lattice(stations)
-    return lattice, source.resampled(lattice, shape)
+    cells = find_columns(grid, (), True)
+    if len(cells.shape) != 2 or min(cells.shape) < 3:
+        raise ValueError(f"it must be a raster of at least 3 x 3 cells, not {cells.shape}")
+    layout, heights = _layout(cells)
+    if not -90 <= layout.box.south < layout.box.north <= 90:
+        raise ValueError("its lat is not in degrees")
+    lattice, shape = _lattice(layout, stations)
+    lon = lattice.west + lattice.lon_step * np.arange(shape[1])
+    indices = layout.indices(lon, lattice.latitudes(shape[0]))
+    sizes = np.array(heights.shape)[:, None, None]
+    inside = ((indices >= -0.5) & (indices <= sizes - 0.5)).all(axis=0)
+    result = np.full(shape, relief.NO_DATA, np.int16)
+    if inside.any():
+        block = max(int((np.array([lattice.lat_step, lattice.lon_step]) / layout.steps).min()), 1)
+        metres = np.rint(_interpolated(heights, indices[:, inside], block))
+        result[inside] = np.nan_to_num(metres, nan=relief.NO_DATA)
+    if (result == relief.NO_DATA).all():
+        raise ValueError("it has no elevations in metres around the stations")
+    return lattice, result
 
 
 @dataclass(frozen=True)
@@ -105,7 +122,7 @@ class _Mesh:
         if not placed.any():
             raise ValueError("none of its cells has a position")
         self._anchors = np.stack(np.meshgrid(*picks, indexing="ij"), axis=-1)[placed]
-        self._tree, self._strides = KDTree(xyz[placed]), strides[placed]
+        self._xyz, self._strides = xyz[placed], strides[placed]
         self.box = _Box.around(lon[placed], lat[placed])
         cell_km = np.median(np.linalg.norm(self._strides, axis=1), axis=0).min()
         self.steps = cell_km / self.box.km_a_degree
@@ -113,8 +130,8 @@ class _Mesh:
     def indices(self, lon: Floats, lat: Floats) -> Floats:
         """A linear step from the nearest anchor at some of the nodes, and bilinear between."""
         xyz = _cartesian(*np.meshgrid(*(np.linspace(x[0], x[-1], _ANCHORS) for x in (lon, lat))))
-        near = self._tree.query(xyz)[1]
-        steps = np.linalg.pinv(self._strides)[near] @ (xyz - self._tree.data[near])[..., None]
+        near = nearest(self._xyz, xyz, 1)[1][:, 0]
+        steps = np.linalg.pinv(self._strides)[near] @ (xyz - self._xyz[near])[..., None]
         found = (self._anchors[near] + steps[..., 0]).T.reshape(2, _ANCHORS, _ANCHORS)
         factors = len(lat) / _ANCHORS, len(lon) / _ANCHORS
         return np.array([zoom(each, factors, order=1, mode="nearest") for each in found])
@@ -124,68 +141,41 @@ def _cartesian(lon: Floats, lat: Floats) -> Floats:
     return geometry.cartesian(pd.DataFrame({"lon": lon.ravel(), "lat": lat.ravel()}))
 
 
-class _Source:
-    """A grid of elevations. Its cells are read only when they are resampled."""
+def _layout(cells: GridColumns) -> tuple[_Axes | _Mesh, Any]:
+    """Where the cells are, and their heights in the order of rows and columns that this assumes."""
+    heights, lon, lat = (cells.columns[key] for key in ("elevation", "lon", "lat"))
+    if 1 in lon.shape and 1 in lat.shape and not cells.transformer:
+        axes = _Axes(np.array(lon, float).ravel(), np.array(lat, float).ravel())
+        return axes, heights if lat.shape[1] == 1 else heights.T
+    picks = [evenly_spaced(np.arange(length), _ANCHORS) for length in cells.shape]
+    anchors = cells.picked(picks, ["lon", "lat"])
+    return _Mesh(anchors["lon"].astype(float), anchors["lat"].astype(float), picks), heights
 
-    def __init__(self, grid: Any) -> None:
-        terrain = read_terrain(grid, (), True)
-        if len(terrain.shape) != 2 or min(terrain.shape) < 3:
-            raise ValueError(f"it must be a raster of at least 3 x 3 cells, not {terrain.shape}")
-        self._heights, lon, lat = (terrain.columns[key] for key in ("elevation", "lon", "lat"))
-        self._layout: _Axes | _Mesh
-        if 1 in lon.shape and 1 in lat.shape:
-            self._heights = self._heights if lat.shape[1] == 1 else self._heights.T
-            self._layout = _Axes(np.array(lon, float).ravel(), np.array(lat, float).ravel())
-        else:
-            picks = [np.unique(np.linspace(0, n - 1, _ANCHORS).astype(int)) for n in terrain.shape]
-            few = read_terrain(grid.isel(dict(zip(terrain.dims, picks, strict=True))), (), True)
-            lon, lat = (np.array(few.columns[key], float) for key in ("lon", "lat"))
-            lon, lat = np.broadcast_arrays(lon, lat)
-            self._layout = _Mesh(lon, lat, picks)
-        if not -90 <= self._layout.box.south < self._layout.box.north <= 90:
-            raise ValueError("its lat is not in degrees")
 
-    def lattice(self, stations: pd.DataFrame) -> tuple[Lattice, tuple[int, int]]:
-        """The finest lattice that a model may keep, with its rows and columns."""
-        own = self._layout.box
-        steps = np.maximum(self._layout.steps, relief.FINEST_KM / KM_A_DEGREE)
-        # Room for the fade, and for the spline's reach beyond it.
-        box = own.widened(relief.FADE_KM + 3 * (steps * own.km_a_degree).max())
-        if (box.sides / steps).prod() > relief.MOST_CELLS:
-            near = _Box.around(stations["lon"].to_numpy(), stations["lat"].to_numpy())
-            margin = _MARGIN_KM + _MARGIN_SHARE * (near.sides * near.km_a_degree).max()
-            box = box.overlap(near.widened(margin)) or box
-            steps *= max(np.sqrt((box.sides / steps).prod() / relief.MOST_CELLS), 1)
-        # Counted from the grid's own corner, nodes fall on the cells of a grid in lon and lat.
-        north = own.north + steps[0] * np.floor((box.north - own.north) / steps[0])
-        west = own.west - steps[1] * np.floor((own.west - box.west) / steps[1])
-        rows, columns = (np.array([north - box.south, box.east - west]) / steps + 1e-6).astype(int)
-        lattice = Lattice(float(north), float(west), *steps.tolist())
-        return lattice, (max(int(rows), 0) + 1, max(int(columns), 0) + 1)
+def _lattice(layout: _Axes | _Mesh, stations: pd.DataFrame) -> tuple[Lattice, tuple[int, int]]:
+    """The finest lattice that a model may keep, with its rows and columns."""
+    own, steps = layout.box, np.maximum(layout.steps, relief.FINEST_KM / KM_A_DEGREE)
+    # Room for the fade, and for the spline's reach beyond it.
+    box = own.widened(relief.FADE_KM + 3 * (steps * own.km_a_degree).max())
+    if (box.sides / steps).prod() > relief.MOST_CELLS:
+        near = _Box.around(stations["lon"].to_numpy(), stations["lat"].to_numpy())
+        margin = _MARGIN_KM + _MARGIN_SHARE * (near.sides * near.km_a_degree).max()
+        box = box.overlap(near.widened(margin)) or box
+        steps *= max(np.sqrt((box.sides / steps).prod() / relief.MOST_CELLS), 1)
+    # Counted from the grid's own corner, nodes fall on the cells of a grid in lon and lat.
+    north = own.north + steps[0] * np.floor((box.north - own.north) / steps[0])
+    west = own.west - steps[1] * np.floor((own.west - box.west) / steps[1])
+    rows, columns = (np.array([north - box.south, box.east - west]) / steps + 1e-6).astype(int)
+    lattice = Lattice(float(north), float(west), *steps.tolist())
+    return lattice, (max(int(rows), 0) + 1, max(int(columns), 0) + 1)
 
-    def resampled(self, lattice: Lattice, shape: tuple[int, int]) -> np.ndarray:
-        """Whole metres: bilinear between the cells, or between means of blocks of finer cells."""
-        lon = lattice.west + lattice.lon_step * np.arange(shape[1])
-        indices = self._layout.indices(lon, lattice.latitudes(shape[0]))
-        sizes = np.array(self._heights.shape)[:, None, None]
-        inside = ((indices >= -0.5) & (indices <= sizes - 0.5)).all(axis=0)
-        result = np.full(shape, relief.NO_DATA, np.int16)
-        if inside.any():
-            indices = indices[:, inside]
-            first, last = indices.min(axis=1).astype(int), indices.max(axis=1).astype(int) + 2
-            blocks = (np.array([lattice.lat_step, lattice.lon_step]) / self._layout.steps).min()
-            block = max(int(blocks), 1)
-            heights = _block_means(self._heights[*map(slice, first, last)], block)
-            where = (indices - first[:, None] + 0.5) / block - 0.5
-            total, weight = (
-                map_coordinates(layer, where, float, order=1, mode="nearest")
-                for layer in (np.nan_to_num(heights), ~np.isnan(heights))
-            )
-            means = np.rint(total / np.maximum(weight, 0.5))
-            result[inside] = np.where(weight >= 0.5, means, relief.NO_DATA)
-        if (result == relief.NO_DATA).all():
-            raise ValueError("it has no elevations in metres around the stations")
-        return result
+
+def _interpolated(heights: Any, indices: Floats, block: int) -> Floats:
+    """Bilinear between the means of blocks of cells. Only the window that is needed is read."""
+    first, last = indices.min(axis=1).astype(int), indices.max(axis=1).astype(int) + 2
+    means = _block_means(heights[*map(slice, first, last)], block)
+    where = (indices - first[:, None] + 0.5) / block - 0.5
+    return bilinear(means, ~np.isnan(means), where, least_weight=0.5)
 
 
 def _block_means(heights: Any, block: int) -> Floats:

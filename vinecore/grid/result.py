@@ -6,8 +6,8 @@ import numpy as np
 
 from vinecore._version import __version__
 from vinecore.extrapolation import OUTSIDE_AREA, OUTSIDE_RANGE
+from vinecore.grid.columns import GridColumns
 from vinecore.grid.extra import need
-from vinecore.grid.terrain import Terrain
 from vinecore.grid.tiles import Statistics
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ _CF_UNITS = {"°C": "degC", "°F": "degF"}
 def labelled(
     arrays: list[Any],
     flags: Any,
-    terrain: Terrain,
+    grid: GridColumns,
     statistics: Statistics,
     unit: str | None,
     model: str,
@@ -28,16 +28,16 @@ def labelled(
     values, *ensemble = arrays
     xr, days = need("xarray"), statistics.predictor.days
     units = {"units": _CF_UNITS.get(unit, unit)} if unit else {}
-    mapping = {"grid_mapping": terrain.grid_mapping} if terrain.grid_mapping else {}
+    mapping = {"grid_mapping": grid.grid_mapping} if grid.grid_mapping else {}
 
     def field(dims: list[str], data: Any, long_name: str, **attrs: Any) -> Any:
         attrs = {"long_name": long_name, **attrs}
-        return xr.Variable((*dims, *terrain.dims), data, attrs, mapping)
+        return xr.Variable((*dims, *grid.dims), data, attrs, mapping)
 
     def axis(dim: str, data: Any, **attrs: Any) -> Any:
         return xr.Variable(dim, np.array(data), attrs, {"_FillValue": None})
 
-    coords = {"time": axis("time", days, standard_name="time", axis="T"), **terrain.coords}
+    coords = {"time": axis("time", days, standard_name="time", axis="T"), **grid.coords}
     coords["time"].encoding |= {"units": f"days since {days[0]:%Y-%m-%d}", "dtype": "int32"}
     fields = {"mean": field(["time"], values[0], "predictive mean", **units)}
     first = 1 + len(statistics.levels)

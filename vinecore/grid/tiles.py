@@ -1,43 +1,44 @@
 """The work on one tile of a grid, in plain NumPy, so that any worker can do it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Integers
-from vinecore.extrapolation import Reach
-from vinecore.network import LOWEST_M, checked_places
-from vinecore.prediction import Predictor
+from vinecore._messages import listing
+from vinecore._types import Floats, Integers
+from vinecore.draws.coherent import CoherentPredictor
+from vinecore.extrapolation import StationExtent
+from vinecore.network import LOWEST_M, InvalidPlaces, checked_places
+from vinecore.prediction import Predictor, generator
 
 # A tile holds at most this many results (48 MB) and this many of the model's blocks.
 _TILE_VALUES = 12_000_000
 _TILE_BLOCKS = 64
 _TILE_CELLS = 100_000
-
-Done = Callable[[int], object]
-# A tile's cells that are not masked, and their flat positions in it.
-Unmasked = tuple[pd.DataFrame, Integers]
+# Draws are made in double precision, so this many at once take 10 MB.
+_DRAWS_AT_ONCE = 1_250_000
+# With fewer cells than this at once, most of the time for draws would go into the noise.
+_FEWEST_CELLS = 512
 
 
 @dataclass(frozen=True)
-class Cells:
-    """How the arrays of a tile become a table of places.
+class Tile:
+    """The cells of a tile that are not masked, and their flat positions in its ``shape``."""
 
-    ``names`` labels the arrays. ``used`` are those, besides lon and lat, that the model needs.
-    """
+    places: pd.DataFrame
+    positions: Integers
+    shape: tuple[int, ...]
 
-    names: tuple[str, ...]
-    used: tuple[str, ...]
-
-    def __call__(self, *arrays: np.ndarray) -> Unmasked:
-        """The cells without a NaN, checked."""
+    @classmethod
+    def of(cls, names: tuple[str, ...], used: tuple[str, ...], *arrays: np.ndarray) -> "Tile":
+        """A NaN in any of the arrays masks a cell. Those that are ``used`` are kept and checked."""
         values = np.array([array.ravel() for array in arrays], float)
         positions = np.flatnonzero(~np.isnan(values).any(axis=0))
-        wanted = ["lon", "lat", *self.used]
-        values = values[[self.names.index(name) for name in wanted]].take(positions, axis=1)
+        wanted = ["lon", "lat", *used]
+        values = values[[names.index(name) for name in wanted]].take(positions, axis=1)
         if (infinite := np.isinf(values).any(axis=1)).any():
             name = wanted[infinite.argmax()]
             raise ValueError(f"the grid's {name} is infinite somewhere: NaN masks a cell")
@@ -45,107 +46,106 @@ class Cells:
         values[0, (values[0] < -180) & (values[0] >= -360)] += 360
         table = pd.DataFrame(values.T, columns=wanted, copy=False)
         try:
-            return checked_places(table, "grid cell"), positions
-        except ValueError:
-            # Labels are slow to make, so only a refusal gets them, to say where its cells are.
-            labels = pd.MultiIndex.from_frame(table[["lon", "lat"]].round(4))
-        try:
-            return checked_places(table.set_axis(labels), "grid cell"), positions
-        except ValueError as error:
-            advice = _advice(table["elevation"]) if ": elevation must" in str(error) else ""
-            raise ValueError(f"{error}{advice}") from None
+            return cls(checked_places(table, "grid cell"), positions, arrays[0].shape)
+        except InvalidPlaces as error:
+            raise ValueError(_refusal(table.loc[error.labels], error)) from None
+
+    def extrapolated(self, extent: StationExtent) -> np.ndarray:
+        flags = np.zeros(self.shape, np.int8)
+        flags.flat[self.positions] = extent.flags(self.places)
+        return flags
 
 
-def _advice(heights: pd.Series) -> str:
+def _refusal(cells: pd.DataFrame, error: InvalidPlaces) -> str:
+    """Cells are named by their positions, since their row numbers would tell a user nothing."""
+    where = listing(cells[["lon", "lat"]].round(4).itertuples(index=False, name=None))
+    message = f"grid cell {where}: {error.cause}"
+    if error.column != "elevation":
+        return message
+    heights = cells["elevation"]
     worst = heights.min() if heights.min() < LOWEST_M else heights.max()
     return (
-        f". The grid has {worst:g}: declare a code for no data with gdal_translate -a_nodata, "
-        "mask the sea floor, or convert heights in another unit"
+        f"{message}. The grid has {worst:g}: declare a code for no data with "
+        "gdal_translate -a_nodata, mask the sea floor, or convert heights in another unit"
     )
 
 
-class TileWork(ABC):
-    """Gives something x days for each cell of a tile, and NaN where a cell is masked."""
+class Layers(ABC):
+    """``count`` results for each day and cell of a tile, with NaN where a cell is masked."""
 
-    cells: Cells
+    def __init__(self, predictor: Predictor, count: int, block_size: int) -> None:
+        self.predictor, self.block_size = predictor, block_size
+        self.shape = count, len(predictor.days)
 
-    @property
     @abstractmethod
-    def leading(self) -> tuple[int, int]:
-        """The sizes of the result's axes before the tile's."""
+    def at(self, places: pd.DataFrame) -> Iterable[Floats]:
+        """Each layer in turn, as days x places."""
 
-    def __call__(self, *arrays: np.ndarray) -> np.ndarray:
-        result = np.empty((*self.leading, *arrays[0].shape), np.float32)
-        self.fill(result, self.cells(*arrays), lambda count: None)
+    def __call__(self, tile: Tile) -> np.ndarray:
+        result = np.empty((*self.shape, *tile.shape), np.float32)
+        self.fill(result, tile, lambda count: None)
         return result
 
-    def fill(self, tile: np.ndarray, unmasked: Unmasked, done: Done) -> None:
-        """Write into ``tile``, whose cells must be contiguous, and report the cells done."""
-        places, positions = unmasked
-        flat = tile.reshape(*self.leading, -1)
-        if masked := flat.shape[2] - len(places):
+    def fill(self, result: np.ndarray, tile: Tile, report: Callable[[int], object]) -> None:
+        """Write into ``result``, whose cells must be contiguous, and report the cells done."""
+        flat = result.reshape(*self.shape, -1)
+        if masked := flat.shape[2] - len(tile.places):
             flat.fill(np.nan)
-            done(masked)
-        self._predict(places, flat, positions, done)
+            report(masked)
+        for start in range(0, len(tile.places), self.block_size):
+            rows = slice(start, start + self.block_size)
+            places, columns = tile.places.iloc[rows], tile.positions[rows] if masked else rows
+            for layer, values in zip(flat, self.at(places), strict=True):
+                layer[:, columns] = values
+            report(len(places))
 
-    @abstractmethod
-    def _predict(
-        self, places: pd.DataFrame, flat: np.ndarray, positions: Integers, done: Done
+
+class Statistics(Layers):
+    """The mean, then the quantiles, then the probabilities."""
+
+    def __init__(
+        self, predictor: Predictor, levels: tuple[float, ...], thresholds: tuple[float, ...]
     ) -> None:
-        """Write the results of ``places`` at their ``positions`` along the last axis."""
+        super().__init__(predictor, 1 + len(levels) + len(thresholds), predictor.block_size)
+        self.levels, self.thresholds = levels, thresholds
+
+    def at(self, places: pd.DataFrame) -> Iterator[Floats]:
+        distribution = self.predictor(places)
+        yield (mean := distribution.mean())
+        for level in self.levels:
+            yield distribution.quantile(level)
+        for threshold in self.thresholds:
+            yield distribution.cdf(np.broadcast_to(threshold, mean.shape))
 
 
-@dataclass(frozen=True)
-class Statistics(TileWork):
-    """The mean, quantiles and probabilities of a tile, as statistics x days x cells."""
+class Members(Layers):
+    """Ensemble fields: the draws of ``Prediction.sample``. All tiles share one seed."""
 
-    cells: Cells
-    predictor: Predictor
-    levels: tuple[float, ...]
-    thresholds: tuple[float, ...]
+    def __init__(self, predictor: Predictor, count: int, seed: int | None) -> None:
+        if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
+            raise ValueError(f"members must be a whole number of at least 1, not {count!r}")
+        if not isinstance(predictor, CoherentPredictor):
+            raise ValueError(
+                "the paper's models predict each place alone, so they have no joint fields: "
+                "members needs LocalVine or Kriging"
+            )
+        by_memory = max(_DRAWS_AT_ONCE // (int(count) * len(predictor.days)), _FEWEST_CELLS)
+        super().__init__(predictor, int(count), min(by_memory, predictor.block_size))
+        self._rng = generator(seed)
+        # Estimated here, and not by each worker.
+        predictor.process()
 
-    @property
-    def leading(self) -> tuple[int, int]:
-        return 1 + len(self.levels) + len(self.thresholds), len(self.predictor.days)
-
-    def tile_shape(self, shape: tuple[int, ...], members: int = 0) -> tuple[int, ...]:
-        """Whole rows where they fit. No caller's chunks count, so they cannot change a digit."""
-        by_memory = _TILE_VALUES // ((self.leading[0] + members) * self.leading[1])
-        room = min(by_memory, _TILE_BLOCKS * self.predictor.block_size, _TILE_CELLS)
-        sizes: list[int] = []
-        for length in reversed(shape):
-            pieces = -(-length // max(room, 1))
-            sizes.insert(0, -(-length // pieces))
-            room //= length
-        return tuple(sizes)
-
-    def _predict(
-        self, places: pd.DataFrame, flat: np.ndarray, positions: Integers, done: Done
-    ) -> None:
-        masked = len(places) < flat.shape[2]
-        for start in range(0, len(places), self.predictor.block_size):
-            rows = slice(start, start + self.predictor.block_size)
-            block, where = self.predictor(places.iloc[rows]), positions[rows] if masked else rows
-            flat[0][:, where] = mean = block.mean()
-            for row, level in enumerate(self.levels, 1):
-                flat[row][:, where] = block.quantile(level)
-            for row, threshold in enumerate(self.thresholds, 1 + len(self.levels)):
-                flat[row][:, where] = block.cdf(np.broadcast_to(threshold, mean.shape))
-            done(mean.shape[1])
+    def at(self, places: pd.DataFrame) -> Floats:
+        return self.predictor(places).sample(self.shape[0], self._rng)
 
 
-@dataclass(frozen=True)
-class Extrapolation:
-    """Flags for the cells of a tile that lie beyond the stations."""
-
-    cells: Cells
-    reach: Reach
-
-    def __call__(self, *arrays: np.ndarray) -> np.ndarray:
-        return self.flags(self.cells(*arrays), arrays[0].shape)
-
-    def flags(self, unmasked: Unmasked, shape: tuple[int, ...]) -> np.ndarray:
-        places, positions = unmasked
-        flags = np.zeros(shape, np.int8)
-        flags.flat[positions] = self.reach.flags(places)
-        return flags
+def tile_shape(shape: tuple[int, ...], jobs: list[Layers]) -> tuple[int, ...]:
+    """Whole rows where they fit. No caller's chunks count, so they cannot change a digit."""
+    by_memory = _TILE_VALUES // sum(job.shape[0] * job.shape[1] for job in jobs)
+    room = min(by_memory, _TILE_BLOCKS * jobs[0].block_size, _TILE_CELLS)
+    sizes: list[int] = []
+    for length in reversed(shape):
+        pieces = -(-length // max(room, 1))
+        sizes.insert(0, -(-length // pieces))
+        room //= length
+    return tuple(sizes)

@@ -1,19 +1,12 @@
 """Real terrain for the book's maps, from pvlib's elevation model or the atlas made of it."""
 
-from importlib.util import find_spec
-from pathlib import Path
-
-import netCDF4
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from vinecore import geometry
 from vinecore.sites import atlas
-
-_CELLS_A_DEGREE = 12
-# The file holds a byte a cell, from 90 N and 180 W.
-_STEP_M, _LOWEST_M, _SEA = 28.0, -450.0, 255
+from vinecore.sites.pvlib_heights import CELLS_A_DEGREE, world_heights
 
 
 def relief(stations: pd.DataFrame, *, cells: int = 40_000, smooth: bool = False) -> xr.DataArray:
@@ -24,26 +17,19 @@ def relief(stations: pd.DataFrame, *, cells: int = 40_000, smooth: bool = False)
     """
     if smooth:
         return _close_up(stations, int(np.sqrt(cells)))
-    package = find_spec("pvlib")
-    if package is None or package.origin is None:
-        raise ImportError("the terrain comes with pvlib, which is in vinecore's extra 'book'")
-    with netCDF4.Dataset(Path(package.origin).with_name("data") / "Altitude.h5") as file:
-        file.set_auto_mask(False)
-        world = file["Altitude"][:]
-
+    world = world_heights()
     centre = geometry.central_longitude(stations)
-    x = (centre + geometry.degrees_east(stations, centre) + 180) * _CELLS_A_DEGREE
-    y = (90 - stations["lat"].to_numpy()) * _CELLS_A_DEGREE
+    x = (centre + geometry.degrees_east(stations, centre) + 180) * CELLS_A_DEGREE
+    y = (90 - stations["lat"].to_numpy()) * CELLS_A_DEGREE
     margin = 2 + 0.06 * max(np.ptp(x), np.ptp(y))
     step = int(np.ceil(np.sqrt((np.ptp(x) + 2 * margin) * (np.ptp(y) + 2 * margin) / cells)))
     columns, rows = (np.arange(int(v.min() - margin), int(v.max() + margin), step) for v in (x, y))
     rows = rows[(rows >= 0) & (rows < len(world))]
-    codes = world[np.ix_(rows, columns % world.shape[1])]
+    heights = world[np.ix_(rows, columns % world.shape[1])].astype(float)
     coords = {
-        "lat": 90 - (rows + 0.5) / _CELLS_A_DEGREE,
-        "lon": (columns % world.shape[1] + 0.5) / _CELLS_A_DEGREE - 180,
+        "lat": 90 - (rows + 0.5) / CELLS_A_DEGREE,
+        "lon": (columns % world.shape[1] + 0.5) / CELLS_A_DEGREE - 180,
     }
-    heights = np.where(codes == _SEA, np.nan, _LOWEST_M + _STEP_M * codes)
     return xr.DataArray(heights, coords, name="elevation", attrs={"units": "m"})
 
 

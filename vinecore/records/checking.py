@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
 
 from vinecore._messages import warn
 from vinecore._threads import serial_blas
-from vinecore._types import Floats, Integers
+from vinecore._types import Floats
 from vinecore.network import Network
 from vinecore.records import faults, outliers, placing
 from vinecore.records.anomalies import Anomalies
@@ -63,11 +62,17 @@ def check(network: Network) -> Report:
     flags = np.isnan(values) & ~np.isnan(observed)
 
     gross = gross_errors(Network(stations, table.mask(flags))).to_numpy()
+    anomalies, stepped = None, []
+    if comparable and not transform and not np.isnan(values[~gross]).all():
+        anomalies = Anomalies.of(np.where(gross, np.nan, values), days)
+        stepped = list(steps(anomalies, near))
+    misplaced = placing.misplaced(observed, stations, anomalies, [each.station for each in stepped])
+    # A wrong position would explain a station's steps.
+    elsewhere = {each.station for each in misplaced if each.kind == "position"}
+    found += misplaced + [each for each in stepped if each.station not in elsewhere]
     offsets = np.zeros(values.shape)
-    if comparable and not transform:
-        found += _steps_and_placing(np.where(gross, np.nan, values), stations, days, near)
-        for finding in found:
-            offsets[finding.cells] += finding.offset * (finding.kind == "step")
+    for finding in found:
+        offsets[finding.cells] += finding.offset * (finding.kind == "step")
     scores: Floats = np.zeros(values.shape)
     band: Floats = np.full((3, *values.shape), np.nan)
     if not np.isnan(values[~gross]).all():
@@ -78,20 +83,4 @@ def check(network: Network) -> Report:
     for finding in found:
         band[:, *finding.cells] -= finding.offset * (finding.kind == "height")
 
-    return Report.of(network, placing.with_terrain(found, observed, stations), band)
-
-
-def _steps_and_placing(
-    values: Floats, stations: pd.DataFrame, days: pd.DatetimeIndex, near: Integers
-) -> list[Finding]:
-    """Findings that flag no value. A wrong position would explain a station's others."""
-    misplaced = list(placing.wrong_positions(values, stations))
-    for finding in misplaced:
-        values[finding.cells] = np.nan
-    if np.isnan(values).all():
-        return misplaced
-    anomalies = Anomalies.of(values, days)
-    stepped = list(steps(anomalies, near))
-    explained = {finding.station for finding in stepped}
-    heights = placing.wrong_heights(anomalies, stations)
-    return misplaced + stepped + [each for each in heights if each.station not in explained]
+    return Report.of(network, found, band)

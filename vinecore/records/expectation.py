@@ -12,9 +12,9 @@ from scipy.ndimage import uniform_filter1d
 
 from vinecore._types import Booleans, Floats
 from vinecore.records.anomalies import Anomalies, seasonal_means
-from vinecore.records.levels import expected_levels
 from vinecore.records.regression import Links, Regression, regressions
 from vinecore.records.smoother import Smoother, persistent_shares
+from vinecore.sites.levels import expected_levels
 
 # A station's own seasonal waves have about this share of the variance of its residuals, and this
 # many days tell as much of them as one independent day. It matters for a record under a year.

@@ -1,1 +1,1 @@
-"""What is known of a place besides its position: terrain, sea and towns."""
+"""What is known of a place, and whether a station's height and position agree with it."""

@@ -4,6 +4,8 @@ The file holds smoothed rasters, cut into tiles that overlap, so a look-up reads
 that it needs and no tile's edge shows. packed/build.py makes it and defines each layer.
 """
 
+import hashlib
+import zipfile
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -16,6 +18,8 @@ from vinecore.sites.packing import from_bytes
 from vinecore.sites.smoothing import Lattice
 
 FILE = Path(__file__).with_name("packed") / "atlas.npz"
+# The checksum of the atlas that model files of format 2 were fitted with. They do not name it.
+FIRST_CHECKSUM = "cc0095cb0d35a8bd"
 TILE_DEGREES = 30
 TILE_ROWS, TILE_COLUMNS = 180 // TILE_DEGREES, 360 // TILE_DEGREES
 # The cells that the spline reads beyond a tile.
@@ -40,6 +44,13 @@ COARSE = Sheet(
     "coarse", 12, {"height": 28, "floor": 6, "basin": 1 / 8, "rugged": 1 / 10, "maritime": 1 / 100}
 )
 FINE = Sheet("fine", 24, {"coast": 1 / 40, "town": 1 / 10})
+
+
+def checksum() -> str:
+    """A name for the atlas's values, from the tiles' own checksums. Compression does not count."""
+    with zipfile.ZipFile(FILE) as archive:
+        tiles = sorted((tile.filename, tile.CRC) for tile in archive.infolist())
+    return hashlib.sha256(str(tiles).encode("ascii")).hexdigest()[:16]
 
 
 def look_up(lon: Floats, lat: Floats) -> dict[str, Floats]:

@@ -43,12 +43,12 @@ def features(layers: Layers, elevation: Floats | None) -> Layers:
         # Where the floor is the sea, cold air does not pool on it.
         "above_sea": 2 * layers["coast"] * coarse,
     }
-    if "say" in layers:
+    if "weight" in layers:
         # The bed of the sea is no valley floor.
-        lowest, say = np.minimum(layers["floor"], 0), layers["say"]
+        lowest, weight = np.minimum(layers["floor"], 0), layers["weight"]
         for name in _FLOORS[1:]:
             fine = np.arcsinh((height - np.maximum(layers[name], lowest)) / 15)
-            found[f"above_{name}"] = say * fine + (1 - say) * coarse
+            found[f"above_{name}"] = weight * fine + (1 - weight) * coarse
     if elevation is None:
         found["height"] = height / 50
     return found
@@ -92,7 +92,7 @@ class Surroundings:
     def comparisons(self) -> pd.DataFrame:
         """How the features differ in each pair of sites, where the stations span half of that."""
         plain = dict.fromkeys([*atlas.COARSE.steps, *atlas.FINE.steps, *_FLOORS], 0.0)
-        plain |= {"say": 1.0} if self.relief else {}
+        plain |= {"weight": 1.0} if self.relief else {}
         rows = {}
         for label, pair in _COMPARISONS.items():
             layers = pd.DataFrame([plain | site for site in pair])

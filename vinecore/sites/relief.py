@@ -7,25 +7,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import distance_transform_edt, map_coordinates
+from scipy.ndimage import distance_transform_edt
 
 from vinecore._types import Floats
 from vinecore.network import HIGHEST_M, LOWEST_M
 from vinecore.sites._spline import spline
 from vinecore.sites.packing import from_bytes, to_bytes
-from vinecore.sites.smoothing import KM_A_DEGREE, Lattice
+from vinecore.sites.smoothing import KM_A_DEGREE, Lattice, bilinear
 
 # So many cells take about 5 MB in a model file.
 MOST_CELLS = 4_000_000
 # Finer cells cost time, and the narrowest floor would smooth them away.
 FINEST_KM = 0.08
 NO_DATA = -32768
-# Beyond its edges and into its holes, the terrain's say fades out over this distance.
+# Beyond its edges and into its holes, the terrain's weight fades out over this distance.
 FADE_KM = 3.0
 # The width of each floor in km. Both have a softness of 10 m.
 _FLOORS, _SOFTNESS_M = {"near_floor": 0.4, "wide_floor": 1.2}, 10.0
-# Stored units in a metre of floor, and in a full say.
-_FLOOR_UNITS, _SAY_UNITS = 3, 1000
+# Stored units in a metre of floor, and in a full weight.
+_FLOOR_UNITS, _WEIGHT_UNITS = 3, 1000
 
 
 class Relief:
@@ -40,28 +40,23 @@ class Relief:
         )
         filled = heights[*nearest].astype(float)
         floors = [lattice.floor(filled, width, _SOFTNESS_M) for width in _FLOORS.values()]
-        say = np.clip(2 - 2 * km / FADE_KM, 0, 1)
-        layers = [_SAY_UNITS * say, *(_FLOOR_UNITS * floor for floor in floors)]
+        weight = np.clip(2 - 2 * km / FADE_KM, 0, 1)
+        layers = [_WEIGHT_UNITS * weight, *(_FLOOR_UNITS * floor for floor in floors)]
         self._layers = np.stack([np.rint(layer).astype(np.int16) for layer in layers], axis=-1)
 
     def look_up(self, lon: Floats, lat: Floats) -> dict[str, Floats]:
-        """The two floors, and the terrain's ``say``: 1 on its cells, and 0 far from them."""
+        """The two floors, and the terrain's ``weight``: 1 on its cells, and 0 far from them."""
         rows, columns = self.lattice.positions(lon, lat, self.heights.shape[1])
-        say, *floors = spline(self._layers, rows, columns).T
-        say[self._outside(rows, columns)] = 0
+        weight, *floors = spline(self._layers, rows, columns).T
+        weight[self._outside(rows, columns)] = 0
         found = {name: floor / _FLOOR_UNITS for name, floor in zip(_FLOORS, floors, strict=True)}
-        return found | {"say": say / _SAY_UNITS}
+        return found | {"weight": weight / _WEIGHT_UNITS}
 
     def height(self, lon: Floats, lat: Floats) -> Floats:
         """Bilinear among those of the four cells around a place that have data, or else NaN."""
         where = self.lattice.positions(lon, lat, self.heights.shape[1])
-        known = self.heights != NO_DATA
-        total, weight = (
-            map_coordinates(layer, where, float, order=1, mode="nearest")
-            for layer in (self.heights * known, known)
-        )
-        weight[self._outside(*where) | (weight < 1e-6)] = np.nan
-        return total / weight
+        heights = bilinear(self.heights, self.heights != NO_DATA, where, least_weight=1e-6)
+        return np.where(self._outside(*where), np.nan, heights)
 
     def sample(self, side: int) -> pd.DataFrame:
         """The cells with data among ``side`` x ``side`` that are spread over the terrain."""

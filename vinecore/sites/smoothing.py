@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from numpy.typing import ArrayLike
+from scipy.ndimage import gaussian_filter1d, map_coordinates
 
-from vinecore._types import Floats
+from vinecore._types import Booleans, Floats
 from vinecore.geometry import EARTH_RADIUS_KM
 
 KM_A_DEGREE = EARTH_RADIUS_KM * np.pi / 180
@@ -55,3 +56,15 @@ class Lattice:
         # From the middle of the Earth's range of heights, exp stays finite for s of 7 m or more.
         middle = 4200.0
         return middle - softness * np.log(self.blurred(np.exp((middle - heights) / softness), km))
+
+
+def bilinear(values: np.ndarray, known: Booleans, where: ArrayLike, least_weight: float) -> Floats:
+    """Interpolate at fractional rows and columns, among those of four cells that are known.
+
+    The result is NaN where the known cells have less than ``least_weight`` between them.
+    """
+    total, weight = (
+        map_coordinates(layer, where, float, order=1, mode="nearest")
+        for layer in (np.where(known, values, 0), known)
+    )
+    return total / np.where(weight < least_weight, np.nan, weight)

@@ -5,15 +5,15 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-import rioxarray  # noqa: F401
 import xarray as xr
 
 import vinecore as vc
 from tests import simulated
-from tests.models.local.fits import crps, eastern, fit, split, towns, with_sites
-from vinecore.models.local.siting import Siting
+from tests.models.local.fits import crps, eastern, fit, towns, with_sites
+from tests.models.local.valleys import valleys
+from tests.paths import ROOT
+from vinecore.models.local.site_model import SiteModel
 from vinecore.sites import atlas
-from vinecore.sites.contradictions import check_stations, contradicted
 from vinecore.sites.relief import Relief
 
 VALLEY = "valley floor, against 100 m above one"
@@ -32,20 +32,6 @@ def test_a_network_that_is_not_on_this_earth_is_left_alone():
         plain.site_effects()
 
 
-@cache
-def valleys():
-    """A made-up terrain, and stations without elevations whose valley floors are 2 colder."""
-    lat, lon, rng = 50 + np.arange(120) / 400, 10 + np.arange(120) / 250, np.random.default_rng(0)
-    above = 60 + 60 * np.sin(110 * lon + 2 * np.sin(25 * lat[:, None]))
-    grid = xr.DataArray(300 + 1500 * (lat[:, None] - 50) + above, {"lat": lat, "lon": lon})
-    rows, columns = np.divmod(rng.choice(120 * 120, 100, replace=False), 120)
-    stations = simulated.places(100).assign(lon=lon[columns], lat=lat[rows])[["lon", "lat"]]
-    heights = grid.values[rows, columns]
-    climate = simulated.LAPSE_RATE * heights - 2 * np.exp(-above[rows, columns] / 30)
-    network = simulated.with_values(stations, climate + rng.normal(0, 0.2, (25, 100)))
-    return grid, pd.Series(heights, stations.index), *split(network, 50)
-
-
 def test_a_terrain_gives_elevations_and_shows_small_valleys():
     grid, heights, train, held = valleys()
     model = fit(train, terrain=grid)
@@ -57,47 +43,12 @@ def test_a_terrain_gives_elevations_and_shows_small_valleys():
     assert "terrain=<DataArray 120 x 120>" in repr(model)
 
 
-def test_a_saved_model_is_complete_without_the_file(tmp_path):
-    (grid, _, train, held), file = valleys(), tmp_path / "dem.tif"
-    grid.rename(lon="x", lat="y").rio.write_crs(4326).rio.to_raster(file)
-    model = fit(train, terrain=file)
-    expected = model.predict(held.stations).quantile(0.9)
-    validated = vc.cross_validate(model, train, folds=2).mean()
-    model.save(tmp_path / "model.json")
-    file.write_text("no raster any more")
-
-    loaded = vc.load(tmp_path / "model.json")
-    assert repr(loaded) == repr(model) and "dem.tif" in repr(model)
-    pd.testing.assert_frame_equal(loaded.predict(held.stations).quantile(0.9), expected)
-    pd.testing.assert_frame_equal(vc.cross_validate(loaded, train, folds=2).mean(), validated)
-    loaded.fit(train).save(tmp_path / "again.json")
-    assert (tmp_path / "again.json").read_bytes() == (tmp_path / "model.json").read_bytes()
-
-
 def test_lazy_maps_equal_the_predictions_at_their_cells():
     grid, _, train, _ = valleys()
     model, cells = fit(train, terrain=grid), grid[::9, ::7]
     mapped = model.predict_grid(cells.chunk(5), dates="2020-01-03")["mean"].values.ravel()
     places = cells.to_dataframe("elevation").reset_index()
     np.testing.assert_allclose(mapped, model.predict(places).mean().iloc[2], atol=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("terrain", "message"),
-    [
-        (lambda grid: grid.values, "path of an elevation model, or an xarray"),
-        (lambda grid: "absent.tif", "terrain='absent.tif'.*no file"),
-        (lambda grid: grid * np.nan, "no elevations"),
-        (lambda grid: grid[0], "3 x 3"),
-        (lambda grid: grid.rename(lon="x", lat="y"), "does not name its projection.*write_crs"),
-        (lambda grid: grid.assign_attrs(units="ft"), "'ft'"),
-        (lambda grid: grid.assign_coords(lat=grid["lat"] * 1000), "degrees"),
-        (lambda grid: grid.isel(lon=[0, 5, 2, 9]), "rise or fall"),
-    ],
-)
-def test_a_bad_terrain_is_refused(terrain, message):
-    with pytest.raises(ValueError, match=message):
-        fit(valleys()[2], terrain=terrain(valleys()[0]))
 
 
 @pytest.mark.parametrize("columns", [["lon", "lat"], ["lon", "lat", "elevation"]])
@@ -136,11 +87,11 @@ def test_a_terrain_elsewhere_changes_nothing_but_warns():
 )
 def test_a_wrong_entry_of_the_file_is_refused(part, key, value):
     state, stations = valley_state()
-    assert isinstance(Siting.from_state(json.loads(state), stations).relief, Relief)
+    assert isinstance(SiteModel.from_state(json.loads(state), stations).relief, Relief)
     broken = json.loads(state)
     broken[part][key] = value
     with pytest.raises(ValueError):
-        Siting.from_state(broken, stations)
+        SiteModel.from_state(broken, stations)
 
 
 @cache
@@ -179,17 +130,31 @@ def test_a_slip_of_the_whole_table_is_named(slip, message):
 )
 def test_a_single_station_is_named(place, message):
     stations = eastern().stations[["lon", "lat", "elevation"]].copy()
-    with warnings.catch_warnings(action="error"):
-        assert check_stations(stations, None) is None
     stations.loc["odd"] = place
     with pytest.warns(vc.VinecoreWarning, match=rf"contradicts station odd \(.*{message}"):
-        assert check_stations(stations, None) is None
-    assert list(contradicted(stations)) == ["odd"]
+        assert SiteModel().checked(stations, None).unused is None
 
 
-def test_real_summits_and_valleys_are_not_named(shared_data):
-    for folder in "germany-2010-2012", "catalonia-2022-04/tmin", "spain-2007-2011/tmin":
-        stations = pd.read_csv(shared_data / folder / "stations.csv", index_col=0)
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            assert check_stations(stations, None) is None
-        assert not any("ground" in str(warning.message) for warning in caught)
+def test_a_summit_is_told_from_a_wrong_height_by_its_values():
+    stations, values = eastern().stations.copy(), eastern().observations.copy()
+    raised = stations.index[10]
+    stations.loc[raised, "elevation"] += 900
+    with pytest.warns(vc.VinecoreWarning, match=f"contradicts station {raised}"):
+        SiteModel().checked(stations, values)
+    values[raised] += 900 * simulated.LAPSE_RATE
+    with warnings.catch_warnings(action="error"):
+        SiteModel().checked(stations, values)
+
+
+def test_a_file_does_not_load_with_another_atlas(tmp_path, monkeypatch):
+    with_sites().save(tmp_path / "model.json")
+    with np.load(atlas.FILE) as file:
+        tiles = dict(file)
+    monkeypatch.setattr(atlas, "FILE", tmp_path / "atlas.npz")
+    np.savez(atlas.FILE, **tiles)
+    vc.load(tmp_path / "model.json")  # The same values, packed in another way.
+    tiles["coarse-0"][0, 0, 0, 0] += 1
+    np.savez(atlas.FILE, **tiles)
+    for path in tmp_path / "model.json", ROOT / "tests/model_files/2-LocalVine-terrain.json":
+        with pytest.raises(ValueError, match="was fitted with the atlas"):
+            vc.load(path)
