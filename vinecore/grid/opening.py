@@ -1,1 +1,0 @@
-from vinecore.grid.reading import NETCDF_SUFFIXES as NETCDF_SUFFIXES

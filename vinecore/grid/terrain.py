@@ -1,1 +1,0 @@
-from vinecore.grid.columns import is_projected as is_projected
