@@ -37,10 +37,10 @@ class Chain:
 
     def invert(self, specs: Floats, z: Floats) -> Floats:
         """The values whose conditional normal scores are z (n, or days x n)."""
-        turned = specs.copy()
-        turned[..., 1] = -specs[..., 1] % 360
+        swapped = specs.copy()
+        swapped[..., 1] = -specs[..., 1] % 360
         for tree in reversed(range(len(specs))):
-            z = rows.inverse(turned[tree], z, self.given[tree, :, None])
+            z = rows.inverse(swapped[tree], z, self.given[tree, :, None])
         return z
 
 
@@ -52,29 +52,29 @@ class Extender:
 
     def __init__(self, vine: RVine, z: Floats) -> None:
         self._shape = vine.truncation, z.shape[1]
-        offers: defaultdict[frozenset[int], dict[int, Floats]] = defaultdict(dict)
+        available: defaultdict[frozenset[int], dict[int, Floats]] = defaultdict(dict)
         for (variable, given), scores in conditional_scores(vine, z).items():
             if len(given) < vine.truncation:
-                offers[given][variable] = scores
-        self._offers = {
+                available[given][variable] = scores
+        self._available = {
             given: (np.array(sorted(found)), np.array([found[k] for k in sorted(found)]))
-            for given, found in offers.items()
+            for given, found in available.items()
         }
 
     def chain(self, rank: Callable[[Integers, list[int]], tuple[Floats, Floats]]) -> Chain:
         """Take, tree by tree, the best partner that has a value on the day.
 
-        ``rank`` gives the merit and the tau of candidates, given the partners so far.
+        ``rank`` gives the priority and the tau of candidates, given the partners so far.
         """
         chain = Chain(np.full(self._shape, -1), np.zeros(self._shape), np.zeros(self._shape))
         pending: list[tuple[list[int], Integers]] = [([], np.arange(self._shape[1]))]
         while pending:
             below, days = pending.pop()
-            if frozenset(below) not in self._offers:
+            if frozenset(below) not in self._available:
                 continue
-            candidates, scores = self._offers[frozenset(below)]
-            merits, taus = rank(candidates, below)
-            for k in np.argsort(-merits, kind="stable"):
+            candidates, scores = self._available[frozenset(below)]
+            priorities, taus = rank(candidates, below)
+            for k in np.argsort(-priorities, kind="stable"):
                 known = ~np.isnan(scores[k, days])
                 if known.any():
                     cells = len(below), days[known]

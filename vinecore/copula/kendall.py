@@ -50,7 +50,7 @@ def kendall_tau(data: ArrayLike, *, threads: int | None = None) -> Floats:
     return taus
 
 
-def null_error(days: ArrayLike) -> Floats:
+def null_standard_error(days: ArrayLike) -> Floats:
     """The standard error of tau under independence."""
     days = np.maximum(days, 2.0)
     return np.sqrt(2 * (2 * days + 5) / (9 * days * (days - 1)))
@@ -58,4 +58,4 @@ def null_error(days: ArrayLike) -> Floats:
 
 def independence_p_value(tau: float, days: float) -> float:
     """The two-sided asymptotic test of Genest and Favre (2007)."""
-    return float(2 * ndtr(-abs(tau) / null_error(days)))
+    return float(2 * ndtr(-abs(tau) / null_standard_error(days)))

@@ -13,7 +13,7 @@ from vinecore._messages import progress
 from vinecore._threads import thread_map
 from vinecore._types import Floats, Integers
 from vinecore.copula import rows
-from vinecore.copula.kendall import independence_p_value, null_error, pair_taus
+from vinecore.copula.kendall import independence_p_value, null_standard_error, pair_taus
 from vinecore.copula.pair import FEWEST_DAYS, PairCopula, as_spec, best_fit
 from vinecore.copula.structure import Conditioned, Edge, yields
 
@@ -35,7 +35,7 @@ def select_edges(
             pairs = _candidates(names)
             taus, days = pair_taus(z, pairs, threads)
             # With gaps, a pair that shares few days must not win by chance.
-            weights = np.where(days < FEWEST_DAYS, -2, np.abs(taus) - 2 * null_error(days))
+            weights = np.where(days < FEWEST_DAYS, -2, np.abs(taus) - 2 * null_standard_error(days))
             # Above the first tree, a node is an edge of the tree below and owns two rows of z.
             chosen = _spanning_tree(pairs // 2 if tree else pairs, weights, dimension - tree)
             fitted = thread_map(fit, [(z[pairs[k]], taus[k]) for k in chosen], threads)
