@@ -48,6 +48,3 @@ def _sides(stations: pd.DataFrame) -> Floats:
     except QhullError:  # Stations in a row enclose nothing.
         return np.vstack([np.eye(3), -np.eye(3)])
     return planes[np.abs(planes[:, 3]) < 1e-6, :3]
-
-
-Reach = StationExtent

@@ -14,9 +14,9 @@ from vinecore._atomic import replacing
 from vinecore._extras import need
 from vinecore._messages import listing, warn
 from vinecore.cli import model_flags, models, paths, rasters, reading, writing
-from vinecore.extrapolation import Reach
+from vinecore.extrapolation import StationExtent
 from vinecore.grid.geotiff import GEOTIFF_SUFFIXES
-from vinecore.grid.opening import NETCDF_SUFFIXES
+from vinecore.grid.reading import NETCDF_SUFFIXES
 from vinecore.models.base import Model
 
 _MAP_SUFFIXES = (*NETCDF_SUFFIXES, *GEOTIFF_SUFFIXES, ".png")
@@ -59,8 +59,8 @@ def _predict_table(given: argparse.Namespace, fit: Fit) -> None:
     model, today = fit()
     prediction = model.predict(targets, given=today, dates=given.dates, seed=given.seed)
     elevation = ["elevation"] * screening.uses_elevation(model.network.stations)
-    reach = Reach(today or model.network, [*elevation, *getattr(model, "covariates", ())])
-    flags = reach.flags(prediction.targets)
+    extent = StationExtent(today or model.network, [*elevation, *getattr(model, "covariates", ())])
+    flags = extent.flags(prediction.targets)
     if flags.any() and not given.extrapolated:
         warn(
             f"target {listing(prediction.targets.index[flags > 0])} lies beyond the stations' area "

@@ -6,10 +6,10 @@ from typing import Any
 
 from vinecore.cli import paths
 from vinecore.grid import open_grid
+from vinecore.grid.columns import is_projected
 from vinecore.grid.georeference import crs_of
-from vinecore.grid.opening import NETCDF_SUFFIXES
 from vinecore.grid.raster import FILES, RASTER_SUFFIXES
-from vinecore.grid.terrain import is_projected
+from vinecore.grid.reading import NETCDF_SUFFIXES
 
 # GDAL would take a table of evenly spaced places for a raster.
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")

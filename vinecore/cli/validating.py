@@ -12,8 +12,7 @@ from vinecore.cli import model_flags, models, paths, reading, terminal, writing
 def run(given: argparse.Namespace) -> None:
     """Print cross-validated scores. A model that refuses is skipped, unless it was asked for."""
     paths.check_suffix(given.output, ".csv")
-    for_temperature = [name for name in model_flags.MODELS if name != "local-rain"]
-    chosen = models.unfitted(given.model or for_temperature, given)
+    chosen = models.unfitted(given.model or model_flags.FOR_TEMPERATURE, given)
     network, predictions, refusals = reading.network(given), {}, []
     for model in chosen:
         name = type(model).__name__
@@ -51,7 +50,5 @@ def _by_station(prediction: vc.Prediction, network: vc.Network) -> pd.DataFrame:
         "bias": error.mean(),
     }
     for level in 0.5, 0.95:
-        low, high = (prediction.quantile(0.5 + side * level / 2) for side in (-1, 1))
-        inside = (low <= observed) & (observed <= high)
-        scores[f"{level:.0%} coverage"] = inside.sum() / observed.count()
+        scores[f"{level:.0%} coverage"] = prediction._covered(observed, level).mean()
     return pd.DataFrame(scores).sort_values("CRPS", ascending=False)
