@@ -139,8 +139,8 @@ def find_columns(
 ) -> GridColumns:
     """Check a grid's layout. Its values are not read."""
     grid, transformer = _as_dataset(grid, crs), None
-    if is_projected(grid):
-        grid, transformer = georeference.with_described_axes(grid)
+    if is_projected(grid) and (plane := georeference.plane_names(grid)):
+        grid, transformer = georeference.with_described_axes(grid, plane)
     names = {column: _find(grid, column) for column in _NAMES}
     if names["elevation"] is None:
         names["elevation"] = _only_variable(grid, names, covariates, needs_elevation)

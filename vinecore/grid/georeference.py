@@ -99,16 +99,16 @@ def in_crs_units(coordinate: Any, crs: Any) -> Any:
     return coordinate.astype(float)
 
 
-def with_described_axes(grid: Any) -> tuple[Any, Any]:
+def with_described_axes(grid: Any, names: tuple[Hashable, Hashable]) -> tuple[Any, Any]:
     """A Dataset of x and y with their CF attributes, and its ``pyproj.Transformer`` to degrees.
 
     If x and y are lon and lat, their attributes then say so, and there is no transformer.
     Otherwise the Dataset gets x and y once more, in the transformer's unit, as ``lon`` and ``lat``.
     """
-    names = plane_names(grid) or ()
+    east, north = names
     if (crs := crs_of(grid)) is None:
         raise UnnamedProjection(
-            f"the grid has {' and '.join(map(str, names))}, but does not name their projection: "
+            f"the grid has {east} and {north}, but does not name their projection: "
             'say crs="EPSG:..." with its code, which is 4326 for longitude and latitude'
         )
     grid = grid.copy()
@@ -121,7 +121,7 @@ def with_described_axes(grid: Any) -> tuple[Any, Any]:
     x, y = (in_crs_units(grid.variables[name], crs) for name in names)
     if is_lon_lat(crs):
         if float(abs(y).max()) > 90:
-            raise ValueError(f"the grid's y is not in degrees, as {crs.name} would be")
+            raise ValueError(f"the grid's {north} is not in degrees, as {crs.name} would be")
         return grid, None
     transformer = need("pyproj").Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
     return grid.assign_coords(lon=(x.dims, x.data), lat=(y.dims, y.data)), transformer

@@ -23,6 +23,7 @@ from vinecore.grid.reading import open_grid
 from vinecore.grid.result import labelled
 from vinecore.grid.tiles import Layers, Members, Statistics, Tile, tile_shape
 from vinecore.network import Network
+from vinecore.prediction import check_size
 from vinecore.sites.cells import SAMPLE_SIDE
 from vinecore.stats.sampling import evenly_spaced
 
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
 
     from vinecore.models.base import Model
 
-_MOST_BYTES_AT_ONCE = 8e9
 _THIN_CHUNKS = 1000
 # Up to so many values are predicted in a moment.
 _FEW_VALUES = 10_000_000
@@ -114,17 +114,17 @@ def _at_once(
     extent: StationExtent,
 ) -> tuple[list[Any], Any]:
     shapes = [(*job.shape, *cells.shape) for job in jobs]
-    if (size := 4 * sum(map(math.prod, shapes))) > _MOST_BYTES_AT_ONCE:
-        raise ValueError(
-            f"the result would take {size / 1e9:,.0f} GB of memory: ask for fewer dates, or pass "
-            "grid.chunk() for a lazy result, which write_grid writes piece by piece"
-        )
+    advice = (
+        "ask for fewer dates, or pass grid.chunk() for a lazy result, "
+        "which write_grid writes piece by piece"
+    )
+    check_size(4 * (count := sum(map(math.prod, shapes))), advice)
     slices = [
         [slice(start, start + step) for start in range(0, length, step)]
         for length, step in zip(cells.shape, tile, strict=True)
     ]
     pieces = [(cut, [each[cut] for each in cells.columns.values()]) for cut in product(*slices)]
-    if sum(map(math.prod, shapes)) > _FEW_VALUES:  # Refuse a bad cell before the long work starts.
+    if count > _FEW_VALUES:  # Refuse a bad cell before the long work starts.
         for _, arrays in pieces:
             make_tile(*arrays)
     flags = np.empty(cells.shape, np.int8)

@@ -53,6 +53,15 @@ def checksum() -> str:
     return hashlib.sha256(str(tiles).encode("ascii")).hexdigest()[:16]
 
 
+def check_is(fitted_with: str) -> None:
+    """Refuse a model that was fitted with another atlas, since its means would move."""
+    if fitted_with != checksum():
+        raise ValueError(
+            f"it was fitted with the atlas {fitted_with}, and this vinecore has the atlas "
+            f"{checksum()}: fit it again, or install the vinecore that wrote it"
+        )
+
+
 def look_up(lon: Floats, lat: Floats) -> dict[str, Floats]:
     """Every layer at these places."""
     south, east = 90 - lat, (lon + 180) % 360

@@ -110,11 +110,7 @@ class SiteModel:
         relief = None if state["terrain"] is None else Relief.from_state(state["terrain"])
         if state["effects"] is None:
             return cls(relief, None, str(state["unused"]))
-        if (fitted_with := state.get("atlas", atlas.FIRST_CHECKSUM)) != atlas.checksum():
-            raise ValueError(
-                f"it was fitted with the atlas {fitted_with}, and this vinecore has the atlas "
-                f"{atlas.checksum()}: fit it again, or install the vinecore that wrote it"
-            )
+        atlas.check_is(state.get("atlas", atlas.FIRST_CHECKSUM))
         surroundings = Surroundings.of(stations, relief)
         return cls(relief, SiteEffects.from_state(state["effects"], surroundings), None)
 
