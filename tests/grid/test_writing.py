@@ -110,13 +110,14 @@ def test_overlapping_writes_leave_dask_as_it_was(model, monkeypatch):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="limits the size of files as POSIX does")
 @pytest.mark.parametrize("name", ["out.tif", "out.nc"])
-def test_a_full_disk_leaves_the_earlier_file(model, name):
+def test_a_full_disk_leaves_the_earlier_file(model, name, monkeypatch):
     import resource
 
     maps = model.predict_grid(
         write(bands=[np.tile(HEIGHTS, (8, 8))], transform=UTM * Affine.scale(0.1))
     )
     Path(name).write_text("earlier")
+    monkeypatch.setattr("sys.dont_write_bytecode", True)  # Or imports would be cached cut short.
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, limits[1]))
     try:

@@ -99,7 +99,7 @@ def distant_matches(values: Floats, stations: pd.DataFrame) -> dict[int, Integer
         norms[(known[:, some].T @ known < needed[:, None]) | (norms == 0)] = np.nan
         for station, unlike in enumerate(1 - changes[:, some].T @ changes / norms, first):
             unlike[station] = np.nan
-            matches = np.argsort(unlike)[:_MATCHES]
+            matches = np.argpartition(unlike, range(_MATCHES))[:_MATCHES]
             nearby = np.sort(unlike[neighbours[station]])[:_MATCHES]
             km = np.linalg.norm(points[matches] - points[station], axis=1).min()
             scatter = np.linalg.norm(points[matches] - points[matches[0]], axis=1).max()
