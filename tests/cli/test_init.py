@@ -63,5 +63,5 @@ def test_a_file_that_does_not_fit_on_the_disk_is_named(run, tmp_path, monkeypatc
         error = run(f"{command} TABLES", 1).err
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-    assert f"cannot write {command.split()[-1]}: File too large" in error
+    assert f"error: cannot write {command.split()[-1]}: File too large" in error
     assert set(tmp_path.iterdir()) == before

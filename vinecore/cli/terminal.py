@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 def report(kind: str, message: object) -> None:
     """Write an error or a warning as one line, with Python's options spelled as flags."""
+    if isinstance(message, OSError) and message.strerror and not message.filename:
+        message = message.strerror  # Without the number of the error.
     text = model_flags.as_flags(reading.as_flags(" ".join(str(message).split())))
     # Unlike print, this leaves a progress bar intact.
     tqdm.write(f"vinecore: {kind}: {escaped(text)}", file=sys.stderr)
