@@ -18,7 +18,7 @@ from vinecore.models.local.vines import all_vines
 
 @pytest.mark.parametrize("family", ["gaussian", "student"])
 def test_the_closed_form_equals_the_vine_tree_by_tree(family, monkeypatch):
-    (margins, _, points), dependence = parts(fitted()), Dependence(family, family, 5.0)
+    (margins, _, points), dependence = parts(fitted(0)), Dependence(family, family, 5.0)
     closed = margins.uncalibrated(points, dependence)
     monkeypatch.setattr(Dependence, "elliptical", False)
     by_trees = margins.uncalibrated(points, dependence)

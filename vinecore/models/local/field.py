@@ -52,11 +52,14 @@ class Regression:
 
 @dataclass(frozen=True)
 class Field:
-    """Stations with a covariance and a factor on each one's nugget. ``dense`` forbids tiles."""
+    """Stations with a covariance and a factor on each one's nugget.
+
+    ``dense`` marks a model from a file of format 1, which has no tiles and imputes no gaps.
+    """
 
     covariance: Covariance
     points: Points
-    noise: Floats
+    nugget_factors: Floats
     dense: bool = False
 
     @classmethod
@@ -65,10 +68,11 @@ class Field:
         return cls(covariance, points, np.ones(len(points)))
 
     def __getitem__(self, stations: Integers) -> "Field":
-        return Field(self.covariance, self.points[stations], self.noise[stations], self.dense)
+        factors = self.nugget_factors[stations]
+        return Field(self.covariance, self.points[stations], factors, self.dense)
 
     def matrix(self) -> Floats:
-        return self.covariance.matrix(self.points, self.noise)
+        return self.covariance.matrix(self.points, self.nugget_factors)
 
     def contrast_precision(self) -> Floats:
         return self.covariance.contrast_precision(self.matrix(), self.points.terms)[0]

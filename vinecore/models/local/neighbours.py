@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from vinecore._types import Floats, Integers
+from vinecore._types import Booleans, Floats, Integers
 from vinecore.models.local.covariance import ROUGH, Covariance
 from vinecore.models.local.field import Field
+from vinecore.models.local.gaps import MOST_GAPS, GapRule, GapTable, impute
 from vinecore.models.local.kernels import kernels
 from vinecore.models.local.points import Points
 
@@ -71,9 +72,7 @@ class Moments(NamedTuple):
 class SweepInput:
     """Stations and their days, laid out for ``kernels.sweep``.
 
-    The days from one of ``bounds`` to the next are a run, and share a row of ``reported``. On each
-    run, a target must find ``wanted`` candidates. ``residuals`` and ``drift_covariance`` have the
-    days as their last axis.
+    ``residuals`` and ``drift_covariance`` have the days as their last axis.
     """
 
     in_ranges: Floats
@@ -82,18 +81,37 @@ class SweepInput:
     variances: Floats
     target_variance: float
     matrix: Floats | None
-    bounds: Integers
-    reported: np.ndarray
-    wanted: Integers
     residuals: Floats
     drift_covariance: Floats
+    gaps: GapTable
+
+
+class Periods(NamedTuple):
+    """Runs of days, in each of which a target chooses its neighbours once.
+
+    A period lasts from one of ``starts`` to the next. A target must find ``wanted`` candidates
+    among its ``members`` (periods x stations).
+    """
+
+    starts: Integers
+    members: np.ndarray
+    wanted: Integers
+
+    @classmethod
+    def of(cls, starts: Integers, members: Booleans, candidates: int) -> "Periods":
+        """From the members of each day (days x stations)."""
+        own = members[starts]
+        wanted = np.minimum(own.sum(axis=1), candidates)
+        return cls(np.r_[starts, len(members)], np.ascontiguousarray(own, np.uint8), wanted)
 
 
 class Neighbourhoods:
     """Stations with their residuals (days x stations), from which targets take their neighbours.
 
-    A target's candidates are the nearest stations that reported on the day. In a dense field they
-    are the nearest stations, less those that did not.
+    A target chooses its neighbours among the open stations, and keeps them for as long as the same
+    stations are open. The residual of a neighbour that did not report is imputed. Where most of
+    them are missing, or the day's gaps are not imputed, the target chooses afresh among the
+    stations that reported. Without a ``rule``, all stations are open.
 
     Attributes
     ----------
@@ -101,60 +119,91 @@ class Neighbourhoods:
         The numbers of the stations that take part, and the arguments cut down to them.
     """
 
-    def __init__(self, field: Field, residuals: Floats, drift_covariance: Floats) -> None:
-        active = ~np.isnan(residuals).all(axis=0)
-        self.stations = np.flatnonzero(active | field.dense | ~active.any())
+    def __init__(
+        self, field: Field, residuals: Floats, drift_covariance: Floats, rule: GapRule | None = None
+    ) -> None:
+        reported = ~np.isnan(residuals)
+        is_open, self._tolerance = rule or GapRule(np.ones_like(reported))
+        # If a closed station reports, all count as open on that day.
+        is_open = is_open | (reported & ~is_open).any(axis=1, keepdims=True) | field.dense
+        self.stations = np.flatnonzero(is_open.any(axis=0) | ~is_open.any())
         self.field = field = field[self.stations]
-        reported = ~np.isnan(residuals[:, self.stations])
-        self.residuals = _days_last(np.where(reported, residuals[:, self.stations], 0))
+        reported, is_open = reported[:, self.stations], is_open[:, self.stations]
         self.days, self._search = len(residuals), Search(field.covariance, field.points)
 
-        starts = np.flatnonzero(np.r_[True, np.diff(reported, axis=0).any(axis=1)])
-        counts, covariance = reported[starts].sum(axis=1), field.covariance
+        # A dense field imputes nothing, and never looks beyond a target's nearest stations.
+        candidates, most_gaps = (0, 0) if field.dense else (CANDIDATES, MOST_GAPS)
+        self._listed = CANDIDATES if field.dense else _enough_to_list(reported)
+        self._eras = Periods.of(_changes(is_open), is_open, candidates)
+        self._patterns = Periods.of(_changes(np.hstack([is_open, reported])), reported, candidates)
+
+        filled, gaps = impute(field, residuals[:, self.stations], is_open, most_gaps)
+        self.residuals, covariance = _days_last(filled), field.covariance
         self._input = SweepInput(
             in_ranges=covariance.in_ranges(field.points),
             terms=np.ascontiguousarray(field.points.terms),
             sills=covariance.sills,
-            variances=covariance.sills.sum() + covariance.nugget * field.noise,
+            variances=covariance.sills.sum() + covariance.nugget * field.nugget_factors,
             target_variance=covariance.variance,
             matrix=field.matrix() if len(field.points) <= _KEPT_STATIONS else None,
-            bounds=np.r_[starts, len(reported)],
-            reported=np.ascontiguousarray(reported[starts], np.uint8),
-            wanted=np.zeros_like(counts) if field.dense else np.minimum(counts, CANDIDATES),
             residuals=self.residuals,
             drift_covariance=_days_last(drift_covariance),
+            gaps=gaps,
         )
-        # Listing twice the absent share nearly always reaches enough stations that reported.
-        share = counts[counts > 0].mean() / len(field.points) if counts.any() else 1.0
-        spare = 0 if field.dense or share == 1 else NEIGHBOURS + 2 * CANDIDATES * (1 / share - 1)
-        self._listed = CANDIDATES + int(spare)
 
     def nearest(self, targets: Points) -> Nearest:
         """At least ``CANDIDATES`` stations for each target, if there are so many."""
         return self._search(targets, self._listed)
 
-    def moments(
-        self, targets: Points, nearest: Nearest | None = None, chosen: np.ndarray | None = None
-    ) -> Moments:
-        """The closed form. ``nearest`` saves a search, and ``chosen`` receives the neighbours."""
-        listed = (nearest or self.nearest(targets)).stations
-        out = np.empty((len(Moments._fields), len(targets), self.days))
-        in_ranges = self.field.covariance.in_ranges(targets)
-        terms = np.ascontiguousarray(targets.terms)
-        unfinished = kernels.sweep(self._input, in_ranges, terms, listed, out, chosen)
-        if len(unfinished):
-            again, picks = targets[unfinished], None if chosen is None else chosen[unfinished]
-            further = self._search(again, 4 * listed.shape[1])
-            out[:, unfinished] = np.array(self.moments(again, further, picks))
-            if chosen is not None:
-                chosen[unfinished] = picks
-        return Moments(*out)
+    def moments(self, targets: Points, nearest: Nearest | None = None) -> Moments:
+        """The closed form. ``nearest`` saves a search."""
+        return Moments(*self._sweep(targets, (nearest or self.nearest(targets)).stations, None))
 
     def chosen(self, targets: Points) -> np.ndarray:
-        """Targets x days x trees: the position in ``stations`` of each tree's root, or -1."""
+        """Targets x days x trees: the position in ``stations`` of each tree's root, or -1.
+
+        They have all reported, because a target here chooses afresh as soon as one is missing.
+        """
         chosen = np.empty((len(targets), self.days, NEIGHBOURS), np.intc)
-        self.moments(targets, chosen=chosen)
+        self._sweep(targets, self.nearest(targets).stations, chosen)
         return chosen
+
+    def _sweep(self, targets: Points, listed: Integers, chosen: np.ndarray | None) -> Floats:
+        """Moments x targets x days. ``chosen``, unless it is None, receives the neighbours."""
+        out = np.empty((len(Moments._fields), len(targets), self.days))
+        places = self.field.covariance.in_ranges(targets), np.ascontiguousarray(targets.terms)
+        tolerance = self._tolerance if chosen is None else 0
+
+        def sweep(periods: Periods, wanted: Booleans) -> tuple[Booleans, Booleans]:
+            """For the ``wanted`` targets x periods."""
+            tasks = np.divmod(np.flatnonzero(wanted), wanted.shape[1])
+            return kernels.sweep(
+                self._input, periods, tasks, *places, listed, tolerance, out, chosen
+            )
+
+        afresh, too_few = sweep(self._eras, np.ones((len(targets), len(self._eras.members)), bool))
+        if afresh.any():
+            too_few |= sweep(self._patterns, afresh[:, self._patterns.starts[:-1]])[1]
+        if len(again := np.flatnonzero(too_few)):
+            further = self._search(targets[again], 4 * listed.shape[1]).stations
+            picks = None if chosen is None else chosen[again]
+            out[:, again] = self._sweep(targets[again], further, picks)
+            if chosen is not None:
+                chosen[again] = picks
+        return out
+
+
+def _enough_to_list(reported: Booleans) -> int:
+    """So many nearest stations nearly always hold ``CANDIDATES`` that reported."""
+    counts = reported.sum(axis=1)
+    share = counts[counts > 0].mean() / reported.shape[1] if counts.any() else 1.0
+    # Twice as many further ones as the absent share takes on average.
+    return CANDIDATES + (0 if share == 1 else int(NEIGHBOURS + 2 * CANDIDATES * (1 / share - 1)))
+
+
+def _changes(table: Booleans) -> Integers:
+    """The first row, and each row that differs from the one before it."""
+    return np.flatnonzero(np.r_[True, np.diff(table, axis=0).any(axis=1)])
 
 
 def _days_last(values: Floats) -> Floats:

@@ -11,7 +11,7 @@ from vinecore.distributions import SplitStudent
 from vinecore.models.local.calibration import Calibration
 from vinecore.models.local.copula import Dependence
 from vinecore.models.local.margins import Margins
-from vinecore.models.local.points import Frame, Points
+from vinecore.models.local.points import LocalFrame, Points
 
 # A block of targets holds about this many values, and a thread takes a piece that stays in cache.
 _BLOCK_VALUES = 2_000_000
@@ -27,7 +27,7 @@ _PART_TARGETS = 12_500
 class LocalPredictor:
     """The ``Predictor`` of the local vine."""
 
-    frame: Frame
+    frame: LocalFrame
     margins: Margins
     dependence: Dependence
     calibration: Calibration

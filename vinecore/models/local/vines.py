@@ -105,8 +105,8 @@ def _vines(near: Neighbourhoods, targets: Points, rows: list[_Row]) -> Vines:
     coordinates = np.hstack(
         [field.points.coordinates[neighbours], targets.coordinates[numbers, None]]
     )
-    noise = np.column_stack([field.noise[neighbours], np.ones(len(rows))])
-    factor = np.linalg.cholesky(field.covariance.matrices(coordinates, noise))
+    factors = np.column_stack([field.nugget_factors[neighbours], np.ones(len(rows))])
+    factor = np.linalg.cholesky(field.covariance.matrices(coordinates, factors))
     # With the covariance L L', variable i given the first k roots has the variance
     # sum over j >= k of L[i, j]², and the partial correlation with root k is L[i, k] over its root.
     remaining = np.sqrt(np.cumsum(factor[:, :, ::-1] ** 2, axis=2)[:, :, ::-1])

@@ -1,6 +1,7 @@
 """All kernels of the local vine, for any processor. They check nothing."""
 
 cimport cython
+from libc.math cimport INFINITY
 
 import numpy as np
 
@@ -24,6 +25,6 @@ include "vectors.pxi"
 include "covariance.pxi"
 include "climate.pxi"
 include "nearest.pxi"
-include "pool.pxi"
-include "vine.pxi"
+include "choice.pxi"
+include "closed_form.pxi"
 include "sweep.pxi"

@@ -21,16 +21,6 @@ cdef inline double covariance_at(
     return rough_sill * exp_plus(-rough, 0) + smooth_sill * (1 + smooth) * exp_plus(-smooth, 0)
 
 
-cdef double covariance_between(
-    const Places* these, Py_ssize_t one, const Places* those, Py_ssize_t other, const double* sills
-) noexcept nogil:
-    cdef Py_ssize_t size = these.dimensions
-    cdef double rough, smooth
-    squared_distances(these.rough + one * size, those.rough + other * size, size, 1, &rough)
-    squared_distances(these.smooth + one * size, those.smooth + other * size, size, 1, &smooth)
-    return covariance_at(rough, smooth, sills[0], sills[1])
-
-
 cdef inline void squared_distances(
     const double* origin, const double* by_axis, Py_ssize_t axes, Py_ssize_t count, double* out
 ) noexcept nogil:

@@ -1,10 +1,5 @@
-# Go through the days for each target, and build a vine only when the last one no longer holds.
-
-# What the current vine knows of each of a target's nearest stations.
-cdef enum:
-    UNTRIED = 0
-    BEATEN = 1
-    CHOSEN = 2
+# For each task, a target and a period: choose the neighbours once, and go through the days.
+# neighbours.py describes the arguments, and gaps.py the tables of the gaps.
 
 # The rows of the result: the fields of ``neighbours.Moments``.
 cdef enum:
@@ -14,58 +9,29 @@ cdef enum:
     SIZE = 3
     DRIFT_VARIANCE = 4
 
+# What gaps.py has in place of a number or an offset.
+cdef enum:
+    REPORTED = -1
+    NOT_IMPUTED = -1
 
-cdef struct Nearest:
-    # A target's nearest stations in order, and the status of each.
+
+cdef struct Missing:
+    # The neighbours that did not report on a day: their trees, and their numbers among its gaps.
     Py_ssize_t count
-    const Py_ssize_t* ids
-    unsigned char* status
+    Py_ssize_t trees[MOST_NEIGHBOURS]
+    Py_ssize_t gaps[MOST_NEIGHBOURS]
 
 
-cdef void gather(
-    Candidates* candidates, const Nearest* nearest, const unsigned char* reported
+cdef inline void find_missing(
+    Missing* missing, const Vine* vine, const signed char* gap_numbers
 ) noexcept nogil:
-    """Take the nearest stations that reported."""
-    cdef Py_ssize_t count = 0, rank
-    for rank in range(nearest.count):
-        if reported[nearest.ids[rank]]:
-            candidates.ids[count], candidates.ranks[count] = nearest.ids[rank], rank
-            count += 1
-            if count == MOST_CANDIDATES:
-                break
-    candidates.count = count
-
-
-cdef void note_status(
-    Nearest* nearest, const Vine* vine, const Candidates* candidates
-) noexcept nogil:
-    cdef Py_ssize_t i
-    memset(nearest.status, UNTRIED, nearest.count)
-    for i in range(candidates.count):
-        nearest.status[candidates.ranks[i]] = BEATEN
-    for i in range(vine.size):
-        nearest.status[candidates.ranks[vine.roots[i]]] = CHOSEN
-
-
-cdef inline void drift_variances(
-    const double* unmatched, const double[:, :, ::1] drift_covariance, Py_ssize_t day,
-    Py_ssize_t lanes, double* out,
-) noexcept nogil:
-    """u' V u on ``lanes`` days, for the drift's covariance V."""
-    cdef double total[LANES]
-    cdef double product
-    cdef const double* row
-    cdef Py_ssize_t a, b, lane
-    for lane in range(lanes):
-        total[lane] = 0
-    for a in range(drift_covariance.shape[0]):
-        for b in range(a + 1):
-            product = unmatched[a] * unmatched[b] * (1 if a == b else 2)
-            row = &drift_covariance[a, b, day]
-            for lane in range(lanes):
-                total[lane] += product * row[lane]
-    for lane in range(lanes):
-        out[lane] = total[lane]
+    cdef Py_ssize_t count = 0, tree, gap
+    # Without a branch, which would be hard to predict: a neighbour that reported is overwritten.
+    for tree in range(vine.size):
+        gap = gap_numbers[vine.stations[tree]]
+        missing.trees[count], missing.gaps[count] = tree, gap
+        count += gap != REPORTED
+    missing.count = count
 
 
 @cython.final
@@ -73,145 +39,204 @@ cdef class Sweep:
     """The arguments of one call of ``sweep``, and its room to work in."""
 
     cdef Stations stations
-    cdef Places targets
-    cdef const double[:, ::1] terms, target_terms, residuals
+    cdef const double[:, ::1] terms, residuals
     cdef const double[:, :, ::1] drift_covariance
-    cdef const Py_ssize_t[::1] bounds, wanted
-    cdef const unsigned char[:, ::1] reported
-    cdef const Py_ssize_t[:, ::1] nearest_ids
-    cdef double target_variance
+    cdef const Py_ssize_t[::1] gap_counts, offsets
+    cdef const signed char[:, ::1] gap_numbers
+    cdef const double[::1] gap_errors
+
+    cdef const Py_ssize_t[::1] period_starts, wanted
+    cdef const unsigned char[:, ::1] members
+    cdef const Py_ssize_t[::1] task_targets, task_periods
+
+    cdef Places targets
+    cdef const double[:, ::1] target_terms
+    cdef const Py_ssize_t[:, ::1] nearest
+    cdef double target_variance, tolerance
+
     cdef double[:, :, ::1] out
     cdef int[:, :, ::1] chosen
-    cdef unsigned char[::1] unfinished
-
-    cdef double[::1] unmatched, pool_ranges
-    cdef signed char[::1] pool_slots
-    cdef unsigned char[::1] status
+    cdef unsigned char[:, ::1] afresh
+    cdef unsigned char[::1] too_few
+    # Terms x days: u, the part of the target's drift terms that its neighbours do not cancel.
+    cdef double[:, ::1] unmatched
+    cdef double[:, ::1] coordinates
 
     cdef void work(self) noexcept nogil:
-        # On the stack, which aligns their vectors.
-        cdef Pool pool
-        cdef Elimination done
-        cdef Candidates candidates
-        cdef Vine vine
-        cdef Nearest nearest
-        cdef Py_ssize_t runs = self.reported.shape[0], target, slot, run, first
-        memset(&pool, 0, sizeof(Pool))
-        memset(&vine, 0, sizeof(Vine))
-        pool.slots, pool.in_ranges = &self.pool_slots[0], &self.pool_ranges[0]
-        for slot in range(MOST_CANDIDATES):
-            pool.ids[slot] = EMPTY
-        nearest.count, nearest.status = self.nearest_ids.shape[1], &self.status[0]
+        cdef Candidates candidates[WIDTH]
+        cdef Vine vines[WIDTH]
+        cdef Py_ssize_t tasks = self.task_targets.shape[0], first = 0, lane
+        while first < tasks:
+            # The last task also fills the spare lanes.
+            for lane in range(WIDTH):
+                candidates[lane].by_axis = &self.coordinates[lane, 0]
+                self.gather(&candidates[lane], min(first + lane, tasks - 1))
+            choose(vines, candidates, &self.stations, &self.targets, self.target_variance)
+            for lane in range(min(<Py_ssize_t> WIDTH, tasks - first)):
+                self.evaluate(&vines[lane], &candidates[lane], self.task_periods[first + lane])
+            first += WIDTH
 
-        for target in range(self.targets.count):
-            nearest.ids, run = &self.nearest_ids[target, 0], 0
-            while run < runs:
-                gather(&candidates, &nearest, &self.reported[run, 0])
-                if candidates.count < self.wanted[run]:
-                    self.unfinished[target] = True
-                    break
-                build(
-                    &vine, &done, &pool, &self.stations, &candidates, &self.targets, target,
-                    self.target_variance,
-                )
-                first, run = run, run + 1
-                if run < runs:
-                    note_status(&nearest, &vine, &candidates)
-                while run < runs and self.still_holds(&vine, &nearest, target, run):
-                    run += 1
-                self.evaluate(&vine, target, self.bounds[first], self.bounds[run])
-
-    cdef bint still_holds(
-        self, const Vine* vine, Nearest* nearest, Py_ssize_t target, Py_ssize_t run
-    ) noexcept nogil:
-        """Whether ``build`` would choose the same neighbours on this run."""
-        cdef const unsigned char* reported = &self.reported[run, 0]
-        cdef Py_ssize_t count = 0, chosen = 0, rank, station
-        cdef double cross
-        for rank in range(nearest.count):
-            station = nearest.ids[rank]
-            if reported[station]:
-                if nearest.status[rank] == UNTRIED:
-                    cross = covariance_between(
-                        &self.targets, target, &self.stations.places, station, self.stations.sills
-                    )
-                    if would_join(vine, &self.stations, station, cross):
-                        return False
-                    nearest.status[rank] = BEATEN
-                chosen += nearest.status[rank] == CHOSEN
-                count += 1
-                if count == MOST_CANDIDATES:
-                    break
-        return chosen == vine.size and count >= self.wanted[run]
+    cdef void gather(self, Candidates* candidates, Py_ssize_t task) noexcept nogil:
+        """Take the nearest stations that are members of the period."""
+        cdef Py_ssize_t target = self.task_targets[task], period = self.task_periods[task]
+        cdef const Py_ssize_t* nearest = &self.nearest[target, 0]
+        cdef const unsigned char* members = &self.members[period, 0]
+        cdef Py_ssize_t count = 0, rank
+        for rank in range(self.nearest.shape[1]):
+            candidates.stations[count] = nearest[rank]
+            count += members[nearest[rank]]
+            if count == MOST_CANDIDATES:
+                break
+        for rank in range(count, MOST_CANDIDATES):
+            candidates.stations[rank] = 0
+        candidates.target, candidates.count = target, count
+        copy_coordinates(candidates, &self.stations.places)
+        if count < self.wanted[period]:
+            self.too_few[target] = True
 
     cdef void evaluate(
-        self, const Vine* vine, Py_ssize_t target, Py_ssize_t first, Py_ssize_t end
+        self, const Vine* vine, const Candidates* candidates, Py_ssize_t period
     ) noexcept nogil:
-        """The target's moments on the days from ``first`` to ``end``."""
-        cdef double mean[LANES]
-        cdef double quadratic[LANES]
-        cdef double drift_variance[LANES]
-        cdef double* unmatched = &self.unmatched[0]
+        """The target's moments on the days of the period."""
+        cdef Py_ssize_t target = candidates.target
+        cdef Py_ssize_t first = self.period_starts[period], end = self.period_starts[period + 1]
+        cdef Py_ssize_t stride = self.residuals.shape[1], day = first, days, column, tree
+        cdef const double* residuals = &self.residuals[0, 0]
+        cdef double* mean = &self.out[MEAN, target, 0]
+        cdef double* quadratic = &self.out[QUADRATIC, target, 0]
+        cdef double weights[MOST_NEIGHBOURS]
         cdef double term
-        cdef Py_ssize_t day = first, stride = self.residuals.shape[1], column, tree, done
 
-        # u: the part of the target's drift terms that its neighbours do not cancel.
+        while day < end:
+            days = min(<Py_ssize_t> LANES, end - day) if end - day >= FEWEST_LANES else 1
+            if days == 1:
+                condition_one_day(vine, residuals + day, stride, mean + day, quadratic + day)
+            else:
+                condition_days(vine, residuals + day, stride, days, mean + day, quadratic + day)
+            day += days
+        fill(&self.out[VARIANCE, target, 0], first, end, vine.variance)
+        fill(&self.out[SIZE, target, 0], first, end, vine.size)
+
+        solve_weights(vine, weights)
         for column in range(self.terms.shape[1]):
             term = self.target_terms[target, column]
-            for tree in range(vine.size):
-                term -= vine.weights[tree] * self.terms[vine.stations[tree], column]
-            unmatched[column] = term
-        while day < end:
-            # The number of lanes is a constant in each call, so the compiler unrolls both.
-            if end - day < FEWEST_LANES:
-                done = 1
-                condition(vine, &self.residuals[0, day], stride, 1, mean, quadratic)
-                drift_variances(unmatched, self.drift_covariance, day, 1, drift_variance)
-                self.out[MEAN, target, day] = mean[0]
-                self.out[QUADRATIC, target, day] = quadratic[0]
-                self.out[DRIFT_VARIANCE, target, day] = drift_variance[0]
-            else:
-                done = min(LANES, end - day)
-                condition(vine, &self.residuals[0, day], stride, LANES, mean, quadratic)
-                drift_variances(unmatched, self.drift_covariance, day, LANES, drift_variance)
-                memcpy(&self.out[MEAN, target, day], mean, done * sizeof(double))
-                memcpy(&self.out[QUADRATIC, target, day], quadratic, done * sizeof(double))
-                memcpy(
-                    &self.out[DRIFT_VARIANCE, target, day], drift_variance, done * sizeof(double)
-                )
-            day += done
-        for day in range(first, end):
-            self.out[VARIANCE, target, day], self.out[SIZE, target, day] = vine.variance, vine.size
+            for tree in range(MOST_NEIGHBOURS):
+                term -= weights[tree] * self.terms[vine.stations[tree], column]
+            fill(&self.unmatched[column, 0], first, end, term)
+        self.allow_for_gaps(vine, weights, candidates, first, end)
+        self.drift_variances(&self.out[DRIFT_VARIANCE, target, 0], first, end)
+
         if self.chosen is not None:
             for day in range(first, end):
                 for tree in range(MOST_NEIGHBOURS):
                     self.chosen[target, day, tree] = vine.stations[tree] if tree < vine.size else -1
 
+    cdef void allow_for_gaps(
+        self, const Vine* vine, const double* weights, const Candidates* candidates,
+        Py_ssize_t first, Py_ssize_t end,
+    ) noexcept nogil:
+        """Add what the imputed neighbours leave unknown, or mark the day in ``afresh``."""
+        cdef double precision[MOST_NEIGHBOURS][MOST_NEIGHBOURS]
+        cdef bint inverted = False, too_many
+        cdef Missing missing
+        cdef Py_ssize_t target = candidates.target, day
+        # The share of the variance that the last neighbour explains, if others could replace it.
+        cdef double last = vine.loadings[MOST_NEIGHBOURS - 1]
+        cdef double share = last * last / vine.variance if candidates.count > vine.size else 0
 
-def sweep(reports, const double[:, :, ::1] target_ranges, target_terms, nearest_ids, out, chosen):
-    """Fill ``out`` (moments x targets x days) from ``reports``, a ``neighbours.SweepInput``.
+        for day in range(first, end):
+            if self.gap_counts[day] == 0:
+                continue
+            find_missing(&missing, vine, &self.gap_numbers[day, 0])
+            if missing.count == 0:
+                continue
+            too_many = 2 * missing.count > vine.size or missing.count * share >= self.tolerance
+            if too_many or self.offsets[day] == NOT_IMPUTED:
+                self.afresh[target, day] = True
+                continue
+            if not inverted:
+                invert(vine, precision)
+                inverted = True
+            self.add_errors(&missing, vine.size, weights, precision, target, day)
+
+    cdef inline void add_errors(
+        self, const Missing* missing, Py_ssize_t size, const double* weights,
+        double[MOST_NEIGHBOURS]* precision, Py_ssize_t target, Py_ssize_t day,
+    ) noexcept nogil:
+        """Correct one day's moments for the errors of the imputed values, of covariance S."""
+        cdef Py_ssize_t terms = self.terms.shape[1], reported = size - missing.count
+        cdef Py_ssize_t i, j, tree, other, column
+        cdef const double* block = &self.gap_errors[self.offsets[day]]
+        cdef const double* row
+        cdef double unknown = 0, trace = 0, covariance
+
+        # unknown = w' S w, and trace = tr(K^-1 S)
+        for i in range(missing.count):
+            tree, row = missing.trees[i], block + missing.gaps[i] * (terms + self.gap_counts[day])
+            for column in range(terms):
+                self.unmatched[column, day] += weights[tree] * row[column]
+            covariance = row[terms + missing.gaps[i]]
+            unknown += covariance * weights[tree] * weights[tree]
+            trace += covariance * precision[tree][tree]
+            for j in range(i):
+                other, covariance = missing.trees[j], 2 * row[terms + missing.gaps[j]]
+                unknown += covariance * weights[tree] * weights[other]
+                trace += covariance * precision[tree][other]
+        self.out[VARIANCE, target, day] += unknown
+        # The quadratic has the expectation size - trace, and is to count for those that reported.
+        self.out[QUADRATIC, target, day] *= reported / (size - trace)
+        self.out[SIZE, target, day] = reported
+
+    cdef void drift_variances(self, double* out, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
+        """u' V u on these days, for the drift's covariance V."""
+        cdef const double* one
+        cdef const double* other
+        cdef const double* covariance
+        cdef double times
+        cdef Py_ssize_t a, b, day
+        fill(out, first, end, 0)
+        for a in range(self.terms.shape[1]):
+            for b in range(a + 1):
+                one, other = &self.unmatched[a, 0], &self.unmatched[b, 0]
+                covariance, times = &self.drift_covariance[a, b, 0], 1 if a == b else 2
+                for day in range(first, end):
+                    out[day] += times * one[day] * other[day] * covariance[day]
+
+
+cdef inline void fill(double* row, Py_ssize_t first, Py_ssize_t end, double value) noexcept nogil:
+    cdef Py_ssize_t day
+    for day in range(first, end):
+        row[day] = value
+
+
+def sweep(network, periods, tasks, target_ranges, target_terms, nearest, tolerance, out, chosen):
+    """Fill ``out`` (moments x targets x days) for the ``tasks``: targets, and their periods.
 
     ``chosen`` (targets x days x neighbours), unless it is None, receives the neighbours. Returns
-    the targets that are not done, because on some day too few of their nearest stations reported.
+    two masks of what is not done: the targets x days that must choose afresh, and the targets
+    whose ``nearest`` stations hold too few candidates.
     """
     # The structs only point into these arrays, which live until this function returns.
-    cdef const double[::1] sills = reports.sills, variances = reports.variances
-    cdef const double[:, ::1] matrix = reports.matrix
+    cdef const double[::1] sills = network.sills, variances = network.variances
+    cdef const double[:, ::1] matrix = network.matrix
 
     cdef Sweep state = Sweep()
-    state.stations = Stations(places_of(reports.in_ranges), &sills[0], &variances[0], NULL)
+    state.stations = Stations(places_of(network.in_ranges), &sills[0], &variances[0], NULL)
     if matrix is not None:
         state.stations.matrix = &matrix[0, 0]
-    state.terms, state.target_variance = reports.terms, reports.target_variance
-    state.bounds, state.reported, state.wanted = reports.bounds, reports.reported, reports.wanted
-    state.residuals, state.drift_covariance = reports.residuals, reports.drift_covariance
+    state.terms, state.drift_covariance = network.terms, network.drift_covariance
+    state.residuals = network.residuals
+    state.gap_counts, state.gap_numbers, state.offsets, state.gap_errors = network.gaps
+    state.period_starts, state.members, state.wanted = periods
+    state.task_targets, state.task_periods = tasks
     state.targets, state.target_terms = places_of(target_ranges), target_terms
-    state.nearest_ids, state.out, state.chosen = nearest_ids, out, chosen
-    state.unfinished = np.zeros(len(nearest_ids), np.uint8)
-    state.unmatched = np.empty(target_terms.shape[1])
-    state.status = np.empty(nearest_ids.shape[1], np.uint8)
-    state.pool_slots = np.full(variances.shape[0], EMPTY, np.int8)
-    state.pool_ranges = np.zeros(2 * state.targets.dimensions * MOST_CANDIDATES)
+    state.nearest, state.target_variance = nearest, network.target_variance
+    state.tolerance, state.out, state.chosen = tolerance, out, chosen
+
+    afresh, too_few = np.zeros(out.shape[1:], bool), np.zeros(len(nearest), bool)
+    state.afresh, state.too_few = afresh.view(np.uint8), too_few.view(np.uint8)
+    state.unmatched = np.empty((target_terms.shape[1], out.shape[2]))
+    state.coordinates = np.empty((WIDTH, 2 * state.targets.dimensions * MOST_CANDIDATES))
     with nogil:
         state.work()
-    return np.flatnonzero(state.unfinished)
+    return afresh, too_few

@@ -1,68 +1,52 @@
 # WIDTH numbers in one of the processor's vector registers; arithmetic works as on a double. Left to
-# itself, a compiler does not keep the loops of vine.pxi in registers. VECTORS of them hold a number
-# for each of the 48 candidates, and LANE_VECTORS one for each of the 32 lanes.
+# itself, a compiler does not keep the sums of our inner loops in registers. Without GNU vector
+# types (as in MSVC), a Vector is one double.
 
 cdef extern from *:
     """
     #include <string.h>
-    #if defined(__GNUC__)
-    #if defined(__AVX512F__)
+    #if !defined(__GNUC__)
+    #define WIDTH 1
+    #define MAXIMUM(a, b) (a > b ? a : b)
+    #elif defined(__AVX512F__)
+    #include <immintrin.h>
     #define WIDTH 8
+    #define MAXIMUM(a, b) _mm512_max_pd(a, b)
     #elif defined(__AVX2__)
+    #include <immintrin.h>
     #define WIDTH 4
+    #define MAXIMUM(a, b) _mm256_max_pd(a, b)
     #else
     #define WIDTH 2
+    #define MAXIMUM(a, b) ((Vector) {a[0] > b[0] ? a[0] : b[0], a[1] > b[1] ? a[1] : b[1]})
     #endif
-    typedef double Vector __attribute__((vector_size(8 * WIDTH), may_alias));
-    typedef long long Bits __attribute__((vector_size(8 * WIDTH)));
-    static inline Vector if_greater(Vector a, Vector b, Vector yes, Vector no) {
-        Bits greater = a > b;
-        return (Vector) (((Bits) yes & greater) | ((Bits) no & ~greater));
-    }
-    static inline Vector for_all(double value) { return value - (Vector) {0}; }
-    #else
-    #define WIDTH 1
+    #if WIDTH == 1
     typedef double Vector;
     typedef long long Bits;
-    #define if_greater(a, b, yes, no) ((a) > (b) ? (yes) : (no))
-    #define for_all(value) (value)
-    #endif
-    #if defined(__AVX512F__)
-    #include <immintrin.h>
-    #define greater(a, b) _mm512_max_pd(a, b)
-    #define greatest(a) _mm512_reduce_max_pd(a)
     #else
-    static inline Vector greater(Vector a, Vector b) { return if_greater(a, b, a, b); }
-    static inline double greatest(Vector a) {
-        double each[WIDTH], most;
-        memcpy(each, &a, sizeof a);
-        most = each[0];
-        for (int i = 1; i < WIDTH; i++) most = each[i] > most ? each[i] : most;
-        return most;
-    }
+    typedef double Vector __attribute__((vector_size(8 * WIDTH), may_alias));
+    typedef long long Bits __attribute__((vector_size(8 * WIDTH)));
     #endif
-    #define VECTORS (48 / WIDTH)
+    static inline Vector greater(Vector a, Vector b) { return MAXIMUM(a, b); }
+    static inline Vector for_all(double value) { Vector zero = {0}; return value - zero; }
     #define LANE_VECTORS (32 / WIDTH)
-    static inline Vector tagged(Vector values, Vector tags) {
-        Bits high, low;
-        memcpy(&high, &values, sizeof high);
-        memcpy(&low, &tags, sizeof low);
-        high = (high & ~63) | low;
-        memcpy(&values, &high, sizeof high);
+    static inline Vector tagged(Vector values, long long tag) {
+        Bits bits;
+        memcpy(&bits, &values, sizeof bits);
+        bits = (bits & ~63) | tag;
+        memcpy(&values, &bits, sizeof bits);
         return values;
     }
     """
     enum:
         WIDTH
-        VECTORS
+        # The vectors that hold LANES numbers.
         LANE_VECTORS
     ctypedef double Vector
-    Vector if_greater(Vector a, Vector b, Vector yes, Vector no) noexcept nogil
     Vector greater(Vector a, Vector b) noexcept nogil
-    double greatest(Vector a) noexcept nogil
     Vector for_all(double value) noexcept nogil
-    # The values, with the bits of the tags as their six lowest.
-    Vector tagged(Vector values, Vector tags) noexcept nogil
+    # The values, with a number below 64 in their six lowest bits.
+    Vector tagged(Vector values, long long tag) noexcept nogil
 
 
 cdef inline double* numbers(const Vector* vectors) noexcept nogil:
