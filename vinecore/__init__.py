@@ -25,6 +25,7 @@ _MODULE_OF = {
     "check": "vinecore.records.checking",
     "cross_validate": "vinecore.validation",
     "fill_gaps": "vinecore.records.filling",
+    "inspect_files": "vinecore.data.inspecting",
     "kendall_tau": "vinecore.copula.kendall",
     "load": "vinecore.models.loading",
     "load_study": "vinecore.data.studies",
@@ -42,6 +43,7 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not run __getattr__
     from vinecore.copula.pair import PairCopula as PairCopula
     from vinecore.copula.rvine import RVine as RVine
     from vinecore.copula.structure import Edge as Edge
+    from vinecore.data.inspecting import inspect_files as inspect_files
     from vinecore.data.providers.dwd import read_dwd as read_dwd
     from vinecore.data.reading import read_network as read_network
     from vinecore.data.reading import read_targets as read_targets

@@ -11,7 +11,7 @@ def test_help_imports_no_numerical_library():
     script = """
 import contextlib, sys
 from vinecore.cli import main
-for command in [], ["predict"], ["fit"], ["validate"], ["check"], ["fill"], ["data"]:
+for command in [], ["predict"], ["fit"], ["validate"], ["check"], ["fill"], ["data"], ["inspect"]:
     with contextlib.suppress(SystemExit):
         main([*command, "--help"])
 main(["predict", "--model", "best"])
@@ -19,7 +19,7 @@ print(*sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     *helps, modules = done.stdout.splitlines()
-    assert sum(line.startswith("usage: vinecore") for line in helps) == 7
+    assert sum(line.startswith("usage: vinecore") for line in helps) == 8
     assert "invalid choice" in done.stderr
     assert not {"numpy", "scipy", "pandas", "requests"} & set(modules.split())
 

@@ -16,7 +16,7 @@ import xarray as xr
 
 from tests.data.files import STATIONS, on_advice, save, values
 from vinecore import VinecoreWarning, read_network, read_targets
-from vinecore.data.tables import table
+from vinecore.data import table
 
 pytestmark = pytest.mark.filterwarnings("error::vinecore.VinecoreWarning")
 

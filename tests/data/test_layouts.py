@@ -15,8 +15,9 @@ from tqdm import tqdm
 from tests.data.files import STATIONS, on_advice, quietly, save, values
 from vinecore import VinecoreWarning, read_network, read_targets
 from vinecore.cli import reading
-from vinecore.data import gathering
-from vinecore.data.tables import files, sources, table
+from vinecore.data import reading as pipeline
+from vinecore.data import table
+from vinecore.data.opening import files, sheets
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -59,7 +60,7 @@ def test_a_station_that_moved_and_two_that_share_an_id(one):
         moved = read_network(one(TOGETHER + "7,A,9,52,43,1.5,2020-01-03,5,0\n"), variable="tmax")
     assert moved.stations.loc["7", "lon"] == 8.2
     with pytest.raises(ValueError, match="more than one position.*columns="):
-        read_network(one(TOGETHER.replace("12,B", "7,B")), variable="tmax", duplicates="mean")
+        quietly(one(TOGETHER.replace("12,B", "7,B")), variable="tmax", duplicates="mean")
 
 
 ONE_FILE_A_STATION = {
@@ -452,15 +453,16 @@ def test_too_many_cells_are_refused_before_the_file_is_parsed(stations, one, mon
     monkeypatch.setattr(table, "MAX_VALUES", 123)
     assert values(read_network(stations, one(wide))) == {"12": [2], "7": [1.5]}
     monkeypatch.setattr(table, "MAX_VALUES", 122)
+    monkeypatch.setattr(sheets, "MAX_VALUES", 122)
     parsed = []
-    monkeypatch.setattr(sources, "decoded", lambda content, *_: parsed.append(content) or STATIONS)
+    monkeypatch.setattr(sheets, "decoded", lambda content, *_: parsed.append(content) or STATIONS)
     with pytest.raises(ValueError, match="o.csv has more than the limit of 122 cells"):
         read_network(stations, one(wide))
     assert parsed == [STATIONS.encode()]
 
 
 def test_limits_of_archives_and_folders(tmp_path, stations, one, monkeypatch):
-    monkeypatch.setattr(sources, "MAX_FILE_BYTES", 2_000_000)
+    monkeypatch.setattr(files, "MAX_FILE_BYTES", 2_000_000)
     monkeypatch.setattr(files, "MAX_UNPACKED_BYTES", 3_000_000)
     large = FIRST + "\n" * 2_000_000
     for path, megabytes in [
@@ -481,10 +483,10 @@ def test_a_progress_bar_counts_the_files(tmp_path, stations, monkeypatch):
     bars = []
 
     def progress(description, total, **options):
-        bars.append(tqdm(total=total, leave=False))
+        bars.append(tqdm(total=total, leave=False, disable=False))
         return bars[-1]
 
-    monkeypatch.setattr(gathering, "progress", progress)
+    monkeypatch.setattr(pipeline, "progress", progress)
     read_network(stations, save(tmp_path / "all", {"7": FIRST, "12": SECOND}))
     assert [(bar.n, bar.total) for bar in bars] == [(2, 2)]
 

@@ -107,7 +107,7 @@ HOURS = "".join(f"2020-01-01 {hour}:00,{hour}\n" for hour in range(23))
         ({"part_12.csv": "date,nr,value\n" + rows("7,1", "7,2") + rows("12,8", "12,9")}, None,
          'stations, say columns={"station": "nr"}'),
         ({"7.csv": "date,at,t,rh\n" + rows("low,1,80", "low,2,80") + rows("top,8,70", "top,9,70")},
-         "t", 'name the values with columns={"value": "t"}'),
+         "t", 'choose one, as with where={"at": "low"}'),
         ({"7.csv": "rok,kuu,n,x\n2020,1,9,1\n2020,2,20,1\n2020,3,5,1\n"}, None, "holds the dates"),
     ],
 )  # fmt: skip

@@ -14,7 +14,8 @@ from pandas.testing import assert_frame_equal
 
 from tests.test_network import assert_same
 from vinecore import Network, VinecoreWarning, read_network, read_targets
-from vinecore.data.tables import sources, table
+from vinecore.data import table
+from vinecore.data.opening import files, sheets
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -174,7 +175,7 @@ def test_ways_of_writing_observations(read, observations):
         (STATIONS, WIDE.replace(",,", ",-99.90,"), r'line 3.*missing=\["-99.9"\]',
          {"missing": [-99.9]}),
         (STATIONS, each_line(lambda line: line + ",7")(LONG.replace("value", "TMK")),
-         "'TMK', '7' could hold the values.*columns=", {"columns": {"value": "tmk"}}),
+         "'TMK', '7' could hold the values.*variable=", {"variable": "tmk"}),
         (STATIONS.replace("lon,lat", "a,b"), WIDE, "s.csv: found no header.*columns=",
          {"columns": {"lon": "a", "lat": "b"}}),
     ],
@@ -368,14 +369,14 @@ def test_a_formula_without_result_is_not_taken_for_a_gap(tmp_path):
 
 def test_limits(tmp_path, read, monkeypatch):
     with (tmp_path / "sparse.csv").open("wb") as file:
-        file.truncate(sources.MAX_FILE_BYTES + 1)
+        file.truncate(files.MAX_FILE_BYTES + 1)
     with pytest.raises(ValueError, match="larger than the limit of 1,000 MB"):
         read_targets(tmp_path / "sparse.csv")
 
     path = workbook(tmp_path / "t.xlsx", [["lon", "lat"], [8, 50]])
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", bytes(3_000_000))
-    monkeypatch.setattr(sources, "MAX_WORKBOOK_BYTES", 2_000_000)
+    monkeypatch.setattr(sheets, "MAX_WORKBOOK_BYTES", 2_000_000)
     with pytest.raises(ValueError, match="unpacks to more than the limit of 2 MB"):
         read_targets(path)
 

@@ -124,6 +124,7 @@ def parser() -> argparse.ArgumentParser:
         added.set_defaults(run=run)
         add_arguments(added)
 
+    command("inspect", reading.add_network, "inspecting:run", "Show how files are understood.")
     command("predict", _add_predict, "predicting:run", "Predict at places without a station.")
     command("fit", _add_fit, "fitting:run", "Fit a model and keep it in a file.")
     command("validate", _add_validate, "validating:run", "Score models by leaving stations out.")

@@ -10,20 +10,29 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import vinecore as vc
+from vinecore.data.options import DAILY, DUPLICATES, ROLES, Options
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from vinecore.data.tables import options
-
-_ROLES = ("station", "name", "lon", "lat", "elevation", "date", "hour", "value", "variable")
 # Messages name the options of the Python readers; these turn them into flags.
-_AS_FLAGS = {
+_AS_FLAGS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r'columns=\{"(\w+)": "(.*?)"\}': r'--column "\1=\2"',
-    r'missing=\[(".*?")\]': r"--missing \1",
+    r'\b(where|replace)=\{(".*?": .*?)\}': lambda found: " ".join(
+        f'--{found[1]} "{name}={value}"'
+        for name, value in re.findall(r'"(.*?)": "?(.*?)"?(?:, (?=")|$)', found[2])
+    ),
+    r'\b(missing|header)=\[(".*?")\]': lambda found: (
+        f"--{found[1]} " + found[2].replace('", "', '" "')
+    ),
+    r'variable=\["...", "..."\]': '--variable "..." --variable "..."',
     r'date_format=(")': r"--date-format \1",
     r'\b(variable|daily|crs|decimal|duplicates|encoding)=(")': r"--\1 \2",
+    r"\b(header|scale)=([\dN])": r"--\1 \2",
+    # A mark such as --- would pass for a flag.
+    r'--(missing|replace) ("-\D)': r"--\1=\2",
     r"skip_unlocated=True": "--skip-unlocated",
+    r'a dictionary, \{"id": file\}': "a file named after the id",
 }
 
 
@@ -57,41 +66,54 @@ def add_network(command: argparse.ArgumentParser, flag: str | None = None) -> No
     else:
         command.add_argument("data", **files)
     add = command.add_argument_group("reading, if an error asks for it").add_argument
-    add("--variable", metavar="NAME", help="which of several variables, such as TMAX")
-    add("--daily", choices=("mean", "min", "max"), help="what to make of readings within the day")
+    add("--variable", action="append", metavar="NAME",
+        help="which variable, such as TMAX; repeat it for its other names")  # fmt: skip
+    add("--daily", choices=DAILY, help="what to make of readings within the day")
     add("--crs", metavar="CRS", help="the system of projected coordinates, such as EPSG:32632")
+    add("--header", nargs="+", action="append", metavar="NAME",
+        help="the names of the columns, or the number of the header's line")  # fmt: skip
     add("--column", dest="columns", action="append", type=_role, metavar="ROLE=NAME",
-        help=f"the file's name for one of {', '.join(_ROLES)}")  # fmt: skip
+        help=f"the file's name for one of {', '.join(ROLES)}")  # fmt: skip
+    add("--where", action="append", type=_pair, metavar="COLUMN=TEXT", help="read only these rows")
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     add("--missing", nargs="+", action="extend", metavar="CODE", help="further marks of a gap")
-    add("--duplicates", choices=("mean", "first", "last"), help="for several values of one day")
+    add("--replace", action="append", type=_pair, metavar="MARK=VALUE",
+        help="a mark that stands for a value, such as trace=0")  # fmt: skip
+    add("--scale", type=float, metavar="FACTOR", help="for all values, such as 0.1 for tenths")
+    add("--duplicates", choices=DUPLICATES, help="for several values of one day")
     add("--skip-unlocated", action="store_true", help="leave out rows without coordinates")
     add("--encoding", metavar="NAME", help="the code page, such as cp1250")
 
 
 def network(given: argparse.Namespace, stations: pd.DataFrame | None = None) -> vc.Network:
     """The network in ``given.data``. ``stations`` serve if the files have no coordinates."""
-    from vinecore.data.tables import options
-    from vinecore.data.tables.identity import Unlocated
+    from vinecore.data.errors import Unlocated
 
-    said, (first, *rest) = _options(given, vc.read_network), given.data
-    if rest and not _holds_values(first, rest[0], options.Options(**said)):
-        return vc.read_network(first, rest[0] if len(rest) == 1 else rest, **said)
-    files = given.data if rest else first
+    files, said = arguments(given)
     try:
-        return vc.read_network(files, **said)
+        return vc.read_network(*files, **said)
     except Unlocated:
-        if stations is None:
+        if stations is None or len(files) > 1:
             raise
         # A model has no use for stations that it was not fitted to.
         said["skip_unlocated"] = True
-        return vc.read_network(stations, files, **said)
+        return vc.read_network(stations, *files, **said)
+
+
+def arguments(given: argparse.Namespace) -> tuple[list[Any], dict[str, Any]]:
+    """The one or two arguments of ``read_network``, and its options."""
+    said, (first, *rest) = _options(given, vc.read_network), given.data
+    if rest and not _holds_values(first, rest[0], Options(**said)):
+        return [first, rest[0] if len(rest) == 1 else rest], said
+    return [given.data if rest else first], said
 
 
 def targets(given: argparse.Namespace, path: Path) -> pd.DataFrame:
-    """The targets in a table or a file of points."""
-    return vc.read_targets(path, **_options(given, vc.read_targets))
+    """The targets in a table or a file of points. ``--header`` is for the network's files."""
+    said = _options(given, vc.read_targets)
+    del said["header"]
+    return vc.read_targets(path, **said)
 
 
 def as_flags(message: str) -> str:
@@ -101,27 +123,47 @@ def as_flags(message: str) -> str:
     return message
 
 
-def _holds_values(first: Path, second: Path, said: options.Options) -> bool:
+def _holds_values(first: Path, second: Path, said: Options) -> bool:
     """Whether the first of several paths has observations, as when a shell expands a pattern."""
-    from vinecore.data import opening
-    from vinecore.data.tables.files import one_input
+    from vinecore.data.inferring.inputs import has_observations
+    from vinecore.data.opening.files import one_input
 
     if not first.is_file():
         return first.is_dir()
-    file = one_input(first, "")
-    if second.is_file() and first.samefile(second) or opening.lists_stations(file, said):
-        return False
-    return opening.has_dates(file, said)
+    twice = second.is_file() and first.samefile(second)
+    return not twice and has_observations(one_input(first, ""), said)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"expected two texts with = between them, not {text!r}")
+    return name, value
 
 
 def _role(text: str) -> tuple[str, str]:
-    role, equals, name = text.partition("=")
-    if role not in _ROLES or not equals:
-        raise argparse.ArgumentTypeError(f"expected ROLE=NAME, with one of {', '.join(_ROLES)}")
-    return role, name
+    if "=" not in text or text.partition("=")[0] not in ROLES:
+        raise argparse.ArgumentTypeError(f"expected ROLE=NAME, with one of {', '.join(ROLES)}")
+    return _pair(text)
+
+
+def _header(words: list[str]) -> int | list[str]:
+    """A line, or names with blanks or commas between them."""
+    if len(words) > 1:
+        return words
+    return int(words[0]) if words[0].isdecimal() else words[0].split(",")
 
 
 def _options(given: argparse.Namespace, reader: Callable[..., object]) -> dict[str, Any]:
-    said = vars(given) | {"columns": dict(given.columns or ())}
+    where: dict[str, list[str]] = {}
+    for column, text in given.where or ():
+        where.setdefault(column, []).append(text)
+    headers = list(map(_header, given.header or ()))
+    said = vars(given) | {
+        "columns": dict(given.columns or ()),
+        "replace": dict(given.replace or ()),
+        "where": where,
+        "header": headers[0] if len(headers) == 1 else headers or None,
+    }
     parameters = inspect.signature(reader).parameters.values()
     return {each.name: said[each.name] for each in parameters if each.kind is each.KEYWORD_ONLY}

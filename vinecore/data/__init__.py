@@ -1,1 +1,1 @@
-"""From files and archives to a ``Network``."""
+"""From files to a ``Network``. Start at ``reading.py``, which takes a file through four stages."""

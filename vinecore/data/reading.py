@@ -1,19 +1,31 @@
-"""Reading stations, observations and targets from files."""
+"""Reading stations, observations and targets. Each file is opened, inferred, applied, assembled."""
 
 import os
-from collections.abc import Collection, Mapping
+import re
+import warnings
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from vinecore.data import opening
-from vinecore.data.gathering import gather
-from vinecore.data.tables.files import File, Frame, Input, Inputs, all_inputs, one_input
-from vinecore.data.tables.formats import NoTable
-from vinecore.data.tables.identity import Unlocated
-from vinecore.data.tables.options import Options
-from vinecore.data.tables.places import place_columns, read_places
-from vinecore.data.tables.stations import StationList
+from vinecore._messages import VinecoreWarning, listing, progress, warn
+from vinecore.data.applying import apply_layout
+from vinecore.data.applying.places import read_places
+from vinecore.data.assembling import Listed, assemble, labels_of
+from vinecore.data.assembling.places import settle_places
+from vinecore.data.errors import Absent, NoTable
+from vinecore.data.inferring import find_tables, infer_layout, places
+from vinecore.data.inferring.draft import Context, Draft
+from vinecore.data.inferring.inputs import context_of, draft_places, lists_stations, sort_inputs
+from vinecore.data.inferring.mixtures import refuse_mixture
+from vinecore.data.inferring.station_list import StationList
+from vinecore.data.opening import open_input
+from vinecore.data.opening.files import File, Frame, Input, Inputs, one_input
+from vinecore.data.options import Options
+from vinecore.data.rows import Arrays, Rows
+from vinecore.data.table import Table, check_cells
 from vinecore.network import Network
 
 
@@ -21,13 +33,17 @@ def read_network(
     stations: Inputs,
     observations: Inputs | None = None,
     *,
-    variable: str | None = None,
-    daily: Literal["mean", "min", "max"] | None = None,
+    variable: str | Sequence[str] | None = None,
+    daily: Literal["mean", "min", "max", "sum"] | None = None,
     crs: Any = None,
+    header: int | Sequence[Any] | None = None,
     columns: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
     date_format: str | None = None,
     decimal: Literal[".", ","] | None = None,
     missing: Collection[str | float] | None = None,
+    replace: Mapping[Any, float | str] | None = None,
+    scale: float | None = None,
     duplicates: Literal["mean", "first", "last"] | None = None,
     skip_unlocated: bool = False,
     encoding: str | None = None,
@@ -36,6 +52,7 @@ def read_network(
 
     The format, the layout, and the form of numbers and dates are found from the content. The
     options are for what a file leaves open, and the error message names the one that is needed.
+    ``inspect_files`` shows what was found.
 
     Parameters
     ----------
@@ -48,19 +65,32 @@ def read_network(
         or a dictionary of files or DataFrames by station id.
     variable
         Which of several variables: the name of a column, or a label in one, such as ``"TMAX"``.
+        A list gives the names that one variable has in different files.
     daily
         What to make of readings within the day. By default their mean, with a warning.
     crs
         The system of projected coordinates, such as ``"EPSG:32632"``.
+    header
+        The names of the columns, for a file without a header or in its place; or the number of
+        the header's line. Whatever stands above or below the table is then skipped.
     columns
         The file's own name for any of ``station``, ``name``, ``lon``, ``lat``, ``elevation``,
-        ``date``, ``hour``, ``value`` and ``variable``, as in ``{"value": "TMK"}``.
+        ``value``, ``variable``, ``date``, ``year``, ``month``, ``day``, ``day_of_year``, ``hour``
+        and ``minute``, as in ``{"value": "TMK"}``; and for the ``start`` and ``end`` of the
+        periods in a station's history.
+    where
+        Read only the rows with this text in this column, as in ``{"sensor": "A"}``.
     date_format
         The form of the dates, as in ``"%d/%m/%Y"``.
     decimal
         The decimal mark, where 1.234 or 1,234 could also be thousands.
     missing
         Texts or numbers that mark a gap, beside blank, NA, -999 and -9999.
+    replace
+        Marks that stand for a value, as in ``{"trace": 0}``. With ``{"*": ""}``, a mark is
+        dropped from the numbers that have it.
+    scale
+        The factor for all values, such as 0.1 for tenths, in place of a provider's own.
     duplicates
         What to keep when a station has different values for one day.
     skip_unlocated
@@ -80,39 +110,40 @@ def read_network(
     >>> network.observations["00183"].tolist()
     [-2.5, nan]
     """
-    options = Options(
-        variable=variable,
-        daily=daily,
-        crs=crs,
-        columns=columns,
-        date_format=date_format,
-        decimal=decimal,
-        missing=missing,
-        duplicates=duplicates,
-        skip_unlocated=skip_unlocated,
-        encoding=encoding,
-    )
-    if observations is None:
-        return _from_one(stations, options)
-    listed = one_input(stations, "the table of stations")
-    inputs = _inputs(observations)
-    twice = len(inputs) == 1 and _same(listed, inputs[0])
-    if twice and not _is_workbook(listed) and not opening.lists_stations(listed, options):
-        return _from_one(stations, options)
-    inputs = [each for each in inputs if not _same(listed, each)] or inputs
+    # All arguments but the files are options.
+    said = {name: value for name, value in locals().items() if name in Options.__annotations__}
+    options = Options(**said)
+    listed, inputs = sort_inputs(stations, observations, options)
+    given = stations if observations is None else observations
+    name = str(given) if isinstance(given, str | os.PathLike) else "the observations"
     try:
-        station_list = _station_list(listed, options)
+        draft = draft_places(listed, options) if listed else None
     except NoTable as error:
-        if opening.lists_stations(inputs[0], options):
+        if lists_stations(inputs[0], options):
             raise ValueError(f"{inputs[0].name} lists the stations, so pass it first") from error
         raise
-    return gather(_name(observations), inputs, station_list, options)
+    context = Context(options, station_list(draft), others=sample_of_labels(inputs))
+    try:
+        pieces = _read_all(inputs, context)
+    except NoTable as error:
+        if not listed and len(inputs) == 1 and lists_stations(inputs[0], options):
+            raise ValueError(
+                f"{error}. If it lists stations, pass the observations after it"
+            ) from None
+        raise
+    name = pieces[0].name if len(pieces) == 1 == len(inputs) else name
+    everyone = len(inputs) == 1 and pieces[0].any_stations
+    matched = None
+    if draft and context.stations:
+        matched = _matched(name, labels_of(pieces), draft, context.stations, everyone)
+    return assemble(name, pieces, matched, options)
 
 
 def read_targets(
     path: Input,
     *,
     crs: Any = None,
+    header: int | Sequence[Any] | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: Literal[".", ","] | None = None,
     missing: Collection[str | float] | None = None,
@@ -124,69 +155,144 @@ def read_targets(
     The options are those of ``read_network``. Rows keep their order. They are labelled by the
     file's ids or names, and otherwise numbered from 1.
     """
-    options = Options(
-        crs=crs,
-        columns=columns,
-        decimal=decimal,
-        missing=missing,
-        skip_unlocated=skip_unlocated,
-        encoding=encoding,
-        insist_on_columns=False,
-    )
-    table, _ = opening.place_table(one_input(path, "the table of targets"), options)
-    return read_places(table, place_columns(table, options), "target", options)
+    said = {name: value for name, value in locals().items() if name in Options.__annotations__}
+    options = Options(**said, for_targets=True)
+    draft = draft_places(one_input(path, "the table of targets"), options)
+    return settle_places(places_of(draft), draft.table.name, "target", options)[0]
 
 
-def _from_one(given: Inputs, options: Options) -> Network:
-    """The stations are in one of the inputs, or else with the values."""
-    inputs = _inputs(given)
-    if len(inputs) > 1 and (listed := opening.station_list_among(inputs, options)):
-        return _with_list(given, inputs, listed, options)
+def station_list(draft: Draft | None) -> StationList | None:
+    """The list of stations, if there is one, in the form in which ids are looked up."""
+    if draft and draft.layout.problems:
+        raise draft.layout.problems[0]
+    return StationList(draft.table, draft.layout, draft.options) if draft else None
+
+
+def places_of(draft: Draft) -> pd.DataFrame:
+    """The places in a table whose roles are known."""
+    if draft.layout.problems:
+        raise draft.layout.problems[0]
+    places.guess_place_forms(draft)
+    places.guess_periods(draft)
+    return read_places(draft.table, draft.layout)
+
+
+def sample_of_labels(inputs: list[File | Frame]) -> tuple[str, ...]:
+    """The paths of a few inputs, which show what their names have in common."""
+    sample = inputs[:: max(len(inputs) // 5, 1)] + inputs[-1:]
+    return tuple(each.label for each in sample) if len(inputs) > 1 else ()
+
+
+def _read_table(found: Table | Arrays, context: Context) -> Rows:
+    table, layout = infer_layout(found, context)
+    rows = apply_layout(table, layout)
+    if isinstance(table, Table):
+        refuse_mixture(table, layout, rows, context.options)
+    return rows
+
+
+def _read_all(inputs: list[File | Frame], context: Context) -> list[Rows]:
+    """The rows of each file and sheet. Among several, those without any are passed over."""
+    pieces: list[Rows] = []
+    passed: dict[type[ValueError], list[ValueError]] = {Absent: [], NoTable: []}
+    count = 0
+    with _like_warnings_as_one(), progress("Reading", len(inputs), unit="file") as bar:
+        for given in inputs:
+            for outcome in _outcomes(given, context):
+                if isinstance(outcome, Rows):
+                    pieces.append(outcome)
+                    count += outcome.value.size
+                    check_cells(f"{given.name}, with the files before it,", count)
+                else:
+                    # A fresh error, since the traceback of the old one holds the whole table.
+                    kind: type[ValueError] = Absent if isinstance(outcome, Absent) else NoTable
+                    passed[kind].append(kind(str(outcome)))
+            bar.update()
+    for kind, errors in passed.items():
+        if errors and not pieces:
+            raise errors[0]
+        if errors:
+            more = f" (and {len(errors) - 1:,} more like it)" if len(errors) > 1 else ""
+            advice = '. If a variable has several names, list them with variable=["...", "..."]'
+            advice *= kind is Absent and len(context.options.variable) == 1
+            warn(f"passed over a table, since {errors[0]}{more}{advice}")
+    return pieces
+
+
+def _outcomes(given: File | Frame, context: Context) -> Iterator[Rows | ValueError]:
+    """The rows of each table in an input, or the reason to pass it over."""
     try:
-        return gather(_name(given), inputs, None, options)
-    except ValueError as error:
-        # A file that is called after stations has a fault, which its own reading will name.
-        called = [each for each in inputs if opening.is_called_stations(each)]
-        unread = isinstance(error, Unlocated) and len(inputs) > len(called) == 1
-        if unread and not opening.has_dates(called[0], options):
-            return _with_list(given, inputs, called[0], options)
-        if len(inputs) > 1 or not opening.lists_stations(inputs[0], options):
-            raise
-        if _is_workbook(inputs[0]):
-            return gather(_name(given), inputs, _station_list(inputs[0], options), options)
-        if isinstance(error, NoTable):
-            raise ValueError(
-                f"{error}. If it lists stations, pass the observations after it"
-            ) from None
-        raise
+        context = context_of(given, context)
+        tables = find_tables(open_input(given, context.options), context)
+    except (Absent, NoTable) as error:
+        yield error
+        return
+    taken: list[tuple[Table | Arrays, Rows]] = []
+    for table in tables:
+        try:
+            rows = _read_table(table, context)
+            if taken and not is_continuation(table, rows, taken):
+                raise NoTable(
+                    f"{table.name} repeats the days of an earlier sheet, or has other columns; "
+                    'to read it instead, give its name as variable="..."'
+                )
+        except ValueError as error:
+            # A fault in a later sheet matters only if that is laid out like the first.
+            like_first = not taken or _header_of(table) == _header_of(taken[0][0])
+            if like_first and not isinstance(error, Absent | NoTable):
+                raise
+            yield error
+        else:
+            taken.append((table, rows))
+            yield rows
 
 
-def _with_list(
-    given: Inputs, inputs: list[File | Frame], listed: File | Frame, options: Options
-) -> Network:
-    others = [each for each in inputs if each is not listed]
-    return gather(_name(given), others, _station_list(listed, options), options)
+def _header_of(table: Table | Arrays) -> list[str]:
+    return table.header if isinstance(table, Table) else []
 
 
-def _inputs(given: Inputs) -> list[File | Frame]:
-    return opening.without_companions(all_inputs(given, "the observations"))
+def is_continuation(
+    table: Table | Arrays, rows: Rows, taken: list[tuple[Table | Arrays, Rows]]
+) -> bool:
+    """Whether a sheet holds other stations or days of the variable in the sheets before it."""
+    first_table, first = taken[0]
+    same_variable = rows.variable == first.variable is not None
+    if not (same_variable or _header_of(table) == _header_of(first_table)):
+        return False
+    sharing = (other for _, other in taken if set(other.labels) & set(rows.labels))
+    return not any(np.isin(rows.day, other.day).any() for other in sharing)
 
 
-def _station_list(given: File | Frame, options: Options) -> StationList:
-    table, catalogue = opening.place_table(given, options)
-    return StationList(table, options, catalogue)
+@contextmanager
+def _like_warnings_as_one() -> Iterator[None]:
+    """A thousand files of one provider would each bring the same warning."""
+    with warnings.catch_warnings(record=True, action="always", category=VinecoreWarning) as caught:
+        yield
+    alike: dict[str, list[warnings.WarningMessage]] = {}
+    for each in caught or []:
+        # A warning starts with its file, and ends with its kind or its remedy.
+        alike.setdefault(re.sub(r"\d", "", str(each.message))[-25:], []).append(each)
+    for first, *rest in alike.values():
+        if issubclass(first.category, VinecoreWarning):
+            warn(f"{first.message}" + (f" (and {len(rest):,} more like it)" if rest else ""))
+        else:
+            warnings.warn_explicit(first.message, first.category, first.filename, first.lineno)
 
 
-def _is_workbook(given: File | Frame) -> bool:
-    """A workbook may have one sheet of stations and another of values."""
-    return isinstance(given, File) and given.kind == "table" and given.head().startswith(b"PK")
-
-
-def _same(first: File | Frame, second: File | Frame) -> bool:
-    if isinstance(first, File) and isinstance(second, File):
-        return bool(first.path and second.path and first.path.samefile(second.path))
-    return isinstance(first, Frame) and isinstance(second, Frame) and first.frame is second.frame
-
-
-def _name(given: Inputs) -> str:
-    return str(given) if isinstance(given, str | os.PathLike) else "the observations"
+def _matched(
+    name: str, labels: list[str], draft: Draft, stations: StationList, everyone: bool
+) -> Listed:
+    """The listed stations that have these labels, or ``everyone``. Only they need to be sound."""
+    column, ids, by_header = stations.match(labels)
+    if not any(ids):
+        raise ValueError(
+            f"{name}: the table of stations has no coordinates for {listing(map(repr, labels))}; "
+            f"its ids are {listing(stations.ids, 3)}. If another of its columns holds the ids, "
+            'name it with columns={"station": "..."}'
+        )
+    draft.assign("station", column)
+    if draft.table.provider or not (everyone and by_header):
+        wanted = set(ids)
+        rows = [at for at, each in enumerate(stations.texts(column), 1) if each in wanted]
+        draft.table = draft.table.part(rows)
+    return Listed(draft.table.name, places_of(draft), dict(zip(labels, ids, strict=True)))

@@ -14,7 +14,7 @@ import pandas as pd
 from vinecore._atomic import replacing
 from vinecore._types import FilePath
 from vinecore._version import __version__
-from vinecore.data.tables.sources import read_bytes
+from vinecore.data.opening.files import read_bytes
 from vinecore.network import MAX_VALUES, Network
 
 FORMAT, VERSION = "vinecore-model", 3

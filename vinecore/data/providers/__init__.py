@@ -1,1 +1,1 @@
-"""What is particular to one weather service."""
+"""Fetching data from a weather service."""

@@ -1,0 +1,13 @@
+"""``vinecore inspect``."""
+
+import argparse
+
+import vinecore as vc
+from vinecore.cli import reading, terminal
+
+
+def run(given: argparse.Namespace) -> None:
+    """Print how the files are understood, with the options written as flags."""
+    files, said = reading.arguments(given)
+    for line in vc.inspect_files(*files, **said).split("\n"):
+        print(terminal.escaped(reading.as_flags(line)))

@@ -1,0 +1,134 @@
+"""Stage 3, apply: from a table and its layout to rows of station, time and value."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from vinecore._types import Floats
+from vinecore.data.applying import dates
+from vinecore.data.applying.numbers import Numbers, as_number, far_code, with_gaps
+from vinecore.data.applying.places import ROWS, read_places, station_labels
+from vinecore.data.layout import CAMPBELL, OPTION, Layout
+from vinecore.data.rows import Arrays, Rows
+from vinecore.data.table import Cells, Table
+
+_CODE_ADVICE = 'looks like a code for a gap; say missing=["{:g}"], or missing=[""] if it is real'
+
+
+def apply_layout(table: Table | Arrays, layout: Layout) -> Rows:
+    """The values of a table, read as its layout says. It has only the rows that are selected."""
+    if layout.problems:
+        raise layout.problems[0]
+    if isinstance(table, Arrays):
+        rows = table.read(layout.variable or "")
+        raw = with_gaps(rows.value, layout.missing)
+        if code := _unknown_code(raw, layout):
+            advice = _CODE_ADVICE.format(code)
+            raise ValueError(f"{table.name}, variable {layout.variable!r}: {code:g} {advice}")
+        rows.value = _converted(raw, layout)
+    else:
+        rows = _table_rows(table, layout)
+    if layout.places:
+        rows.places = read_places(*layout.places).assign(**{ROWS: len(rows.value)})
+    rows.variable, rows.units = layout.variable, layout.units
+    rows.scale, rows.any_stations = layout.scale, layout.any_stations
+    return rows
+
+
+def value_cells(table: Table, layout: Layout) -> Cells:
+    """The cells of the values, without the marks that are to be dropped from them."""
+    cells = table.cells(layout.values)
+    for mark in (mark for mark, value in layout.replace.items() if value == ""):
+        cells = replace(cells, texts=[text.replace(mark, "").strip() for text in cells.texts])
+    return cells
+
+
+def _table_rows(table: Table, layout: Layout) -> Rows:
+    labels, label = station_labels(table, layout)
+    when, value = _times(table, layout), _values(table, layout)
+    if (impossible := np.isnat(when.day)).any():
+        # A row of 31 days has cells for days that its month lacks, which must be empty.
+        wrong = (impossible & ~np.isnan(value)).any(axis=1) | impossible.all(axis=1)
+        if wrong.any():
+            raise ValueError(
+                f"{table.name}, {table.line(wrong.argmax() + 1)}: there is no such date"
+            )
+        when = when._replace(day=np.where(impossible, when.day[~impossible][0], when.day))
+    rows = Rows(
+        name=table.name,
+        labels=labels,
+        label=label,
+        value=value,
+        line=table.lines[1:, None].astype(np.int32),
+        line_word="line" if table.separator else "row",
+        **when._asdict(),
+    )
+    if layout.provider == CAMPBELL and rows.second is not None and not rows.second.any():
+        rows.warning_if_daily = "took each date as written, but a logger stamps a day with its end"
+    for column, passing in layout.flags.items():
+        cells = table.cells([column])
+        rows.discard(cells.spread([not re.fullmatch(passing, t) for t in cells.texts])[:, None])
+    if layout.repeats_places:
+        rows.places = read_places(table, layout)
+    return rows
+
+
+def _times(table: Table, layout: Layout) -> dates.Dates:
+    """When each value was observed, in arrays that broadcast against the values."""
+    roles, across = layout.roles, layout.across
+    counted = np.zeros(0, int)
+    if across in ("month", "day", "hour"):
+        counted = np.array([int(re.findall(r"\d+", layout.names[at])[0]) for at in layout.values])
+    if across == "date" or "date" in roles:
+        cells = (
+            table.cells(layout.values, [0]) if across == "date" else table.cells([roles["date"]])
+        )
+        said = layout.origins["date_format"] == OPTION
+        when = dates.read_dates(cells, layout.date_format or "", as_written=said)
+        second = None if when.second is None else when.second.reshape(cells.codes.shape)
+        when = when._replace(day=when.day.reshape(cells.codes.shape), second=second)
+        if across == "day":
+            year, month = np.divmod(when.day.astype("datetime64[M]").astype(int), 12)
+            when = dates.Dates(
+                dates.composed(table, {}, year=1970 + year, month=1 + month, day=counted)
+            )
+    else:
+        part = {across: counted} if across in ("month", "day") else {}
+        when = dates.Dates(dates.composed(table, roles, **part))
+    if across == "hour":
+        return when._replace(second=3600 * counted[None, :])
+    if "hour" not in roles:
+        return when
+    second = dates.times_of_day(table.cells([roles["hour"]]))
+    minutes = dates.whole_numbers(table.cells([roles["minute"]]), 59) if "minute" in roles else 0
+    if second is None or minutes is None:
+        table.refuse(f"column {layout.names[roles['hour']]!r} holds no times such as 18:30 or 18")
+    return when._replace(second=(second + 60 * minutes)[:, None])
+
+
+def _values(table: Table, layout: Layout) -> Floats:
+    cells = value_cells(table, layout)
+    words = {mark.lower(): to for mark, to in layout.replace.items() if np.isnan(as_number(mark))}
+    numbers = Numbers(cells, [*layout.missing, *words])
+    numbers.refuse_texts()
+    raw = numbers.values(layout.decimals[layout.values[0]])
+    if code := _unknown_code(raw, layout):
+        cells.refuse(raw == code, _CODE_ADVICE.format(code))
+    values = _converted(raw, layout)
+    for mark, value in words.items():
+        values[[text.lower() == mark for text in cells.texts]] = np.nan if value == "" else value
+    return values[cells.codes]
+
+
+def _unknown_code(raw: Floats, layout: Layout) -> float | None:
+    """A likely code for a gap, unless the user or the provider has named all the codes."""
+    return None if "missing" in layout.origins else far_code(with_gaps(raw, layout.replace))
+
+
+def _converted(raw: Floats, layout: Layout) -> Floats:
+    # Division gives the decimal that was meant: 3 / 10 is 0.3, but 3 * 0.1 is not.
+    values = raw / (1 / layout.scale)
+    for mark, value in layout.replace.items():
+        values[raw == as_number(mark)] = np.nan if value == "" else value
+    return values

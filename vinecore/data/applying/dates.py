@@ -1,0 +1,173 @@
+"""Dates and times of day, in a known form."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from vinecore.data.applying.numbers import as_number
+from vinecore.data.table import Cells, Table
+from vinecore.network import FIRST_YEAR, LAST_YEAR
+
+_CLOCK = (
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?(?: ?(?P<half>[AP])M?)?"
+    r" ?(?:Z|UTC|GMT|(?P<offset>[+-]\d\d)(?::?\d\d)?)?$"
+)
+CLOCK = re.compile(_CLOCK, re.I)
+_TIME = re.compile(r"(?:T|,? +)" + _CLOCK, re.I)
+# 2010013118, 201001311830 or 20100131T1830.
+_PACKED = re.compile(r"((?:1[6-9]|2[0-2])\d{6})[T: ]?([0-2]\d)(?::?([0-5]\d)(?:[0-5]\d)?)?Z?")
+# Seconds since 1970, perhaps with their thousandths.
+UNIX = re.compile(r"(\d{9,10}?)(\d{3})?(\.\d+)?")
+_SHAPE = re.compile(r"(1[6-9]|2[0-2])\d\d[01]\d[0-3]\d|\d{1,4}([-/. ])\w{1,9}\2\d{1,4}")
+_WHOLE = re.compile(r"(\d{1,4})(\.0| ?UTC)?")
+
+
+class Dates(NamedTuple):
+    """Calendar days as written, and what else ``Rows`` holds about the time."""
+
+    day: np.ndarray
+    second: np.ndarray | None = None
+    error_if_daily: str | None = None
+    warning_if_daily: str | None = None
+
+
+def looks_like_date(text: str) -> bool:
+    """Whether a text has the shape of a date, valid or not."""
+    return len(text) > 4 and bool(_SHAPE.fullmatch(_TIME.sub("", _unpacked(text))))
+
+
+def read_dates(cells: Cells, form: str, as_written: bool) -> Dates:
+    """The date in each cell of a row or column. ``as_written`` silences doubts about the zone."""
+    texts, times = split_times(cells.texts)
+    if re.search("%[HIs]|^days since", form):
+        stamps = parsed(cells.texts, form)
+        days = stamps.astype("datetime64[D]")
+        seconds = (stamps - days).astype(np.int32)
+    else:
+        # Many readings share a day.
+        codes, distinct = pd.factorize(np.array(texts, object)) if times else (slice(None), texts)
+        days = parsed(list(distinct), form).astype("datetime64[D]")[codes]
+        seconds = np.array([seconds_of(time) for time in times], np.int32)
+    like = f"of the form {form}" if as_written else f"like the others ({form})"
+    cells.refuse(np.isnat(days), f"is not a date {like}")
+    _check_years(cells, days.astype("datetime64[Y]").astype(int) + 1970)
+    if not (any(times) or seconds.any()):
+        return Dates(cells.spread(days))
+    error = cells.complaint(
+        [] if as_written else list(map(_other_day_in_utc, times)),
+        f'is another day in UTC; say date_format="{form}" to take each date as written',
+    )
+    example = next((time[0].strip() for time in times if time and seconds_of(time)), None)
+    warning = example and f"took each date as written, without its time ({example})"
+    return Dates(cells.spread(days), cells.spread(seconds), error, warning)
+
+
+def times_of_day(cells: Cells) -> np.ndarray | None:
+    """The seconds of each cell, if all are like 18:30, or all like 18, or all like 1830."""
+    if all(times := list(map(CLOCK.fullmatch, cells.texts))):
+        return cells.spread(list(map(seconds_of, times))).astype(np.int32)
+    numbers = whole_numbers(cells, 2400)
+    if numbers is None or numbers.max() <= 24:
+        return None if numbers is None else 3600 * numbers
+    packed = numbers.max() >= 100 and (numbers % 100 < 60).all()
+    return 3600 * (numbers // 100) + 60 * (numbers % 100) if packed else None
+
+
+def whole_numbers(cells: Cells, highest: int) -> np.ndarray | None:
+    """The number in each cell, if all are whole and at most ``highest``."""
+    numbers = [int(found[1]) for found in map(_WHOLE.fullmatch, cells.texts) if found]
+    if len(numbers) < len(cells.texts) or max(numbers) > highest:
+        return None
+    return cells.spread(numbers).astype(np.int32)
+
+
+def seconds_of(time: re.Match[str] | None) -> int:
+    """The seconds from midnight to a match of ``CLOCK``."""
+    if time is None:
+        return 0
+    hour = int(time["hour"])
+    if time["half"]:
+        hour = hour % 12 + 12 * (time["half"].upper() == "P")
+    return 3600 * hour + 60 * int(time["minute"]) + int(time["second"] or 0)
+
+
+def _unpacked(text: str) -> str:
+    packed = _PACKED.fullmatch(text)
+    return f"{packed[1]} {packed[2]}:{packed[3] or '00'}" if packed else text
+
+
+def split_times(texts: list[str]) -> tuple[list[str], list[re.Match[str] | None]]:
+    """Each text without its time of day, and that time. There are no times if none has one."""
+    if _PACKED.fullmatch(texts[0]):
+        texts = list(map(_unpacked, texts))
+    if ":" not in "".join(texts):
+        return [text.removesuffix(".0") for text in texts], []
+    times = list(map(_TIME.search, texts))
+    cut = (text[: time.start()] if time else text for text, time in zip(texts, times, strict=True))
+    return [text.removesuffix(".0") for text in cut], times
+
+
+def composed(table: Table, roles: dict[str, int], **across: np.ndarray) -> np.ndarray:
+    """The days of a table with a column for each part of the date; NaT where there is none.
+
+    A part may instead be given ``across`` the columns. Without a month, the day counts through
+    the year.
+    """
+    names = {"year": "year", "month": "month", "day": "day", "day_of_year": "day"}
+    parts = {
+        to: _part(table, roles[role], to)[:, None] for role, to in names.items() if role in roles
+    }
+    parts |= across
+    period = (parts["year"] - 1970).astype("datetime64[Y]")
+    month = parts.get("month", np.ones(1, int))
+    if "month" in parts:
+        period = period + (month - 1).astype("timedelta64[M]")
+    days = period.astype("datetime64[D]") + (parts["day"] - 1).astype("timedelta64[D]")
+    wrong = (month < 1) | (month > 12) | (days.astype(period.dtype) != period)
+    return np.where(wrong, np.datetime64("NaT", "D"), days)
+
+
+def _part(table: Table, column: int, name: str) -> np.ndarray:
+    cells = table.cells([column])
+    cells.refuse(
+        [not re.fullmatch(r"[0-9]{1,5}(\.0)?", text) for text in cells.texts], f"is no {name}"
+    )
+    numbers = np.array(cells.texts, float).astype(int)
+    if name == "year":
+        _check_years(cells, numbers)
+    return cells.spread(numbers)
+
+
+def _other_day_in_utc(time: re.Match[str] | None) -> bool:
+    """Local midnight stands for its own day. Another hour may be midnight in UTC, converted."""
+    if not time or not time["offset"] or not seconds_of(time):
+        return False
+    return not 0 <= int(time["hour"]) - int(time["offset"]) < 24
+
+
+def _check_years(cells: Cells, years: np.ndarray) -> None:
+    cells.refuse(
+        (years < FIRST_YEAR) | (years > LAST_YEAR),
+        f"is outside the years {FIRST_YEAR} to {LAST_YEAR}: a mistyped year?",
+    )
+
+
+def parsed(texts: list[str], form: str) -> np.ndarray:
+    """The time that each text is under a form, or NaT."""
+    if form == "%s":
+        counts = (UNIX.fullmatch(text) for text in texts)
+        return np.array([np.datetime64(int(c[1]) if c else "NaT", "s") for c in counts])
+    if form.startswith("days since"):
+        days = np.array(list(map(as_number, texts)))
+        start = parsed([form.removeprefix("days since").strip()], "%Y-%m-%d")
+        return start + np.round(86400 * days).astype("timedelta64[s]")
+    # pandas reads "today" under any format, and 2010111 as a day of January or November.
+    plausible = re.compile(r"^\d{8}$" if form == "%Y%m%d" else r"\d").search
+    kept = np.array([text if plausible(text) else "" for text in texts], object)
+    try:
+        stamps = pd.DatetimeIndex(pd.to_datetime(kept, format=form, errors="coerce", cache=False))
+    except (ValueError, re.error) as error:
+        raise ValueError(f"date_format {form!r} cannot be used: {error}") from None
+    return stamps.tz_localize(None).to_numpy().astype("datetime64[s]")

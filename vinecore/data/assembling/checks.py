@@ -1,0 +1,95 @@
+"""Whether files belong together, and whether their values look like daily ones."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from vinecore._messages import listing, warn
+from vinecore.data.names import (
+    Header,
+    bare,
+    brackets,
+    is_temperature,
+    simplified,
+    temperature_scale,
+)
+from vinecore.data.options import Options
+from vinecore.data.rows import Rows
+
+_SCALE_IN_NAME = re.compile(r"(?:°|deg(?:rees?)? ?|[(\[]|temp\w*_)([CFK])\b", re.I)
+# No air is as hot as 140 in °C or °F, and none is outside these limits in kelvin.
+_HOTTEST, _KELVIN = 140, (180, 335)
+
+
+def check_units(name: str, pieces: list[Rows]) -> None:
+    """Refuse files on different scales of temperature, and warn of other units that differ."""
+    scales: dict[str, str] = {}
+    units: dict[str, str] = {}
+    for piece in pieces:
+        if found := _SCALE_IN_NAME.search(piece.variable or ""):
+            scales.setdefault(found[1].upper(), f"{piece.variable!r} in {piece.name}")
+        for unit in piece.units:
+            units.setdefault(temperature_scale(unit) or simplified(unit), unit)
+            if scale := temperature_scale(unit):
+                scales.setdefault(scale, f"{unit!r} in {piece.name}")
+    if len(scales) > 1 and len(pieces) > 1:
+        which = listing(scales.values())
+        raise ValueError(f"{name}: the files differ in their units ({which}); convert some first")
+    if len(units) > 1:
+        warn(f"{name}: the values have different units ({listing(units.values())}), and keep them")
+
+
+def check_scales(pieces: list[Rows]) -> None:
+    """A provider's file that was saved again may have lost what shows that it is in tenths."""
+    scaled = [piece for piece in pieces if piece.scale != 1]
+    others = [piece for piece in pieces if piece.scale == 1 and np.nansum(np.abs(piece.value))]
+    if scaled and others:
+        whole = not any(np.nansum(piece.value % 1) for piece in others)
+        warn(
+            f"the files were scaled differently: {listing((p.name for p in others), 3)} not at "
+            f"all, but {listing((p.name for p in scaled), 1)} by {scaled[0].scale:g}"
+            + f"; if all are in that unit, say scale={scaled[0].scale:g}"
+            * whole
+        )
+
+
+def check_one_variable(name: str, pieces: list[Rows], options: Options) -> None:
+    """Refuse files whose variables have different names, unless the user named them."""
+    names = dict.fromkeys(piece.variable for piece in pieces[::-1] if piece.variable)
+    specific = [each for each in names if not Header([each], options).having("value")]
+    kinds = {simplified(bare(each)): each for each in specific}
+    generic = [each for each in names if each not in specific and "temp" in simplified(each)]
+    if not options.variable and len(kinds) + bool(generic) > 1:
+        offered = listing(map(repr, sorted([*kinds.values(), *generic[:1]])), 50)
+        raise ValueError(
+            f"{name}: this set of files holds the variables {offered}; choose one with "
+            'variable="...", or list the names of one with variable=["...", "..."]'
+        )
+    # Brackets may hold a unit, a logger's number, or a height that makes another variable.
+    remarks = {brackets(each): each for each in [*names, *options.variable[:1]] if brackets(each)}
+    if len(remarks) > 1 and len(options.variable) < 2:
+        warn(f"{name}: took {listing(map(repr, remarks.values()), 3)} for one variable")
+
+
+def check_daily(name: str, observations: pd.DataFrame) -> None:
+    """Warn of values that stand a month or more apart."""
+    dated = observations.index[observations.notna().any(axis=1)]
+    # A year of them is no chance.
+    if len(dated) >= 12 and np.median(np.diff(dated) / pd.Timedelta(days=1)) >= 28:
+        warn(
+            f"{name}: there is one value a month at most, from {dated[0]:%Y-%m-%d} to "
+            f"{dated[-1]:%Y-%m-%d}. Are they monthly values, or is date_format wrong? Each was "
+            "taken for that of a single day"
+        )
+
+
+def check_whole_units(name: str, variable: str | None, observations: pd.DataFrame) -> None:
+    """Warn of temperatures that look like tenths."""
+    if variable and is_temperature(variable):
+        values = observations.to_numpy()
+        low, high = np.nanmin(values), np.nanmax(values)
+        kelvin = _KELVIN[0] <= low and high <= _KELVIN[1]
+        if high > _HOTTEST and not kelvin and not np.nansum(values % 1):
+            cause = f"{variable!r} has whole numbers up to {high:g}"
+            warn(f"{name}: {cause}; are they tenths? If so, say scale=0.1")

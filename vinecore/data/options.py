@@ -1,0 +1,79 @@
+"""What the user says about the files. The command line imports this, so it must stay light."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+from numbers import Real
+from typing import Any
+
+ROLES = (
+    *("station", "name", "lon", "lat", "elevation", "start", "end", "value", "variable"),
+    *("date", "year", "month", "day", "day_of_year", "hour", "minute"),
+)
+DUPLICATES = ("mean", "first", "last")
+DAILY = ("mean", "min", "max", "sum")
+
+
+@dataclass(kw_only=True)
+class Options:
+    """The options of ``read_network``, checked. Each has one form, whichever was passed."""
+
+    variable: Any = None
+    daily: str | None = None
+    crs: Any = None
+    header: Any = None
+    columns: Any = None
+    where: Any = None
+    date_format: str | None = None
+    decimal: str | None = None
+    missing: Any = None
+    replace: Any = None
+    scale: float | None = None
+    duplicates: str | None = None
+    skip_unlocated: bool = False
+    encoding: str | None = None
+    # The command line reads the targets with the names given for the stations, which may not fit.
+    for_targets: bool = False
+
+    def __post_init__(self) -> None:
+        for name, allowed in {"decimal": ".,", "duplicates": DUPLICATES, "daily": DAILY}.items():
+            if (given := getattr(self, name)) not in (None, *allowed):
+                raise ValueError(f"{name} must be {' or '.join(map(repr, allowed))}, not {given!r}")
+        for name in "columns", "where", "replace":
+            if not isinstance(getattr(self, name) or {}, Mapping):
+                raise ValueError(f"{name} must be a dictionary, not {getattr(self, name)!r}")
+        if set(self.columns or ()) - set(ROLES):
+            raise ValueError(f"columns must map some of {', '.join(ROLES)} to names in the file")
+        if not (self.scale is None or isinstance(self.scale, Real) and 0 < self.scale < inf):
+            raise ValueError(f"scale must be a positive number, such as 0.1, not {self.scale!r}")
+        self.variable = _texts(self.variable)
+        self.missing = None if self.missing is None else _texts(self.missing)
+        self.columns = {role: str(name).strip() for role, name in (self.columns or {}).items()}
+        self.where = {str(name): _texts(texts) for name, texts in (self.where or {}).items()}
+        self.replace = {str(mark).strip(): _value(to) for mark, to in (self.replace or {}).items()}
+        self.header = _headers(self.header)
+
+
+def _texts(given: Any) -> list[str]:
+    several = hasattr(given, "__iter__") and not isinstance(given, str)
+    return [str(each).strip() for each in (given if several else [given]) if each is not None]
+
+
+def _value(given: Any) -> float | str:
+    try:
+        return "" if given == "" else float(given)
+    except (TypeError, ValueError):
+        raise ValueError(f'replace must map each mark to a number or "", not {given!r}') from None
+
+
+def _headers(given: Any) -> list[int | list[str]]:
+    """The header's line or its names; or one of these for each of the two tables."""
+    if given is None or isinstance(given, list) and not given:
+        return []
+    parts = list(given) if hasattr(given, "__iter__") else [given]
+    lines = all(isinstance(part, int) and part > 0 for part in parts) and 0 < len(parts) <= 2
+    if lines or any(isinstance(part, list | tuple) for part in parts):
+        return [part if isinstance(part, int) else _texts(part) for part in parts]
+    if isinstance(given, str) or len(parts) < 2:
+        raise ValueError(f"header must list the names of the columns, or be a line, not {given!r}")
+    return [_texts(parts)]

@@ -1,1 +1,0 @@
-"""Tables of any provider: bytes, cells, dates, numbers, places and observations."""
