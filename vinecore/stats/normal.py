@@ -7,22 +7,25 @@ covariance is the inverse of Q[M, M], so a day costs the cube of its gaps, not o
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
 from vinecore._types import Floats, Integers
+from vinecore.stats._stacks import invert_blocks, subtract_products
 
-# Up to this size, one NumPy call on a stack beats a faster LAPACK call on each matrix.
-_LARGEST_STACKED = 16
+# Up to this size, our own loop over a stack beats a call of LAPACK on each matrix.
+_LARGEST_LOOPED = 32
 _BATCH_VALUES = 1_000_000
+_NOT_POSITIVE = "a covariance matrix is not positive definite"
 
 
 def inverse(matrix: Floats) -> tuple[Floats, float]:
     """The inverse and the log determinant of a positive definite matrix."""
     factor, failed = lapack.dpotrf(matrix, lower=True)
     if failed:
-        raise np.linalg.LinAlgError("a covariance matrix is not positive definite")
+        raise np.linalg.LinAlgError(_NOT_POSITIVE)
     root = lapack.dtrtri(factor, lower=True)[0]
     return root.T @ root, 2 * float(np.log(factor.diagonal()).sum())
 
@@ -78,41 +81,63 @@ class Completed:
         return total - precision @ self.uncertainty @ precision if self.uncertainty.any() else total
 
 
+class Stack(NamedTuple):
+    """Patterns of equally many gaps. Day ``days[i]`` lacks the stations ``absent[patterns[i]]``."""
+
+    days: Integers
+    patterns: Integers
+    absent: Integers
+
+
 class Gaps:
     """The days of a table (days x stations), grouped by the stations that they lack."""
 
     def __init__(self, values: Floats) -> None:
         self.missing = np.isnan(values)
         self.counts = (~self.missing).sum(axis=1)
-        patterns: dict[bytes, list[int]] = {}
-        for day in np.flatnonzero(self.missing.any(axis=1)).tolist():
-            patterns.setdefault(self.missing[day].tobytes(), []).append(day)
-        self._patterns = list(patterns.values())
+
+    @cached_property
+    def _first_days(self) -> Integers:
+        """For each day, the first that lacks the same stations."""
+        bits = np.ascontiguousarray(np.packbits(self.missing, axis=1))
+        keys = bits.view(f"V{bits.shape[1] or 1}").ravel().tolist()
+        first: dict[bytes, int] = {}
+        return np.array([first.setdefault(key, day) for day, key in enumerate(keys)], np.intp)
 
     @cached_property
     def groups(self) -> list[tuple[Integers, Integers]]:
         """For each pattern of gaps, its days and the absent stations."""
-        return [(np.array(days), np.flatnonzero(self.missing[days[0]])) for days in self._patterns]
+        days_by_first: dict[int, list[int]] = {}
+        for day in np.flatnonzero(self.missing.any(axis=1)).tolist():
+            days_by_first.setdefault(self._first_days[day], []).append(day)
+        return [
+            (np.array(days), np.flatnonzero(self.missing[first]))
+            for first, days in days_by_first.items()
+        ]
 
     @cached_property
-    def _batches(self) -> list[tuple[Integers, Integers]]:
-        """Groups of one shape, stacked: scattered gaps give nearly every day its own pattern."""
-        alike: dict[tuple[int, int], list[list[int]]] = {}
-        absences = (self.missing.shape[1] - self.counts).tolist()
-        for days in self._patterns:
-            alike.setdefault((len(days), absences[days[0]]), []).append(days)
-        batches = []
-        for (_, absent), patterns in alike.items():
-            size = max(1, _BATCH_VALUES // absent**2)
-            for first in range(0, len(patterns), size):
-                rows = np.array(patterns[first : first + size])
-                batches.append((rows, np.nonzero(self.missing[rows[:, 0]])[1].reshape(-1, absent)))
-        return batches
+    def _stacks(self) -> list[Stack]:
+        """Scattered gaps give nearly every day its own pattern, too many to take one by one."""
+        stacks, absences = [], self.missing.shape[1] - self.counts
+        for size in np.unique(absences[absences > 0]).tolist():
+            days = np.flatnonzero(absences == size)
+            firsts, patterns = np.unique(self._first_days[days], return_inverse=True)
+            absent = np.nonzero(self.missing[firsts])[1].reshape(-1, size)
+            most = max(1, _BATCH_VALUES // size**2)
+            for start in range(0, len(firsts), most):
+                own = (start <= patterns) & (patterns < start + most)
+                stacks.append(Stack(days[own], patterns[own] - start, absent[start : start + most]))
+        return stacks
+
+    def stacks(self, precision: Floats) -> Iterator[tuple[Stack, Floats, Floats]]:
+        """Each stack, with its patterns' conditional covariances and log det Q[M, M]."""
+        for stack in self._stacks:
+            yield stack, *_block_inverses(precision, stack.absent)
 
     def covariances(self, precision: Floats) -> Iterator[tuple[Integers, Integers, Floats]]:
-        """Stacks of patterns: their days, their absent stations, and the covariance of those."""
-        for days, absent in self._batches:
-            yield days, absent, _inverses(precision[absent[:, :, None], absent[:, None]])[0]
+        """``stacks``, a pattern at a time."""
+        for days, absent in self.groups:
+            yield days[None], absent[None], inverse(precision[np.ix_(absent, absent)])[0][None]
 
     def complete(self, values: Floats, precision: Floats, terms: Floats | None = None) -> Completed:
         """Condition a field with mean zero on each day's stations."""
@@ -123,17 +148,16 @@ class Gaps:
         weighted = filled @ precision
         information = np.tile(terms.T @ weighted_terms, (len(values), 1, 1))
         log_determinant, uncertainty = np.zeros(len(values)), np.zeros(precision.size)
-        for days, absent in self._batches:
+        for (days, patterns, absent), covariances, log_determinants in self.stacks(precision):
+            subtract_products(days, patterns, absent, covariances, weighted, filled)
+            log_determinant[days] = log_determinants[patterns]
+            summed = np.bincount(patterns)[:, None, None] * covariances
             entries = absent[:, :, None] * len(precision) + absent[:, None]
-            covariances, log_determinants = _inverses(precision.take(entries))
-            cells = days[:, :, None], absent[:, None]
-            filled[cells] = -weighted[cells] @ covariances
-            log_determinant[days] = log_determinants[:, None]
-            np.add.at(uncertainty, entries.ravel(), days.shape[1] * covariances.ravel())
+            np.add.at(uncertainty, entries.ravel(), summed.ravel())
             if terms.size:
                 lost = weighted_terms[absent]
-                information[days] -= (lost.mT @ covariances @ lost)[:, None]
-        if self._patterns:
+                information[days] -= (lost.mT @ covariances @ lost)[patterns]
+        if self._stacks:
             weighted = filled @ precision
         quadratic = np.maximum(np.einsum("ij,ij->i", filled, weighted), 0)
         summed = uncertainty.reshape(precision.shape)
@@ -142,16 +166,21 @@ class Gaps:
     def variance(self, weights: Floats, precision: Floats) -> Floats:
         """Each day's conditional variance of a weighted sum of the field: w[M]' Q[M, M]^-1 w[M]."""
         result = np.zeros(len(self.missing))
-        for days, absent, covariances in self.covariances(precision):
+        for (days, patterns, absent), covariances, _ in self.stacks(precision):
             own = weights[absent]
-            result[days] = np.einsum("pi,pij,pj->p", own, covariances, own)[:, None]
+            result[days] = np.einsum("pi,pij,pj->p", own, covariances, own)[patterns]
         return result
 
 
-def _inverses(matrices: Floats) -> tuple[Floats, Floats]:
-    """``inverse`` for a stack of matrices."""
-    if matrices.shape[1] > _LARGEST_STACKED or len(matrices) == 1:
-        inverses, log_determinants = zip(*map(inverse, matrices), strict=True)
-        return np.array(inverses), np.array(log_determinants)
-    diagonals = np.linalg.cholesky(matrices).diagonal(axis1=1, axis2=2)
-    return np.linalg.inv(matrices), 2 * np.log(diagonals).sum(axis=1)
+def _block_inverses(matrix: Floats, blocks: Integers) -> tuple[Floats, Floats]:
+    """``inverse`` of matrix[M, M], for each row M of ``blocks``."""
+    count, size = blocks.shape
+    inverses, log_determinants = np.empty((count, size, size)), np.empty(count)
+    if size <= _LARGEST_LOOPED:
+        invert_blocks(matrix, blocks, inverses, log_determinants)
+        if np.isnan(log_determinants).any():
+            raise np.linalg.LinAlgError(_NOT_POSITIVE)
+    else:
+        for which, block in enumerate(blocks):
+            inverses[which], log_determinants[which] = inverse(matrix[block][:, block])
+    return inverses, log_determinants
