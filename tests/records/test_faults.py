@@ -5,6 +5,8 @@ import vinecore as vc
 from tests import simulated
 from tests.records.planting import CLEAN
 from vinecore.records.checking import check
+from vinecore.records.faults import day_shifts
+from vinecore.records.neighbours import nearest
 
 
 def test_a_logger_that_is_stuck_for_its_two_days():
@@ -24,3 +26,18 @@ def test_the_real_stuck_logger(shared_data):
     network = vc.read_network(folder / "stations.csv", folder / "readings.csv", skip_unlocated=True)
     findings = check(network).findings
     assert findings[["station", "kind"]].to_numpy().tolist() == [["vlinder05", "stuck"]]
+
+
+def test_a_shift_with_a_pause_is_not_reported_inside_itself():
+    values = CLEAN.observations.to_numpy(copy=True)
+    for days in slice(5, 300), slice(400, 600):
+        values[days, 3] = np.roll(values[:, 3], 1)[days]
+    found = [(each.first, each.last) for each in day_shifts(values, nearest(CLEAN.stations, 20))]
+    assert found == [(np.isfinite(values[:, 3]).argmax(), pytest.approx(599, abs=3))]
+
+
+def test_the_real_station_that_is_a_day_early_gets_one_finding(shared_data):
+    folder = shared_data / "us-northwest-2015-2017" / "tmax"
+    network = vc.read_network(folder / "stations.csv", folder / "observations.csv")
+    found = day_shifts(network.observations.to_numpy(), nearest(network.stations, 40))
+    assert [network.stations.index[each.station] for each in found].count("USC00104140") == 1

@@ -8,12 +8,13 @@ from vinecore._messages import warn
 from vinecore._threads import serial_blas
 from vinecore._types import Floats
 from vinecore.network import Network
-from vinecore.records import faults, outliers, placing
+from vinecore.records import faults, placing
 from vinecore.records.anomalies import Anomalies
 from vinecore.records.findings import Finding
 from vinecore.records.gross import gross_errors
 from vinecore.records.inputs import checked, symmetric
 from vinecore.records.neighbours import nearest
+from vinecore.records.outliers import find_outliers
 from vinecore.records.report import Report, outlier_findings
 from vinecore.records.steps import steps
 
@@ -73,13 +74,12 @@ def check(network: Network) -> Report:
     offsets = np.zeros(values.shape)
     for finding in found:
         offsets[finding.cells] += finding.offset * (finding.kind == "step")
-    scores: Floats = np.zeros(values.shape)
     band: Floats = np.full((3, *values.shape), np.nan)
     if not np.isnan(values[~gross]).all():
-        scores, mean, reach = outliers.judge(values - offsets, gross, stations, days)
-        band = np.stack([mean - reach, mean, mean + reach])
+        outlying, mean, half_width = find_outliers(values - offsets, gross, stations, days)
+        band = np.stack([mean - half_width, mean, mean + half_width])
         band = transform.back(band) if transform else band
-    found += outlier_findings(scores > outliers.LIMIT, observed, band[1] + offsets)
+        found += outlier_findings(outlying, observed, band[1] + offsets)
     for finding in found:
         band[:, *finding.cells] -= finding.offset * (finding.kind == "height")
 

@@ -12,7 +12,7 @@ from scipy.ndimage import uniform_filter1d
 
 from vinecore._types import Booleans, Floats
 from vinecore.records.anomalies import Anomalies, seasonal_means
-from vinecore.records.regression import Links, Regression, regressions
+from vinecore.records.regression import Links, regressions
 from vinecore.records.smoother import Smoother, persistent_shares
 from vinecore.sites.levels import expected_levels
 
@@ -54,19 +54,10 @@ class Expectation:
     days: pd.DatetimeIndex
 
     @classmethod
-    def of(
-        cls,
-        values: Floats,
-        stations: pd.DataFrame,
-        days: pd.DatetimeIndex,
-        kept: dict[int, Regression] | None = None,
-    ) -> "Expectation":
-        """Fit to days x stations, of which at least one is not NaN.
-
-        ``kept`` holds the stations' regressions that need no new fit, and receives the others.
-        """
+    def of(cls, values: Floats, stations: pd.DataFrame, days: pd.DatetimeIndex) -> "Expectation":
+        """Fit to days x stations, of which at least one is not NaN."""
         anomalies, known = Anomalies.of(values, days), ~np.isnan(values)
-        fits = regressions(anomalies, stations, {} if kept is None else kept)
+        fits = regressions(anomalies, stations)
         expected, estimation, mahalanobis = (
             np.column_stack([getattr(fit, name) for fit in fits])
             for name in ("expected", "estimation", "mahalanobis")
@@ -77,16 +68,16 @@ class Expectation:
         shares = persistent_shares(residuals / np.sqrt(noise * (1 + mahalanobis) / 2))
         white = np.broadcast_to(noise * (1 - shares.sum(axis=1)), values.shape)
         scatter = np.where(np.isnan(residuals), np.inf, white * mahalanobis + estimation)
-        smoother = Smoother.of(shares * noise[:, None], scatter)
-        expected += smoother.expected(residuals)
-        persistent, alone = smoother.variance, None
+        smoother = Smoother(shares * noise[:, None], scatter)
+        carried, persistent = smoother(residuals)
+        expected, alone = expected + carried, None
 
         if silent.any():
             series = np.where(known, anomalies.values, np.where(silent, np.nan, expected))
             guessed = np.where(known, 0, persistent + white + estimation)
-            carried, alone, rest = _on_its_own(series, guessed, anomalies.waves, noise)
+            (carried, uncertain, rest), alone = _on_its_own(series, guessed, anomalies.waves, noise)
             expected, white = np.where(silent, carried, expected), np.where(silent, rest, white)
-            persistent = np.where(silent, alone.variance, persistent)
+            persistent = np.where(silent, uncertain, persistent)
             estimation = np.where(silent, 0, estimation)
 
         seasonal = noise * _unseen_seasons(known, anomalies.waves)
@@ -141,9 +132,10 @@ class Expectation:
 
 def _on_its_own(
     series: Floats, guessed: Floats, waves: Floats, noise: Floats
-) -> tuple[Floats, Smoother, Floats]:
-    """Each day's anomaly from the station's other days alone: mean, smoother and white variance.
+) -> tuple[tuple[Floats, Floats, Floats], Smoother]:
+    """Each day's anomaly from the station's other days alone, and the smoother that gives it.
 
+    It has a mean, a persistent and a white variance.
     ``guessed`` is the variance of each entry of the series, where it was not observed.
     """
     known = ~np.isnan(series)
@@ -154,8 +146,9 @@ def _on_its_own(
     variance = (np.nansum(series**2, axis=0) + noise) / np.maximum(known.sum(axis=0), 1)
     shares = persistent_shares(series)
     white = variance * (1 - shares.sum(axis=1))
-    smoother = Smoother.of(shares * variance[:, None], np.where(known, white + guessed, np.inf))
-    return season + smoother.expected(series), smoother, white
+    smoother = Smoother(shares * variance[:, None], np.where(known, white + guessed, np.inf))
+    carried, persistent = smoother(series)
+    return (season + carried, persistent, white), smoother
 
 
 def _unseen_seasons(known: Booleans, waves: Floats) -> Floats:

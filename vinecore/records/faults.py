@@ -3,14 +3,15 @@
 Each is judged against the median of the near stations, which one bad neighbour cannot move.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from vinecore._types import Floats, Integers
 from vinecore.records.findings import Finding, periods, runs
 from vinecore.records.neighbours import enough
-from vinecore.records.units import UNITS, other_unit
+from vinecore.records.units import UNITS, Unit, other_unit
 from vinecore.stats.robust import EQUAL, median_size, row_medians, row_quantiles
 from vinecore.stats.sampling import evenly_spaced
 
@@ -29,7 +30,7 @@ _STUCK_CHANCE = 1e-4
 _CONSTANT_CHANCE = 0.05
 
 
-def neighbours_median(values: Floats, near: Integers) -> Floats:
+def _neighbours_median(values: Floats, near: Integers) -> Floats:
     """Days x stations: the median of the near stations' values."""
     result, sample = np.empty(values.shape), evenly_spaced(np.arange(len(values)), _SAMPLE_DAYS)
     for station, candidates in enumerate(near):
@@ -37,28 +38,37 @@ def neighbours_median(values: Floats, near: Integers) -> Floats:
     return result
 
 
+def _fault_periods(
+    own: Floats, gains: Floats, least: float, confirmed: Callable[[slice], bool]
+) -> Iterator[tuple[int, int]]:
+    """The first and last day of each confirmed period in which a correction gains ``least``."""
+    evidence = np.clip(gains, -_MOST_EVIDENCE, _MOST_EVIDENCE)
+    faulty, reported = np.zeros(len(own), bool), np.flatnonzero(~np.isnan(own))
+    for first, last in periods(evidence, least):
+        if confirmed(slice(first, last + 1)):
+            # Days that say little at the ends of the record go with the period.
+            first = first if np.nansum(evidence[:first]) < -least / 2 else reported[0]
+            last = last if np.nansum(evidence[last + 1 :]) < -least / 2 else reported[-1]
+            faulty[first : last + 1] = True
+    return runs(faulty)
+
+
 def other_units(values: Floats, near: Integers) -> Iterator[Finding]:
     """Periods in which a conversion brings a station from far off to near its neighbours."""
-    expected = neighbours_median(values, near)
+    expected = _neighbours_median(values, near)
     usual = median_size(values - expected)
-    for station, (own, theirs) in enumerate(zip(values.T, expected.T, strict=True)):
-        apart, known = np.abs(own - theirs), ~np.isnan(own - theirs)
-        if not np.any(apart > _MOST_EVIDENCE * usual):
-            continue
-        free, reported = np.ones(len(own), bool), np.flatnonzero(~np.isnan(own))
+    for station, (own, theirs) in enumerate(zip(values.T.copy(), expected.T, strict=True)):
         for unit in UNITS:
-            gain = (apart - np.abs(unit.converted(own) - theirs)) / usual
-            evidence = np.clip(gain, -_MOST_EVIDENCE, _MOST_EVIDENCE)
-            for first, last in periods(evidence, _UNIT_EVIDENCE):
-                days = first + np.flatnonzero((known & free)[first : last + 1])
-                if other_unit(own[days], theirs[days], usual) != unit:
-                    continue
-                # Days that say little at the ends of the record go with the rest.
-                first = first if np.nansum(evidence[:first]) < -_UNIT_EVIDENCE / 2 else reported[0]
-                rest = np.nansum(evidence[last + 1 :])
-                last = last if rest < -_UNIT_EVIDENCE / 2 else reported[-1]
-                free[first : last + 1] = False
+            gains = (np.abs(own - theirs) - np.abs(unit.converted(own) - theirs)) / usual
+            confirmed = partial(_is_in_unit, unit, own, theirs, usual)
+            for first, last in _fault_periods(own, gains, _UNIT_EVIDENCE, confirmed):
+                own[first : last + 1] = np.nan  # No other unit may claim these days.
                 yield Finding(station, first, last, "unit", f"The values look like {unit.name}.")
+
+
+def _is_in_unit(unit: Unit, own: Floats, theirs: Floats, usual: float, days: slice) -> bool:
+    known = ~np.isnan(own[days] - theirs[days])
+    return other_unit(own[days][known], theirs[days][known], usual) == unit
 
 
 def stuck_sensors(values: Floats, near: Integers, amounts: bool) -> Iterator[Finding]:
@@ -104,34 +114,31 @@ def _resolution(values: Floats) -> float:
 def day_shifts(values: Floats, near: Integers) -> Iterator[Finding]:
     """Periods in which a station's changes are its neighbours' of the day before, or after."""
     changes = np.diff(values, axis=0, prepend=np.nan)
-    theirs = np.pad(neighbours_median(changes, near), [(1, 1), (0, 0)], constant_values=np.nan)
+    theirs = np.pad(_neighbours_median(changes, near), [(1, 1), (0, 0)], constant_values=np.nan)
     misses = np.abs(changes - theirs[1:-1])
     usual = median_size(misses)
     for shifted, when, belongs in (theirs[:-2], "late", "before"), (theirs[2:], "early", "after"):
-        gain = (misses - _SHIFT_BETTER * np.abs(changes - shifted)) / usual
-        evidence = np.clip(gain, -_MOST_EVIDENCE, _MOST_EVIDENCE)
+        gains = (misses - _SHIFT_BETTER * np.abs(changes - shifted)) / usual
         message = f"The values are a day {when}: each fits the neighbours' of the day {belongs}."
-        for station, own in enumerate(evidence.T):
-            reported = np.flatnonzero(~np.isnan(values[:, station]))
-            for first, last in periods(own, _SHIFT_EVIDENCE):
-                cells = slice(first, last + 1), station
-                both = np.column_stack([theirs[1:-1][cells], shifted[cells]])
-                if not _wholly_shifted(changes[cells], both, len(reported)):
-                    continue
-                # A change is that from the day before.
-                first = first - 1 if np.nansum(own[:first]) < -_SHIFT_EVIDENCE / 2 else reported[0]
-                last = last if np.nansum(own[last + 1 :]) < -_SHIFT_EVIDENCE / 2 else reported[-1]
+        for station, own in enumerate(values.T):
+            series = np.column_stack(
+                [each[:, station] for each in (changes, theirs[1:-1], shifted)]
+            )
+            confirmed = partial(_is_wholly_shifted, series)
+            for first, last in _fault_periods(own, gains[:, station], _SHIFT_EVIDENCE, confirmed):
+                # A change is that from the day before, which is then shifted too.
+                first -= first > 0 and not np.isnan(own[first - 1])
                 yield Finding(station, first, last, "shift", message)
 
 
-def _wholly_shifted(own: Floats, both: Floats, length: int) -> bool:
-    """Compare the changes with the neighbours' of the same day and of the other day.
+def _is_wholly_shifted(changes: Floats, days: slice) -> bool:
+    """``changes`` holds the station's, and the neighbours' of the same day and of the other day.
 
     The longer the record, the likelier is some period in which the other day fits by chance.
     """
-    known = ~np.isnan(own + both.sum(axis=1))
-    same, other = np.linalg.lstsq(both[known], own[known], rcond=None)[0]
-    misses = np.abs(own[known, None] - both[known]).sum(axis=0) + EQUAL
-    likelihood_ratio = known.sum() * np.log(misses[0] / misses[1])
-    beyond_chance = likelihood_ratio > _SHIFT_EVIDENCE / 2 + 2 * np.log(length)
+    known = changes[days][~np.isnan(changes[days]).any(axis=1)]
+    same, other = np.linalg.lstsq(known[:, 1:], known[:, 0], rcond=None)[0]
+    misses = np.abs(known[:, :1] - known[:, 1:]).sum(axis=0) + EQUAL
+    likelihood_ratio = len(known) * np.log(misses[0] / misses[1])
+    beyond_chance = likelihood_ratio > _SHIFT_EVIDENCE / 2 + 2 * np.log(len(changes))
     return bool(beyond_chance and other > _SHIFT_SHARE * (same + other) > 0)

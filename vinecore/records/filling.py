@@ -16,10 +16,13 @@ from vinecore.records.filled import Filled
 from vinecore.records.gross import gross_errors
 from vinecore.records.inputs import checked, symmetric
 from vinecore.records.scale import ScaleRegression
+from vinecore.stats.sampling import evenly_spaced
 from vinecore.transforms import Transformed
 
 # The rehearsal hides about this share of the values, in runs of up to so many days.
 _REHEARSED, _LONGEST_RUN = 0.1, 40
+# Of a longer record, so many years give errors enough.
+_REHEARSED_YEARS = 10
 
 
 def fill_gaps(network: Network) -> Prediction:
@@ -71,6 +74,9 @@ def fill_gaps(network: Network) -> Prediction:
 
 def _rehearsed(values: Floats, stations: pd.DataFrame, days: pd.DatetimeIndex) -> ScaleRegression:
     """Hide runs of known values, fill them, and learn how large the errors are."""
+    years = np.unique(days.year[~np.isnan(values).all(axis=1)])
+    chosen = days.year.isin(evenly_spaced(years, _REHEARSED_YEARS))
+    values, days = values[chosen], days[chosen]
     rng, (length, count) = np.random.default_rng(0), values.shape
     longest = np.clip(length // 3, 1, _LONGEST_RUN)
     # Lengths are uniform in their logarithm, so that short gaps are well represented too.

@@ -1,4 +1,11 @@
-"""Single values that neither the neighbours nor the station's other days can explain."""
+"""Single values that neither the neighbours nor the station's other days can explain.
+
+A value's score is its error over the scale s of its predictive distribution,
+
+    score = |value - mean| / sqrt(s^2 max(1, D / front) + floor^2).
+
+D is the neighbours' squared Mahalanobis distance, which is 1 on an average day.
+"""
 
 from typing import NamedTuple
 
@@ -8,95 +15,52 @@ from scipy.special import stdtrit
 
 from vinecore._types import Booleans, Floats
 from vinecore.records.expectation import Expectation
-from vinecore.records.regression import Regression, untouched
 from vinecore.records.scale import ScaleRegression
-from vinecore.stats.robust import row_quantiles
 
-# An outlier's score is above this. It leaves about one real value in a thousand flagged.
-LIMIT = 3.3
-# Every scale is widened by this share of the typical one. At a station with a twin next door,
-# a few tenths of a degree would otherwise count.
-_FLOOR = 0.9
-# And by this share of the second largest error nearby, since a front upsets several stations.
-_BESIDE = 0.35
-# At a front, the neighbours' pattern is this many times as unusual as on an average day.
-_FRONT = 2.5
-# This share of a station's scores may exceed so much on each side. It takes a few days to tell.
-_TAIL, _USUAL_TAIL, _FEWEST_IN_TAIL = 0.02, 2.0, 5
-# In most networks 98% of the scores lie below this. Where they are tamer, the limit follows.
-_USUAL_BULK, _TAMEST = 1.7, 0.8
-_ROUNDS, _NEAR = 3, 12
+# An outlier's score is above this. It leaves under one real value in a thousand flagged.
+_LIMIT = 4.1
+# Beyond this D a front is passing, and may have reached the station before any neighbour.
+_FRONT = 2.0
+# The floor, as a share of the network's median scale. Without it, a few tenths of a degree would
+# count at a station with a twin next door.
+_FLOOR = 0.5
+# A bad value enters the regressions of about so many neighbours with a weight that matters.
+_NEAR = 12
+_ROUNDS = 2
 
 
-class Judged(NamedTuple):
-    """Days x stations: each value's error in scales, and the mean and 95% reach expected of it."""
+class Outliers(NamedTuple):
+    """Days x stations: the outliers, each value's mean, and half the width of its 95% interval."""
 
-    scores: Floats
+    flags: Booleans
     mean: Floats
-    reach: Floats
+    half_width: Floats
 
 
-def judge(
+def find_outliers(
     values: Floats, gross: Booleans, stations: pd.DataFrame, days: pd.DatetimeIndex
-) -> Judged:
-    """Score every value. ``gross`` are those already under suspicion.
+) -> Outliers:
+    """Judge every value. ``gross`` are those already under suspicion.
 
     A bad value makes its neighbours, and the days beside it, look bad too. So each round sets
     aside only those that are worse than all around them, and then judges every value anew.
     """
-    aside = gross
-    fits: dict[int, Regression] = {}
+    suspects = gross
     for _ in range(_ROUNDS):
-        expectation = Expectation.of(np.where(aside, np.nan, values), stations, days, fits)
+        aside = suspects
+        expectation = Expectation.of(np.where(aside, np.nan, values), stations, days)
         errors, sd = values - expectation.mean, expectation.sd
         covariates, trusted = expectation.covariates(values), ~np.isnan(values) & ~aside
         scaling = ScaleRegression.of((errors / sd)[trusted], covariates[trusted])
         scale = sd * scaling.factor(covariates)
-        sizes, floor = np.abs(np.nan_to_num(errors)), _FLOOR * np.median(scale[trusted])
-        beside = _BESIDE * _second_largest_nearby(sizes, expectation)
-        scores = sizes / np.sqrt(scale**2 + floor**2 + beside**2)
-        scores = np.where(_at_a_front(values, aside, expectation), scores / 2, scores)
-        scores /= _own_tail(np.where(gross, np.nan, np.sign(errors) * scores))
-        scores /= np.clip(np.quantile(scores[trusted], 0.98) / _USUAL_BULK, _TAMEST, 1)
+        widened = scale * np.sqrt(np.maximum(1, expectation.mahalanobis / _FRONT))
+        floor = _FLOOR * np.median(scale[trusted])
+        scores = np.abs(np.nan_to_num(errors)) / np.hypot(widened, floor)
         worst = _worst_around(np.where(aside, 0, scores), expectation)
-        suspects = (scores > LIMIT) & (aside | worst)
+        suspects = (scores > _LIMIT) & (aside | worst)
         if np.array_equal(suspects, aside):
             break
-        fits = untouched(fits, changed=(suspects != aside).any(axis=0))
-        aside = suspects
-    # What a value not yet set aside may have spoilt is not held against its neighbours.
-    spoilt = (scores > LIMIT) & ~suspects
-    scores = np.where(spoilt, LIMIT, scores)
-    return Judged(scores, expectation.mean, scale * stdtrit(scaling.nu, 0.975))
-
-
-def _own_tail(signed: Floats) -> Floats:
-    """How much longer than usual a station's tail is on each value's side, from 1 to 2.
-
-    A frost hollow is often far colder than expected, and a föhn valley far warmer.
-    """
-    low, high = row_quantiles(signed.T, _TAIL, 1 - _TAIL)
-    lengths = np.nan_to_num(np.where(signed < 0, -low, high)) / _USUAL_TAIL
-    known = np.count_nonzero(~np.isnan(signed), axis=0) >= _FEWEST_IN_TAIL / _TAIL
-    return np.where(known, np.clip(lengths, 1, 2), 1)
-
-
-def _at_a_front(values: Floats, aside: Booleans, expectation: Expectation) -> Booleans:
-    """Where the neighbours disagree, and some are as warm and some as cold as the station.
-
-    The front may have passed on either side of it.
-    """
-    anomalies = values - expectation.mean.mean(axis=0)
-    trusted, between = np.where(aside, np.nan, anomalies), np.empty(values.shape, bool)
-    for station, each in enumerate(expectation.links):
-        apart = trusted[:, each.neighbours[:_NEAR]] - anomalies[:, station, None]
-        between[:, station] = np.minimum((apart >= 0).sum(axis=1), (apart <= 0).sum(axis=1)) >= 2
-    return between & (expectation.mahalanobis > _FRONT)
-
-
-def _second_largest_nearby(sizes: Floats, expectation: Expectation) -> Floats:
-    nearby = (np.sort(sizes[:, each.neighbours[:_NEAR]]) for each in expectation.links)
-    return np.column_stack([each[:, -2:-1].sum(axis=1) for each in nearby])
+    return Outliers(suspects, expectation.mean, scale * stdtrit(scaling.nu, 0.975))
 
 
 def _worst_around(scores: Floats, expectation: Expectation) -> Booleans:

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import cho_solve, solve_triangular
+from scipy.linalg import blas, cho_solve, lapack
 
 from vinecore._messages import progress
 from vinecore._threads import serial_blas
-from vinecore._types import Booleans, Floats, Integers
+from vinecore._types import Floats, Integers
 from vinecore.records.anomalies import Anomalies
 from vinecore.records.neighbours import enough, nearest
 from vinecore.stats.normal import Gaps, inverse
@@ -39,7 +39,8 @@ _LEVEL, _WAVE = 10.0, 0.12
 _NU = 4.0
 # What is assumed of a station counts for as much as this many days of its record.
 _PRIOR_DAYS = 5
-_SAMPLE_DAYS = 1000
+# More days would cost time, and change neither the neighbours nor their covariance much.
+_SAMPLE_DAYS, _COVARIANCE_DAYS = 1000, 4000
 # So much of its own variance is added to a neighbour, to keep the matrix well conditioned.
 _JITTER = 0.02
 
@@ -68,30 +69,16 @@ class Regression:
 
 
 @serial_blas
-def regressions(
-    anomalies: Anomalies, stations: pd.DataFrame, fits: dict[int, Regression]
-) -> list[Regression]:
-    """The regression of every station on its neighbours. Those that ``fits`` lacks are added."""
-    near = nearest(stations, _CANDIDATES)
+def regressions(anomalies: Anomalies, stations: pd.DataFrame) -> list[Regression]:
+    """The regression of every station on its neighbours."""
+    near, fits = nearest(stations, _CANDIDATES), []
     scale = _usual_difference(anomalies.values, near)
     with progress("Comparing with neighbours", len(near), unit="station") as bar:
         for station, candidates in enumerate(near):
-            if station not in fits:
-                neighbours, dissimilarity = _most_alike(
-                    anomalies.values, station, candidates, scale
-                )
-                fits[station] = _regress(anomalies, station, neighbours, dissimilarity, scale)
+            neighbours, dissimilarity = _most_alike(anomalies.values, station, candidates, scale)
+            fits.append(_regress(anomalies, station, neighbours, dissimilarity, scale))
             bar.update()
-    return [fits[station] for station in range(len(near))]
-
-
-def untouched(fits: dict[int, Regression], changed: Booleans) -> dict[int, Regression]:
-    """The fits that still hold after some values of the stations ``changed`` came or went."""
-    return {
-        station: fit
-        for station, fit in fits.items()
-        if not changed[station] and not changed[fit.links.neighbours].any()
-    }
+    return fits
 
 
 def _usual_difference(values: Floats, near: Integers) -> float:
@@ -142,10 +129,9 @@ def _regress(
     misses = (own - guess)[rows]
     squares = len(rows) * misses.var() if len(rows) else 0.0
     miss_sd = np.sqrt((squares + _PRIOR_DAYS * scale**2) / (max(len(rows) - 1, 0) + _PRIOR_DAYS))
-    terms = _terms(guess, around - guess[:, None], priors, anomalies.waves)
-    terms = np.column_stack([terms, miss_sd * _WAVE * anomalies.waves])
-    if len(rows):
-        terms = np.column_stack([terms, np.full(len(own), miss_sd * _LEVEL)])
+    level = np.full((len(own), 1), _LEVEL if len(rows) else 0.0)
+    climate = miss_sd * np.hstack([_WAVE * anomalies.waves, level]).T
+    terms = _terms(guess, around.T - guess, priors, anomalies.waves.T, climate)
     fitted, estimation, noise, coefficients = _ridge(
         terms, rows, misses, mahalanobis[rows], miss_sd
     )
@@ -164,7 +150,7 @@ def _covariance(values: Floats, scale: float) -> Floats:
     Covariances from pairs of days need not be positive definite. So each gap takes the day's
     mean, and the variance that this hides is put back on the diagonal.
     """
-    values = values[~np.isnan(values).all(axis=1)]
+    values = values[evenly_spaced(np.flatnonzero(~np.isnan(values).all(axis=1)), _COVARIANCE_DAYS)]
     known, days = ~np.isnan(values), max(len(values), 1)
     daily = np.nanmean(values, axis=1, keepdims=True)
     filled, counts = np.where(known, values, daily), known.sum(axis=0)
@@ -174,20 +160,21 @@ def _covariance(values: Floats, scale: float) -> Floats:
     return filled.T @ filled / days + np.diag(own * added)
 
 
-def _terms(guess: Floats, apart: Floats, priors: Floats, waves: Floats) -> Floats:
-    """Days x terms, each times its prior standard deviation. The linear ones come first."""
-    linear = np.column_stack([_SLOPE / _LINEAR * guess, apart * priors])
-    flexible, bent = linear[:, :_FLEXIBLE], np.abs(apart[:, :_FLEXIBLE])
-    today = np.column_stack([guess, apart[:, :_LAGGED]])
-    yesterday, tomorrow = np.vstack([today[:1], today[:-1]]), np.vstack([today[1:], today[-1:]])
-    return np.column_stack(
+def _terms(guess: Floats, apart: Floats, priors: Floats, waves: Floats, climate: Floats) -> Floats:
+    """Terms x days, each times its prior standard deviation. The linear ones come first."""
+    linear = np.vstack([_SLOPE / _LINEAR * guess, apart * priors[:, None]])
+    flexible, bent = _SEASONAL * linear[:_FLEXIBLE], _BENT * np.abs(apart[:_FLEXIBLE])
+    today = _LAG * np.vstack([guess, apart[:_LAGGED]])
+    changes = np.diff(today, prepend=today[:, :1], append=today[:, -1:])
+    return np.vstack(
         [
             _LINEAR * linear,
-            _SEASONAL * flexible * waves[:, :1],
-            _SEASONAL * flexible * waves[:, 1:2],
-            _BENT * (bent - bent.mean(axis=0)),
-            _LAG * (yesterday - today),
-            _LAG * (tomorrow - today),
+            flexible * waves[0],
+            flexible * waves[1],
+            bent - bent.mean(axis=1, keepdims=True),
+            changes[:, :-1],
+            changes[:, 1:],
+            climate,
         ]
     )
 
@@ -199,24 +186,29 @@ def _ridge(
 
     With A = I + X' W X / noise, the coefficients are A^-1 X' W y / noise, and a day's variance is
     x' A^-1 x. Leaving a day out divides its residual by 1 - h, for its leverage h.
+    ``terms`` are overwritten.
     """
-    given, day_weights = terms[rows], 2 / (1 + mahalanobis)
+    day_weights = 2 / (1 + mahalanobis)
 
-    def solve(weights: Floats) -> tuple[Floats, Floats]:
-        weighted = given * np.sqrt(weights)[:, None]
-        root = np.linalg.cholesky(np.eye(terms.shape[1]) + weighted.T @ weighted)
-        return root, cho_solve((root, True), given.T @ (weights * values), check_finite=False)
+    def solve(weights: Floats, chosen: Integers) -> tuple[Floats, Floats]:
+        weighted, roots = terms.take(rows[chosen], axis=1), np.sqrt(weights[chosen])
+        weighted *= roots
+        root = np.linalg.cholesky(np.eye(len(terms)) + weighted @ weighted.T)
+        return root, cho_solve((root, True), weighted @ (roots * values[chosen]))
 
     def variance(residuals: Floats) -> float:
-        return float(
-            (day_weights @ residuals**2 + _PRIOR_DAYS * miss_sd**2) / (len(rows) + _PRIOR_DAYS)
-        )
+        squares = day_weights @ residuals**2 + _PRIOR_DAYS * miss_sd**2
+        return float(squares / (len(rows) + _PRIOR_DAYS))
 
-    first = values - given @ solve(2 * day_weights / miss_sd**2)[1]
+    # The first fit only finds the days that the second, under Student-t errors, weighs less.
+    every = np.arange(len(rows))
+    coefficients = solve(2 * day_weights / miss_sd**2, evenly_spaced(every, _COVARIANCE_DAYS))[1]
+    first = values - (coefficients @ terms)[rows]
     weights = day_weights * (_NU + 1) / (_NU * variance(first) + day_weights * first**2)
-    root, coefficients = solve(weights)
-    whitening = solve_triangular(root, np.eye(len(root)), lower=True, check_finite=False)
-    fitted, estimation = terms @ coefficients, ((terms @ whitening.T) ** 2).sum(axis=1)
+    root, coefficients = solve(weights, every)
+    fitted, whitening = coefficients @ terms, lapack.dtrtri(root, lower=True)[0]
+    whitened = blas.dtrmm(1.0, whitening.T, terms.T, side=1, overwrite_b=True).T
+    estimation = np.einsum("ij,ij->j", whitened, whitened)
     kept = np.maximum(1 - weights * estimation[rows], 1e-6)
     residuals = (values - fitted[rows]) / kept
     fitted[rows], estimation[rows] = values - residuals, estimation[rows] / kept

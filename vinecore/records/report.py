@@ -1,5 +1,6 @@
 """The result of a check."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -16,7 +17,7 @@ _FLAG_NOTHING = "step", "height", "position"
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Report:
-    """What ``check`` found.
+    """What ``check`` found. Printed, it says how many values each kind takes out of ``cleaned``.
 
     Attributes
     ----------
@@ -35,23 +36,31 @@ class Report:
     cleaned: Network
     _observed: pd.DataFrame = field(kw_only=True)
     _band: Floats = field(kw_only=True)
+    _removed: Counter[str] = field(kw_only=True)
 
     @classmethod
     def of(cls, network: Network, found: list[Finding], band: Floats) -> "Report":
         """``band`` holds the 2.5%, 50% and 97.5% quantiles that were expected of each value."""
         table = network.observations
-        suspect = np.zeros(table.shape, bool)
+        kept = table.notna().to_numpy(copy=True)
+        found = sorted(found, key=lambda each: (each.kind == "outlier", each.station, each.first))
+        removed: Counter[str] = Counter()
         for finding in found:
-            suspect[finding.cells] |= finding.kind not in _FLAG_NOTHING
-        flags = table.notna() & suspect
+            if finding.kind not in _FLAG_NOTHING:
+                removed[finding.kind] += int(kept[finding.cells].sum())
+                kept[finding.cells] = False
+        flags, findings = table.notna() & ~kept, _as_table(found, table)
         cleaned = Network(network.stations, table.mask(flags))
-        return cls(flags, _as_table(found, table), cleaned, _observed=table, _band=band)
+        return cls(flags, findings, cleaned, _observed=table, _band=band, _removed=removed)
 
     def __repr__(self) -> str:
-        counts = self.findings["kind"].value_counts(sort=False)
-        found = ", ".join(f"{count:,} {kind}" for kind, count in counts.items()) or "none"
+        kinds = self.findings["kind"]
+        found = ", ".join(f"{n:,} {kind}" for kind, n in kinds.value_counts(sort=False).items())
+        removed = ", ".join(f"{n:,} by {kind}" for kind, n in self._removed.items() if n)
         flagged, values = self.flags.to_numpy().sum(), self._observed.count().sum()
-        return f"Report({flagged:,} of {values:,} values flagged; findings: {found})"
+        return f"Report({flagged:,} of {values:,} values flagged; findings: {found or 'none'}" + (
+            f"; values taken out of cleaned: {removed})" if removed else ")"
+        )
 
 
 def outlier_findings(flags: Booleans, observed: Floats, expected: Floats) -> Iterator[Finding]:
@@ -69,7 +78,6 @@ def outlier_findings(flags: Booleans, observed: Floats, expected: Floats) -> Ite
 
 
 def _as_table(found: list[Finding], observations: pd.DataFrame) -> pd.DataFrame:
-    found = sorted(found, key=lambda each: (each.kind == "outlier", each.station, each.first))
     days = observations.index
     return pd.DataFrame(
         {

@@ -1,8 +1,6 @@
 """What a station's own record says of a day: a Kalman smoother for its residuals.
 
 A residual is white noise plus three autoregressions, which fade over days, weeks and months.
-The recursions are those of Durbin and Koopman, Time Series Analysis by State Space Methods
-(2012), sections 4.3 and 4.4, for all stations at once.
 """
 
 from dataclasses import dataclass
@@ -11,6 +9,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from vinecore._types import Floats
+from vinecore.records._kalman import smooth
 
 # What is left of each part after one day.
 DECAYS = np.array([0.55, 0.9, 0.99])
@@ -52,71 +51,21 @@ def persistent_shares(scores: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Smoother:
-    """The gains for given variances. They do not depend on the values, so draws share them.
-
-    ``variance`` is that of the persistent part on each day, given all other days.
-    """
+    """``parts`` holds stations x variances. ``noise`` is days x stations, and infinite in a gap."""
 
     parts: Floats
     noise: Floats
-    covariances: Floats
-    precisions: Floats
-    variance: Floats
-    information: Floats
 
-    @classmethod
-    def of(cls, parts: Floats, noise: Floats) -> "Smoother":
-        """``parts`` is stations x parts. ``noise`` is days x stations, and infinite in a gap."""
-        days, size = len(noise), len(DECAYS)
-        fading, identity = np.outer(DECAYS, DECAYS)[..., None], np.eye(size)[..., None]
-        state = identity * parts.T
-        renewal = state * (1 - fading)
-        covariances, precisions = np.empty((days, size, len(parts))), np.empty(noise.shape)
-        for day in range(days):
-            covariance = covariances[day] = state.sum(axis=0)
-            precision = precisions[day] = 1 / (covariance.sum(axis=0) + noise[day])
-            state = fading * (state - covariance[:, None] * (covariance * precision)) + renewal
-
-        later, information = np.zeros(state.shape), np.empty(noise.shape)
-        for day in reversed(range(days)):
-            later *= fading
-            pulled = (later * covariances[day]).sum(axis=1)
-            information[day] = (pulled * covariances[day]).sum(axis=0)
-            pulled *= precisions[day]
-            own = precisions[day] * (1 + precisions[day] * information[day])
-            later += own - pulled - pulled[:, None]
-        # Take the day's own value back out of what the later days add.
-        variance = covariances.sum(axis=1) - information / (1 + precisions * information)
-        return cls(parts, noise, covariances, precisions, np.maximum(variance, 0), information)
-
-    def expected(self, values: Floats) -> Floats:
-        """The persistent part on each day given all other days, for ... x days x stations."""
-        values, decays = np.nan_to_num(values), DECAYS[:, None]
-        state = np.zeros((*values.shape[:-2], *self.covariances.shape[1:]))
-        result = np.empty(values.shape)
-        for day, (covariance, precision) in enumerate(
-            zip(self.covariances, self.precisions, strict=True)
-        ):
-            result[..., day, :] = state.sum(axis=-2)
-            surprise = (values[..., day, :] - result[..., day, :]) * precision
-            state = decays * (state + covariance * surprise[..., None, :])
-
-        later = np.zeros(state.shape)
-        for day in reversed(range(len(self.covariances))):
-            later *= decays
-            precision, information = self.precisions[day], self.information[day]
-            surprise = values[..., day, :] - result[..., day, :]
-            pull = (later * self.covariances[day]).sum(axis=-2)
-            later += (precision * (surprise - pull))[..., None, :]
-            weight = precision * information
-            result[..., day, :] += (pull + weight * surprise) / (1 + weight)
-        return result
+    def __call__(self, values: Floats) -> Floats:
+        """The mean and the variance of the persistent part on each day, given all other days."""
+        series = zip(self.parts, self.noise.T, np.nan_to_num(values).T, strict=True)
+        return np.stack([smooth(DECAYS, *each) for each in series], axis=2)
 
     def errors(self, draws: int, rng: np.random.Generator) -> Floats:
-        """Draws x days x stations of what ``expected`` misses, by smoothing simulated residuals."""
+        """Draws x days x stations of what the mean misses, by smoothing simulated residuals."""
         shape = (draws, *self.noise.shape)
         truth = np.zeros(shape)
         for decay, variance in zip(DECAYS, self.parts.T, strict=True):
             truth += np.sqrt(variance) * autoregression(decay, shape, rng)
         noise = np.sqrt(np.nan_to_num(self.noise, posinf=0)) * rng.standard_normal(shape)
-        return truth - self.expected(truth + noise)
+        return truth - np.array([self(each)[0] for each in truth + noise])

@@ -1,0 +1,3 @@
+from vinecore._types import Floats
+
+def smooth(decays: Floats, parts: Floats, noise: Floats, values: Floats) -> Floats: ...
