@@ -57,3 +57,15 @@ def test_fill_marks_what_it_filled(files, checking):
 def test_bad_outputs_are_refused(files, capsys, arguments, message):
     assert run(*arguments) == 1
     assert message in capsys.readouterr().err
+
+
+def test_a_station_that_never_reported_is_filled_only_on_request(files, capsys):
+    values = pd.read_csv("values.csv")
+    silent = values.columns[-1]
+    values.assign(**{silent: np.nan}).to_csv("values.csv", index=False)
+    assert run("fill", "-o", "filled.csv") == 0
+    assert "--all-stations" in capsys.readouterr().err
+    assert set(pd.read_csv("filled.csv")["station"]) == set(values.columns[1:-1])
+    assert run("fill", "-o", "filled.csv", "--all-stations") == 0
+    rows = pd.read_csv("filled.csv").set_index("station").loc[silent]
+    assert len(rows) == len(values) and rows["filled"].all() and rows["value"].notna().all()

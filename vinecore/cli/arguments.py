@@ -99,6 +99,7 @@ def _add_fill(command: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, required=True, metavar="OUT",
         help="CSV of date, station, value, filled (0 or 1) and a 95%% interval")  # fmt: skip
     add("--check", action="store_true", help="also replace the values that check finds suspect")
+    add("--all-stations", action="store_true", help="also fill the stations that never reported")
 
 
 def _add_data(command: argparse.ArgumentParser) -> None:

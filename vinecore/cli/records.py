@@ -8,12 +8,13 @@ import pandas as pd
 
 from vinecore._atomic import replacing
 from vinecore._extras import need
-from vinecore._messages import warn
+from vinecore._messages import listing, warn
 from vinecore.cli import paths, reading, terminal, writing
 from vinecore.cli.arguments import FINDINGS_SHOWN
 from vinecore.network import Network
 from vinecore.records.checking import check
 from vinecore.records.filling import fill_gaps
+from vinecore.records.inputs import checked
 from vinecore.records.report import Report
 
 _INTERVAL = 0.025, 0.975
@@ -49,15 +50,27 @@ def run_check(given: argparse.Namespace) -> None:
 
 
 def run_fill(given: argparse.Namespace) -> None:
-    """Write every station's every day, with the filled values marked."""
+    """Write each station's every day, with the filled values marked."""
     paths.check_suffix(given.output, ".csv")
     read = reading.network(given)
-    network = check(read).cleaned if given.check else read
+    wanted = read if given.all_stations else _reporting(read)
+    network = check(wanted).cleaned if given.check else wanted
     writing.write_csv(_filled_table(network), given.output)
-    gaps, before = (each.observations.isna().to_numpy().sum() for each in (network, read))
+    gaps, before = (each.observations.isna().to_numpy().sum() for each in (network, wanted))
     print(read)
     replaced = f", and replaced {gaps - before:,} suspect values" if given.check else ""
     print(f"Filled {before:,} gaps{replaced}")
+
+
+def _reporting(network: Network) -> Network:
+    """A national list names many stations that the files of values lack."""
+    counts = checked(network).observations.count()
+    if len(silent := counts.index[counts == 0]):
+        warn(
+            f"station {listing(silent)} never reported, and is left out; "
+            "--all-stations fills such a station from its neighbours and its height"
+        )
+    return network.drop(silent)
 
 
 def _filled_table(network: Network) -> pd.DataFrame:
