@@ -7,6 +7,8 @@ up to 200 stations.
 import numpy as np
 from scipy import stats
 
+from tests.models.local import reference_neighbours
+
 
 def terms_and_coordinates(places, stations, columns):
     def in_space(table):
@@ -71,18 +73,6 @@ def climate_at(state, X, at, x, here):
     return x @ beta + w @ (means - X @ beta), variance
 
 
-def neighbours_of(K, k, candidates):
-    chosen = []
-
-    def explained(station):
-        both = [*chosen, station]
-        return k[both] @ np.linalg.solve(K[np.ix_(both, both)], k[both])
-
-    while len(chosen) < min(16, len(candidates)):
-        chosen.append(max((each for each in candidates if each not in chosen), key=explained))
-    return chosen
-
-
 def quantiles(state, stations, values, target, levels, columns=("elevation",)):
     """At one target (a table with one row), from one day's values at the fitted stations."""
     X, at = terms_and_coordinates(stations, stations, columns)
@@ -97,14 +87,12 @@ def quantiles(state, stations, values, target, levels, columns=("elevation",)):
     beta, V, q = C.regression(K[np.ix_(seen, seen)], X[seen], anomalies[seen] / unit)
     beta, spread = unit * beta, unit * np.sqrt((8 + q) / (8 + len(seen) - 1))
 
-    near = neighbours_of(K, k, seen[np.argsort(h1[seen])[:48]])
-    K, z = K[np.ix_(near, near)], (anomalies - X @ beta)[near] / spread
-    w = np.linalg.solve(K, k[near])
-    v, u = C.variance - w @ k[near], x - X[near].T @ w
+    z = (anomalies - X @ beta) / spread
+    mu, v, u, Q, N = reference_neighbours.moments(K, k, C.variance, X, x, z, np.argsort(h1))
     g2, nu = v, state["nu"]
     if state["families"] == ["student", "student"]:
-        factor = stats.t.ppf(stats.norm.cdf(1), nu + len(near)) ** 2 / (nu + len(near))
-        g2 = v * (nu + z @ np.linalg.solve(K, z)) * factor
+        factor = stats.t.ppf(stats.norm.cdf(1), nu + N) ** 2 / (nu + N)
+        g2 = v * (nu + Q) * factor
 
     nearest = np.argsort(h1)[:48]
     weights = (h1[nearest] ** 2 + h1[nearest[2]] ** 2) ** -2
@@ -113,4 +101,4 @@ def quantiles(state, stations, values, target, levels, columns=("elevation",)):
     usual = R * unit**2 * (v + u @ V @ u)
     S2 = np.dot(state["calibration_weights"], [daily, usual, R * climate_variance])
     t = stats.t.ppf(levels, state["calibration_nu"])
-    return m + x @ beta + spread * w @ z + t * np.sqrt(S2 * state["calibration_skew"] ** np.sign(t))
+    return m + x @ beta + spread * mu + t * np.sqrt(S2 * state["calibration_skew"] ** np.sign(t))

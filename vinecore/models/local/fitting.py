@@ -39,7 +39,7 @@ class Fit:
     """Everything that is estimated. The two arrays hold a number for each station.
 
     ``dense`` marks a fit from a file of format 1, which goes on predicting as it did: see
-    book/model-file.md.
+    book/model-file.md. ``gap_tolerance``, that of ``GapRule``, is finite for one of format 2.
     """
 
     climate: Climate
@@ -51,6 +51,7 @@ class Fit:
     family_scores: dict[Dependence, float]
     calibration: Calibration
     dense: bool = False
+    gap_tolerance: float = np.inf
 
 
 def fit(

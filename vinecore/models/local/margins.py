@@ -10,6 +10,7 @@ from vinecore.models.local.calibration import Uncalibrated
 from vinecore.models.local.climate import ClimateMap
 from vinecore.models.local.copula import Dependence
 from vinecore.models.local.field import Field
+from vinecore.models.local.gaps import GapRule
 from vinecore.models.local.kernels import kernels
 from vinecore.models.local.neighbours import CANDIDATES, Moments, Nearest, Neighbourhoods, Search
 from vinecore.models.local.points import Points
@@ -70,9 +71,10 @@ class Margins:
         cycle: AnnualCycle,
         variance_ratios: VarianceRatios,
         anomalies: Anomalies,
+        gap_rule: GapRule | None = None,
     ) -> None:
         daily = weather.daily_estimates(anomalies.field, anomalies.values)
-        near = Neighbourhoods(anomalies.field, daily.residuals, daily.drift_covariance)
+        near = Neighbourhoods(anomalies.field, daily.residuals, daily.drift_covariance, gap_rule)
         self.climate, self.cycle, self.neighbourhoods = climate, cycle, near
         self.spread, self.drift = daily.spread, daily.drift.T
         self.silent = np.flatnonzero(np.isnan(anomalies.values).all(axis=1))

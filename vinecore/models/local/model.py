@@ -14,12 +14,13 @@ from vinecore.models.daily import DailyModel
 from vinecore.models.local import fitting
 from vinecore.models.local.climate import ClimateMap
 from vinecore.models.local.field import Field
+from vinecore.models.local.gaps import GapRule, open_stations
 from vinecore.models.local.margins import Anomalies, Margins, VarianceRatios
 from vinecore.models.local.points import LocalFrame
 from vinecore.models.local.predictor import LocalPredictor
 from vinecore.models.local.set_aside import SetAside
 from vinecore.models.local.site_effects import SitePredictor
-from vinecore.models.local.siting import Siting
+from vinecore.models.local.site_model import SiteModel
 from vinecore.models.local.state import from_state, to_state
 from vinecore.models.local.terrain import Terrain
 from vinecore.models.local.vines import all_vines
@@ -75,7 +76,7 @@ class LocalVine(DailyModel):
     _keeps_silent_stations = True
     _former_options = {"screen": False, "sites": False}
     _set_aside = SetAside.nothing()
-    _siting = Siting()
+    _site_model = SiteModel()
 
     def __init__(
         self,
@@ -120,7 +121,7 @@ class LocalVine(DailyModel):
         the observations, or on the transformed scale if there is one. Kinds of site that the
         stations do not span are left out. With ``daily``, the table is days x kinds of site.
         """
-        network, effects = self.network, self._siting.required_effects()
+        network, effects = self.network, self._site_model.required_effects()
         if not daily:
             return effects.table()
         days, comparisons = network.observations.index, effects.surroundings.comparisons()
@@ -129,7 +130,10 @@ class LocalVine(DailyModel):
 
     def site_features(self, targets: pd.DataFrame) -> pd.DataFrame:
         """What the model knows of these places, as departures from its stations' mean."""
-        places, surroundings = self._targets(targets), self._siting.required_effects().surroundings
+        places, surroundings = (
+            self._targets(targets),
+            self._site_model.required_effects().surroundings,
+        )
         return pd.DataFrame(surroundings(places), places.index, list(surroundings.names))
 
     def neighbours(self, target: pd.DataFrame) -> pd.DataFrame:
@@ -171,38 +175,40 @@ class LocalVine(DailyModel):
     def _climate_parameters(self) -> int:
         # Measured within the training networks: the covariances tune about eight, and with as many
         # again for the sites, intervals for sums cover as they should.
-        return 16 if self._siting.effects else 8
+        return 16 if self._site_model.effects else 8
 
     def _screened(self, network: Network, fitted: Network | None) -> tuple[Network, dict[str, str]]:
         as_given = network
         if self.terrain and isinstance(network, Network):
             stations = network.stations
             if fitted is None:
-                self._siting = Siting.with_terrain(self.terrain, stations)
+                self._site_model = SiteModel.with_terrain(self.terrain, stations)
             else:
                 stations = _with_own_elevations(stations, fitted.stations)
-            network = Network(self._siting.with_elevations(stations), network.observations)
+            network = Network(self._site_model.with_elevations(stations), network.observations)
         network, left_out = super()._screened(network, fitted)
+        if self.screen:
+            if fitted is None:
+                self._screen = Screen.of(network)
+            errors = SetAside.find(network, self._screen)
+            if fitted is None:
+                self._set_aside = errors
+            network = errors.removed_from(network)
         if self.sites and fitted is None:
-            self._siting = self._siting.checked(as_given.stations.loc[network.stations.index])
-        if not self.screen:
-            return network, left_out
-        if fitted is None:
-            self._screen = Screen.of(network)
-        errors = SetAside.find(network, self._screen)
-        if fitted is None:
-            self._set_aside = errors
-        return errors.removed_from(network), left_out
+            stations = as_given.stations.loc[network.stations.index]
+            temperatures = None if self.transform else network.observations
+            self._site_model = self._site_model.checked(stations, temperatures)
+        return network, left_out
 
     def _targets(self, targets: pd.DataFrame) -> pd.DataFrame:
         usable = isinstance(targets, pd.DataFrame) and not targets.empty
         if self.terrain and usable and "elevation" in self._drift.names:
-            targets = self._siting.with_elevations(checked_places(targets, "target"))
+            targets = self._site_model.with_elevations(checked_places(targets, "target"))
         return super()._targets(targets)
 
     def _estimate(self, values: Floats) -> None:
         points, days = self._frame(self.network.stations), self.network.observations.index
-        self._siting, values = self._siting.fitted(self.network.stations, points, values)
+        self._site_model, values = self._site_model.fitted(self.network.stations, points, values)
         self._fitted = fitting.fit(
             points, values, pd.DatetimeIndex(days), self.families, self.threads
         )
@@ -235,17 +241,19 @@ class LocalVine(DailyModel):
         anomalies = self._values(network)[network.observations.index.get_indexer(days)] - means
         field = Field(fit.weather.covariance, points, nugget_factors, fit.dense)
         coefficients: Floats = np.empty((len(days), 0))
-        if effects := self._siting.effects:
+        if effects := self._site_model.effects:
             coefficients, anomalies = effects.split(
                 network.stations, field, fit.weather.scale, anomalies
             )
         reported = Anomalies(field, days, anomalies)
-        return Margins(climate, fit.weather, fit.cycle, variance_ratios, reported), coefficients
+        rule = GapRule(open_stations(self.network.observations, numbers, days), fit.gap_tolerance)
+        margins = Margins(climate, fit.weather, fit.cycle, variance_ratios, reported, rule)
+        return margins, coefficients
 
     def _daily_predictor(
         self, network: Network, days: pd.DatetimeIndex, without: Integers | None = None
     ) -> Predictor:
-        fit, effects = self._fitted, self._siting.effects
+        fit, effects = self._fitted, self._site_model.effects
         margins, coefficients = self._margins(network, days, without)
         plain = LocalPredictor(
             self._frame, margins, fit.dependence, fit.calibration, days, self.threads
@@ -270,14 +278,14 @@ class LocalVine(DailyModel):
             "family of later trees": dependence.later,
             **({"ν of tree 1": f"{dependence.nu:.1f}"} if student else {}),
             "ν of the predictions": f"{fit.calibration.nu:.1f}",
-            **(self._siting.summary() if self.sites else {}),
+            **(self._site_model.summary() if self.sites else {}),
         }
 
     def _saved_options(self) -> dict[str, Any]:
         return self._options() | {"terrain": self.terrain.name if self.terrain else None}
 
     def _state(self) -> dict[str, Any]:
-        others = {"set_aside": self._set_aside.state(), "sites": self._siting.to_state()}
+        others = {"set_aside": self._set_aside.state(), "sites": self._site_model.to_state()}
         return to_state(self._fitted) | others
 
     def _restore(self, state: dict[str, Any]) -> None:
@@ -285,11 +293,11 @@ class LocalVine(DailyModel):
         if "set_aside" in state:
             self._set_aside = SetAside.from_state(state["set_aside"], self.network)
         if "sites" in state:
-            self._siting = Siting.from_state(state["sites"], self.network.stations)
-        if bool(self.terrain) != bool(self._siting.relief):
+            self._site_model = SiteModel.from_state(state["sites"], self.network.stations)
+        if bool(self.terrain) != bool(self._site_model.relief):
             raise ValueError("the option terrain and the terrain's heights must come together")
         if self.terrain:
-            self.terrain = Terrain(self.terrain.name, self._siting.relief)
+            self.terrain = Terrain(self.terrain.name, self._site_model.relief)
 
 
 def _with_own_elevations(stations: pd.DataFrame, fitted: pd.DataFrame) -> pd.DataFrame:

@@ -63,6 +63,3 @@ class LocalFrame:
         terms = self._drift(places)
         positions = (geometry.cartesian(places) - self._centre) @ self._axes
         return Points(terms, np.column_stack([positions, terms[:, POSITION:]]))
-
-
-Frame = LocalFrame

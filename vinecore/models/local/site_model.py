@@ -50,9 +50,7 @@ class SiteModel:
     def with_elevations(self, places: pd.DataFrame) -> pd.DataFrame:
         return self.relief.with_elevations(places) if self.relief else places
 
-    def checked(
-        self, stations: pd.DataFrame, observations: pd.DataFrame | None = None
-    ) -> "SiteModel":
+    def checked(self, stations: pd.DataFrame, observations: pd.DataFrame | None) -> "SiteModel":
         """Warn of stations that contradict the terrain. If all do, there will be no effects.
 
         ``stations`` has the elevations that the user gave, and none that were filled in.

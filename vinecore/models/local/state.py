@@ -11,6 +11,7 @@ from vinecore.models.local.climate import Climate
 from vinecore.models.local.copula import Dependence, variants
 from vinecore.models.local.covariance import Covariance, Parameters
 from vinecore.models.local.fitting import Fit
+from vinecore.models.local.gaps import FORMAT_2_TOLERANCE
 from vinecore.models.local.points import Points
 from vinecore.models.local.weather import Weather
 from vinecore.stats.annual import AnnualCycle
@@ -47,6 +48,7 @@ def to_state(fit: Fit) -> dict[str, Any]:
         "calibration_nu": calibration.nu,
         "calibration_skew": calibration.skew,
         "dense": fit.dense,
+        "gap_tolerance": fit.gap_tolerance,
     }
 
 
@@ -100,4 +102,5 @@ def from_state(state: dict[str, Any], points: Points) -> Fit:
             float(array("calibration_nu", low=2)),
         ),
         bool(state.get("dense", True)),
+        float(state.get("gap_tolerance", FORMAT_2_TOLERANCE)),
     )
