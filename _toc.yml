@@ -43,4 +43,5 @@ parts:
   - caption: For contributors
     chapters:
       - file: book/code-map
+      - file: book/writing-chapters
       - file: book/score-tables

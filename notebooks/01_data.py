@@ -9,10 +9,12 @@
 # %% [markdown]
 # # The data
 #
-# A thermometer tells the temperature where it stands. What was it twenty kilometres away, and how
-# sure can we be? Chapters 1 to 8 answer as {cite:t}`erhardt2015` did, and we call their article
-# *the paper*. This chapter looks at the measurements (the paper's section 3), and finds the three
-# patterns that any model has to deal with.
+# A thermometer tells us the temperature at the place where it stands. What was the temperature
+# twenty kilometres away, and how sure can we be? Chapters 1 to 8 answer this question with the
+# method of {cite:t}`erhardt2015`, whose article we call *the paper*.
+#
+# Before we build a model, we look at the measurements, as the paper does in its section 3. We will
+# find three patterns that every model of daily temperature has to deal with.
 
 # %%
 import numpy as np
@@ -24,18 +26,23 @@ study = book.start()
 train, held_out = study.train, study.held_out
 
 # %% [markdown]
-# ## Stations to learn from, and stations to be judged at
+# ## Training stations and held-out stations
 #
-# We cannot check a prediction at a place that has no station. So we pretend: some stations are
-# *held out*. A model learns from the *training* stations alone, is told only where the held-out
-# ones stand, and is then scored against what they measured. You can
-# [choose other data](../book/running.md#choosing-the-data), your own among them.
+# A prediction for a place without a station cannot be checked, because nobody knows the right
+# answer. We therefore split the stations into two groups. A model learns from the *training*
+# stations alone. Of the *held-out* stations, it is told only the position and the elevation. It
+# then predicts their temperatures, and we compare the predictions with what was really measured.
+#
+# A network of stations with such a split is called a *study*. The line in italics above says which
+# study this page shows. You can run the whole book on [another
+# study](../book/running.md#choosing-the-data), or on your own stations.
 
 # %% tags=["hide-input"]
 plots.station_map(train.stations, held_out.stations)
 
 # %% [markdown]
-# Figure: Training and held-out stations. This is the counterpart of the paper's Figure 1.
+# Figure: The training stations (dots) and the held-out stations (triangles). Compare the paper's
+# Figure 1.
 #
 # Alt: A map with training stations as dots and held-out stations as triangles among them.
 
@@ -43,102 +50,137 @@ plots.station_map(train.stations, held_out.stations)
 # A remark on this study
 if study.name == "germany":
     book.say("""
-        The period and the held-out stations are the paper's, with Rahden-Kleinendorf for its
-        Rahden-Varl. **The training stations are not**, because the paper does not list its own.
-        Ours lie nearest to 54 k-means centres of the stations that are complete, did not move,
-        stand at most 1,000 m high and lie south of Arkona.
+        We use the same years and the same held-out stations as the paper. **Our training stations
+        are not the paper's**, because the paper does not list them. We chose stations with complete
+        records that cover the country evenly ([details](../book/reproducing.md)).
+    """)
+elif study.name == "eastern-us":
+    book.say("""
+        The *midrange* of a day is the average of its highest and its lowest temperature. The paper
+        studied Germany instead, where the stations stand closer together. Expect larger errors
+        here than there.
     """)
 
 # %% [markdown]
-# A `Network` is two tables. One says where the stations are:
+# In the package, a set of stations with their measurements is a `Network`. It consists of two
+# tables. The first table says where each station stands.
 
 # %% tags=["nbval-ignore-output"]
 train.stations[["lon", "lat", "elevation"]].head()
 
 # %% [markdown]
-# Table: The first training stations, with longitude and latitude in degrees and elevation in m.
+# Table: The first five training stations. Longitude and latitude are in degrees, and elevation is
+# in metres.
 
 # %% [markdown]
-# The other has a row for every calendar day and a column for every station. We write $y_t^s$ for
-# the value on day $t = 1, \dots, N$ at station $s = 1, \dots, d$.
+# The second table holds the measurements. It has a row for every day and a column for every
+# station. We write $y_t^s$ for the value on day $t$ at station $s$. The days are numbered from 1 to
+# $N$, and the stations from 1 to $d$.
 
 # %%
 y = train.observations
 km = train.distances()
 
 # %% [markdown]
-# Here there are $d$ = {eval}`y.shape[1]` stations and $N$ = {eval}`len(y)` days, from
-# {eval}`y.index[0]` to {eval}`y.index[-1]`. Of the values,
-# {eval}`f"{y.isna().mean(axis=None):.2%}"` are missing. A typical station is
-# {eval}`f"{km.where(km > 0).min().median():.0f}"` km from its nearest neighbour.
+# Here we have $d$ = {eval}`y.shape[1]` stations and $N$ = {eval}`len(y)` days, from
+# {eval}`y.index[0]` to {eval}`y.index[-1]`. A typical station is
+# {eval}`f"{km.where(km > 0).min().median():.0f}"` km away from its nearest neighbour.
 #
-# ## Three patterns
+# ## The first pattern: the season
 #
-# The first pattern is the **season**. The lowest and highest values in the network rise and fall
-# together through the year.
+# To get an overview, we take the highest and the lowest value in the network on each day.
 
 # %%
 extremes = pd.DataFrame({"highest": y.max(axis=1), "lowest": y.min(axis=1)})
 
 # %% tags=["hide-input"]
-plots.curves(extremes, x="", y=f"Daily value ({study.unit})")
+plots.curves(extremes, x="", y=book.axis_label(study))
 
 # %% [markdown]
-# Figure: The highest and the lowest value among the training stations on each day. The gap between
-# the lines is what place alone can change.
+# Figure: The highest and the lowest value among the training stations on each day.
 #
 # Alt: Two jagged lines that follow the seasons, one above the other.
 
 # %% [markdown]
-# The second is **persistence**: a warm day tends to follow a warm day. To see it apart from the
-# season, subtract each station's monthly means, and correlate what is left with its own past.
+# Both lines rise and fall with the season. The gap between them shows how much the place matters:
+# on an average day, the highest and the lowest station differ by
+# {eval}`f"{(extremes['highest'] - extremes['lowest']).mean():.1f}"` {eval}`study.unit`.
+#
+# ## The second pattern: persistence
+#
+# A warm day tends to be followed by another warm day. This is called *persistence*. Part of it is
+# simply the season, since one July day is followed by another. To see the rest, we subtract from
+# each value the mean of its station in that calendar month. What remains is the *anomaly*, which
+# says how unusual the day was for the place and the time of year.
+#
+# We then correlate each station's anomalies with its own anomalies some days earlier. The number of
+# days is the *lag*, and the result is the *autocorrelation* at that lag.
 
 # %%
 monthly_means = y.groupby(y.index.month).transform("mean")
 anomalies = y - monthly_means
 
-memory = pd.DataFrame(index=pd.Index([1, 2, 3, 7], name="days apart"))
-memory["correlation"] = [anomalies.corrwith(anomalies.shift(lag)).mean() for lag in memory.index]
+memory = pd.Series(index=pd.Index([1, 2, 3, 7], name="lag (days)"), name="autocorrelation")
+for lag in memory.index:
+    memory[lag] = anomalies.corrwith(anomalies.shift(lag)).mean()
 memory.round(2)
 
 # %% [markdown]
-# Table: The correlation of the anomalies with their own past, averaged over the stations.
+# Table: The autocorrelation of the anomalies, averaged over the stations.
 
 # %% [markdown]
-# The third is **dependence in space**, and it is the one that makes prediction possible. Take every
-# pair of stations, and set the correlation of their anomalies against their distance.
+# The autocorrelation is {eval}`memory[1]` after one day, and {eval}`memory[7]` after a week.
+# Yesterday's weather says a lot about today's, but the information fades within days.
+#
+# ## The third pattern: dependence in space
+#
+# When it is unusually warm at one station, it is usually warm at its neighbours too. This pattern
+# is the one that makes prediction possible. To measure it, we take every pair of stations and
+# compute the correlation between their anomalies. We also sort the pairs into twelve bands of
+# distance, and average within each band.
 
 # %%
-pairs = np.triu_indices(len(km), 1)
-correlation = pd.Series(anomalies.corr().to_numpy()[pairs], km.to_numpy()[pairs], name="a pair")
-correlation = correlation.sort_index().dropna()
-bands = correlation.reset_index().groupby(pd.cut(correlation.index, 12), observed=True).mean()
-by_distance = bands.set_index("index")["a pair"]
+i, j = np.triu_indices(len(km), 1)  # Each pair of stations, once.
+pairs = pd.DataFrame({"km": km.to_numpy()[i, j], "correlation": anomalies.corr().to_numpy()[i, j]})
+pairs = pairs.dropna()
+bands = pairs.groupby(pd.cut(pairs["km"], 12), observed=True).mean()
 
 # %% tags=["hide-input"]
-line = by_distance.rename("mean in a band of distances")
-plots.curves(line, points=correlation, x="Distance (km)", y="Correlation")
+plots.curves(
+    bands.set_index("km")["correlation"].rename("mean of a band"),
+    points=pairs.set_index("km")["correlation"].rename("a pair of stations"),
+    x="Distance between the stations (km)",
+    y="Correlation of their anomalies",
+)
 
 # %% [markdown]
-# Figure: Correlation between the anomalies of two training stations, against their distance.
+# Figure: The correlation between the anomalies of two training stations, against their distance.
 #
-# Alt: A cloud of points that falls from near one at short distances.
+# Alt: A cloud of points that starts near one at short distances, and falls as the distance grows.
 
 # %% [markdown]
+# The correlation falls from {eval}`bands["correlation"].iloc[0]` in the closest band to
+# {eval}`bands["correlation"].iloc[-1]` in the most distant one. Near stations therefore tell us the
+# most about a place, and a good model will rely on them most.
+#
 # ## What we found
 #
-# The correlation is {eval}`by_distance.iloc[0]` among the closest pairs and
-# {eval}`by_distance.iloc[-1]` among the most distant. A correlation says how strongly two stations
-# move together, but not whether they do so more in a cold snap than on an ordinary day. Copulas can
-# say that, and they are the subject of the [next chapter](02_vine_copulas.py). Chapter 3 then
-# removes season and persistence, so that only the dependence in space is left to model.
+# Daily temperature has a season, it persists for a few days, and it is similar at nearby places.
+# The paper's model treats these patterns one after another. Chapter 3 removes the season and the
+# persistence from each station's record. Chapters 4 and 5 then model the dependence in space that
+# is left.
+#
+# A correlation is only a rough description of that dependence. It says how strongly two stations
+# move together on average. It cannot say whether they move together more closely in a cold snap
+# than on an ordinary day. For that we need copulas, which are the subject of the [next
+# chapter](02_vine_copulas.py).
 #
 # ## Exercises
 #
 # ### Leave the season in
 #
-# Correlate `y` instead of `anomalies`. How closely do the two most distant stations now seem tied,
-# and why?
+# Find the two stations that are furthest apart. Compute the correlation of their values `y`, and
+# compare it with the correlation of their anomalies. Why do the two differ?
 
 # %%
 # Your code here
@@ -147,19 +189,21 @@ plots.curves(line, points=correlation, x="Distance (km)", y="Correlation")
 # #### Solution
 
 # %%
-overlap = y.corr().notna() & anomalies.corr().notna()
-one, other = km.where(overlap).stack().idxmax()
-raw = y[one].corr(y[other])
+have_days_in_common = y.corr().notna() & anomalies.corr().notna()
+one, other = km.where(have_days_in_common).stack().idxmax()
+of_values = y[one].corr(y[other])
+of_anomalies = anomalies[one].corr(anomalies[other])
 
 # %% [markdown]
-# They are {eval}`f"{km.loc[one, other]:,.0f}"` km apart. Their values have a correlation of
-# {eval}`raw`, and their anomalies of {eval}`anomalies[one].corr(anomalies[other])`. The difference
-# is the work of the calendar:
-# stations that have summer at the same time move together, even if they share no weather.
+# The two stations are {eval}`f"{km.loc[one, other]:,.0f}"` km apart. Their values have a
+# correlation of {eval}`of_values`, and their anomalies have one of {eval}`of_anomalies`. The
+# difference comes from the season. Two stations that have summer at the same time are correlated,
+# even if they never share any weather.
 #
 # ### What sets a station's mean?
 #
-# Map the stations' means with `plots.value_map`. Does latitude or elevation matter more?
+# Compute the mean of each station, and draw the means with `plots.value_map`. Does latitude or
+# elevation explain more of the differences between them?
 
 # %%
 # Your code here
@@ -171,7 +215,7 @@ raw = y[one].corr(y[other])
 means = y.mean().dropna()
 places = train.stations[["lat", "elevation"]].dropna(axis=1, how="all")
 explained = places.corrwith(means) ** 2
-plots.value_map(train.stations, means, label=f"Mean ({study.unit})")
+plots.value_map(train.stations, means, label=f"Mean of all days ({study.unit})")
 
 # %% [markdown]
 # Figure: The mean of each training station.
@@ -179,5 +223,7 @@ plots.value_map(train.stations, means, label=f"Mean ({study.unit})")
 # Alt: A map of the training stations, coloured by their mean.
 
 # %% [markdown]
-# The better single predictor is {eval}`explained.idxmax().replace("lat", "latitude")`, which
-# explains {eval}`f"{explained.max():.0%}"` of the variance between the means.
+# In this study the better predictor is {eval}`explained.idxmax().replace("lat", "latitude")`. A
+# straight line in it explains {eval}`f"{explained.max():.0%}"` of the variance between the means.
+# The answer depends on the region: latitude dominates in a large and flat one, and elevation in a
+# small and hilly one.

@@ -9,10 +9,13 @@
 # %% [markdown]
 # # Vine copulas
 #
-# How can we describe the joint behaviour of dozens of stations without assuming that it is
-# Gaussian? This chapter builds the tool, from two variables up to many (the paper's section 2).
-# Its examples are **simulated**, so that we know the right answers. The stations return in
-# chapter 3.
+# We want to describe how dozens of stations vary together. The usual choice is a multivariate
+# normal distribution, but it allows only one shape of dependence. This chapter introduces a more
+# flexible tool, the *vine copula* (the paper's section 2). We start with two variables, go on to
+# three, and then to any number.
+#
+# All data in this chapter are **simulated**, so that we know the right answers. The real stations
+# return in chapter 3.
 
 # %%
 import numpy as np
@@ -24,20 +27,35 @@ from vinecore import book, plots
 study = book.start(simulated=True)
 
 # %% [markdown]
-# ## Dependence without margins
+# ## What a copula is
 #
-# Pass a continuous variable $Y^s$ through its own distribution function $F_s$, and the result
-# $U^s = F_s(Y^s)$ is uniform on $(0, 1)$. Its unit, spread and skewness are gone. Only its relation
-# to the other variables survives. The joint distribution $C$ of such uniforms is a *copula*, and
-# every joint distribution splits into margins and a copula {cite:p}`sklar1959`:
+# A joint distribution answers two different questions. How does each variable behave on its own?
+# And how do the variables depend on each other? The answer to the first question is given by the
+# *marginal distributions*, or *margins*. A copula is the answer to the second.
+#
+# We can separate the two. Let $F_s$ be the distribution function of the variable $Y^s$, and replace
+# each value by $U^s = F_s(Y^s)$. For example, $U^s = 0.9$ means that the day is warmer than 90% of
+# all days at station $s$. Whatever the climate of the station, $U^s$ is uniformly distributed
+# between 0 and 1. So the margins are gone, and only the dependence remains.
+#
+# The joint distribution function $C$ of these uniform variables is the *copula*. Sklar's theorem
+# says that every joint distribution $F$ can be put together from its margins and a copula
+# {cite:p}`sklar1959`:
 #
 # $$
 # F(y^1, \dots, y^d) = C\bigl(F_1(y^1), \dots, F_d(y^d)\bigr).
 # $$ (eq-sklar)
 #
-# We measure the strength of dependence by Kendall's $\tau$: pick two days, and take the chance that
-# both variables move the same way, minus the chance that they do not. It depends on the copula
-# alone. Here are some copulas that share one $\tau$.
+# ## The strength and the shape of dependence
+#
+# We measure the strength of dependence with *Kendall's* $\tau$. Pick two days at random, and ask
+# whether both variables are higher on the same one of them. Kendall's $\tau$ is the probability
+# that they are, minus the probability that they are not. It is 0 for independent variables, and 1
+# for variables that always move together.
+#
+# Dependence of the same strength can have different shapes. A copula of two variables is called a
+# *pair copula*, and there are several *families* of them. We take six pair copulas with the same
+# $\tau$, and simulate from each.
 
 # %%
 pair = vc.PairCopula.from_tau
@@ -48,25 +66,39 @@ copulas = {
     "Frank": pair("frank", tau),
     "Clayton": pair("clayton", tau),
     "Gumbel": pair("gumbel", tau),
-    "Gumbel, half a turn": pair("gumbel", tau, rotation=180),
+    "Gumbel, rotated 180°": pair("gumbel", tau, rotation=180),
 }
 samples = {name: copula.simulate(2000, seed=0) for name, copula in copulas.items()}
+
+# %% [markdown]
+# In a plot of the uniform values, the extreme days would be squeezed against the edges. We
+# therefore plot the *normal score* $\Phi^{-1}(u)$ of each value, where $\Phi$ is the standard
+# normal distribution function. On this scale, a Gaussian copula looks like an ordinary normal
+# distribution.
 
 # %% tags=["hide-input"]
 plots.copula_samples(samples)
 
 # %% [markdown]
-# Figure: Simulated days from {eval}`len(copulas)` copulas with τ = {eval}`f"{tau:g}"`. The axes
-# show $\Phi^{-1}(u)$, the *normal score*. A pointed corner means that extremes come together.
+# Figure: Simulated days from {eval}`len(copulas)` pair copulas, all with τ = {eval}`f"{tau:g}"`.
+# The Gaussian cloud is an ellipse. The others narrow to a point at one end or at both, except
+# Frank's, which is blunt at both.
 #
 # Alt: Scatter plots along the diagonal, some pointed in the lower or upper corner.
 
 # %% [markdown]
-# Each family has a parameter $\theta$ that follows from $\tau$. The Student-t has a second one, the
-# degrees of freedom $\nu$: the smaller it is, the more often extremes coincide. Clayton and Gumbel
-# are lopsided, so they also come rotated. A half turn swaps the tails, and a quarter turn makes
-# $\tau$ negative. [In JupyterLab](../book/running.md#working-in-jupyterlab), the next figure has
-# sliders for the family and for $\tau$.
+# Where a cloud narrows to a point, the two variables tend to be extreme on the same day. This is
+# called *tail dependence*. Clayton has it for low values, Gumbel for high values, and the Student-t
+# for both.
+#
+# Each family has a parameter $\theta$ that sets the strength, and we can convert between $\theta$
+# and $\tau$. The Student-t has a second parameter, the *degrees of freedom* $\nu$. A small $\nu$
+# gives strong tail dependence, and a large $\nu$ gives nearly the Gaussian copula.
+#
+# Clayton and Gumbel can also be *rotated*. A rotation by 180° moves the point to the other end of
+# the cloud. A rotation by 90° or 270° gives negative dependence. [In
+# JupyterLab](../book/running.md#working-in-jupyterlab), you can try this with the sliders of the
+# next figure.
 
 
 # %% tags=["hide-input"]
@@ -74,7 +106,7 @@ plots.copula_samples(samples)
 def beside_gaussian(family="clayton", τ=-0.5):
     chosen = pair(family, τ, nu=3 if family == "student" else None)
     title = f"{family.capitalize()}, θ = {chosen.theta:z.2f}"
-    title += f", turned {chosen.rotation}°" if chosen.rotation else ""
+    title += f", rotated {chosen.rotation}°" if chosen.rotation else ""
     shown = {title: chosen, "Gaussian of the same τ": pair("gaussian", τ)}
     return plots.copula_samples({name: c.simulate(2000, seed=0) for name, c in shown.items()})
 
@@ -83,36 +115,45 @@ families = ["gaussian", "student", "frank", "clayton", "gumbel"]
 book.explore(beside_gaussian, family=families, τ=np.arange(-18, 19) / 20)
 
 # %% [markdown]
-# Figure: One family beside the Gaussian copula of the same τ, from the same random numbers. The
-# Student-t has ν = 3.
+# Figure: One family on the left, and the Gaussian copula with the same τ on the right. When τ is
+# negative, the clouds run from the upper left to the lower right.
 #
 # Alt: Two scatter plots along the falling diagonal. The left one is pointed in one corner.
 
 # %% [markdown]
 # ## From a copula to a prediction
 #
-# To predict is to condition. Given $U^2 = v$, the distribution of $U^1$ is a derivative of the
-# copula, known as the *h-function*:
+# To predict one variable from another, we need its *conditional* distribution. Suppose that we know
+# $U^2 = v$. The distribution function of $U^1$ is then a derivative of the copula, which is known
+# as the *h-function*:
 #
 # $$
 # h(u \mid v) = P(U^1 \le u \mid U^2 = v) = \frac{\partial C(u, v)}{\partial v}.
 # $$ (eq-h)
 #
-# Suppose that a neighbour has a day that is colder than all but a few. How likely is it that we do
-# too? In the package, `hfunc2` conditions on the second variable.
+# The shape of the copula matters for such predictions. Suppose that our neighbour has a day so cold
+# that only 1% of its days are colder. How likely is it that our own day is also among our coldest
+# 1%? The answer is $h(0.01 \mid 0.01)$. In the package, `hfunc2` is the h-function that conditions
+# on the second variable.
 
 # %%
 level = 0.01
 chances = {name: copula.hfunc2([level, level])[0] for name, copula in copulas.items()}
-pd.Series(chances, name="chance").round(2)
+pd.Series(chances, name="probability").round(2)
 
 # %% [markdown]
-# Table: The chance that $U^1$ is at most {eval}`f"{level:g}"` when $U^2$ is just that, for copulas
-# of one τ.
+# Table: The probability that $U^1$ is at most {eval}`f"{level:g}"`, given that $U^2$ equals
+# {eval}`f"{level:g}"`.
 
 # %% [markdown]
-# For the Clayton copula we can do this with pencil and paper. With $S = u^{-\theta} + v^{-\theta} -
-# 1$ it is $C = S^{-1/\theta}$. One derivative gives the h-function, and a second the density $c$:
+# All these copulas have the same $\tau$, and yet the probability ranges from
+# {eval}`min(chances.values())` to {eval}`max(chances.values())`. The strength of dependence alone
+# does not tell us the risk of a shared extreme.
+#
+# For the Clayton copula, the formulas are short enough to write out. With
+# $S = u^{-\theta} + v^{-\theta} - 1$, the copula is $C(u, v) = S^{-1/\theta}$. Its derivative with
+# respect to $v$ is the h-function. A second derivative, with respect to $u$, gives the copula's
+# density $c$:
 #
 # $$
 # h(u \mid v) = v^{-\theta - 1} S^{-1/\theta - 1}, \qquad
@@ -134,30 +175,39 @@ def c(u, v, theta):
 # %% [markdown]
 # ## Three variables, two at a time
 #
-# There are many families for two variables, and few for fifty. A *vine* needs only the former
-# {cite:p}`bedford2002,aas2009`. Link variable 1 to 2, and 2 to 3, each by a pair copula. The
-# h-functions then give $C_{1|2}$ and $C_{3|2}$: what is left of 1 and of 3 once 2 is known. Those
-# two are uniform again, so a third pair copula can link them. The joint density is the product:
+# There are many families of copulas for two variables, but few that are flexible enough for fifty.
+# A *vine* avoids the problem by building a large copula out of pair copulas
+# {cite:p}`bedford2002,aas2009`.
+#
+# Think of three stations in a row, with station 2 in the middle. We link 1 and 2 with a pair
+# copula, and 2 and 3 with another. That already makes 1 and 3 dependent, because both depend on 2.
+# But they may have more in common than station 2 explains.
+#
+# The h-functions let us describe that remainder. The value $C_{1|2} = h(u^1 \mid u^2)$ says how
+# unusual station 1 is, once we know station 2. It plays the part of a residual in a regression, and
+# it is uniform again. We compute $C_{3|2}$ in the same way, and link the two with a third pair
+# copula. The joint density is the product of the three pair densities:
 #
 # $$
 # c(u^1, u^2, u^3) = c_{12}(u^1, u^2)\; c_{23}(u^2, u^3)\; c_{13;2}\bigl(C_{1|2}, C_{3|2}\bigr).
 # $$ (eq-three)
 #
-# We compute it for three Clayton copulas, on four made-up days.
+# Let us compute this density for three Clayton copulas, on four made-up days.
 
 # %%
 theta12, theta23, theta13 = 2.0, 3.0, 0.5
-days = pd.DataFrame({"u1": [0.05, 0.5, 0.95, 0.2], "u2": [0.05, 0.5, 0.95, 0.5]})
-days["u3"] = [0.05, 0.5, 0.95, 0.8]
+rows = [[0.05, 0.05, 0.05], [0.5, 0.5, 0.5], [0.95, 0.95, 0.95], [0.2, 0.5, 0.8]]
+days = pd.DataFrame(rows, ["all cold", "all average", "all warm", "mixed"], ["u1", "u2", "u3"])
 u1, u2, u3 = days.to_numpy().T
 
-left_of_1 = h(u1, u2, theta12)
-left_of_3 = h(u3, u2, theta23)
-density = c(u1, u2, theta12) * c(u2, u3, theta23) * c(left_of_1, left_of_3, theta13)
+u1_given_2 = h(u1, u2, theta12)
+u3_given_2 = h(u3, u2, theta23)
+density = c(u1, u2, theta12) * c(u2, u3, theta23) * c(u1_given_2, u3_given_2, theta13)
 
 # %% [markdown]
-# The package takes the same vine as a list of *edges*: two variables, those that they are
-# conditioned on, and a pair copula. Python counts the variables from 0.
+# The package describes the same vine as a list of *edges*. An edge names two variables, the
+# variables that they are conditioned on, and a pair copula. Note that Python counts the variables
+# from 0.
 
 # %%
 edges = [
@@ -165,20 +215,31 @@ edges = [
     vc.Edge(1, 2, (), vc.PairCopula("clayton", theta=theta23)),
     vc.Edge(0, 2, (1,), vc.PairCopula("clayton", theta=theta13)),
 ]
-days.assign(by_hand=density, package=np.exp(vc.RVine(edges).logpdf(days))).round(3)
+by_package = np.exp(vc.RVine(edges).logpdf(days))
+days.assign(**{"by hand": density, "package": by_package}).round(2)
 
 # %% [markdown]
-# Table: The density of a three-variable vine. Independence would give 1 on every day.
+# Table: The density of the vine on four days. For independent variables, it would be 1 on every
+# day.
 
 # %% tags=["test"]
-np.testing.assert_allclose(np.log(density), vc.RVine(edges).logpdf(days), atol=1e-8)
+np.testing.assert_allclose(density, by_package, rtol=1e-8)
 
 # %% [markdown]
+# The two computations agree. The density is highest when all three stations are cold, as we expect
+# of Clayton copulas. It is lowest on the day when the stations disagree.
+#
 # ## Many variables
 #
-# The links 1–2 and 2–3 form the first *tree*, and the link $1,3 \mid 2$ the second. So it goes on:
-# the edges of one tree are the nodes of the next. Two nodes may be joined only if, as edges, they
-# shared a node. This is the *proximity condition*, and the result is a *regular vine*, or R-vine.
+# The same construction works for any number of variables. First we join the variables by edges, so
+# that all are connected and there is no loop. Such a graph is called a *tree*. In the second tree,
+# the edges of the first tree become the nodes, and we join those. We go on like this until only one
+# edge is left.
+#
+# There is one rule, the *proximity condition*. Two nodes may be joined only if, as edges of the
+# tree before, they had a node in common. For instance, the edges 1,2 and 2,3 have the node 2 in
+# common. Joining them gives the edge $1,3 \mid 2$, which we read as "1 and 3, given 2". A sequence
+# of trees that obeys the rule is a *regular vine*, or R-vine. Here is one with five variables.
 
 # %%
 first_tree = [
@@ -192,36 +253,50 @@ second_tree = [
     vc.Edge(1, 3, (2,), pair("clayton", -0.2)),
     vc.Edge(1, 4, (2,), pair("student", 0.2, nu=5)),
 ]
-independent = [vc.Edge(0, 3, (1, 2)), vc.Edge(3, 4, (1, 2)), vc.Edge(0, 4, (1, 2, 3))]
-truth = vc.RVine(first_tree + second_tree + independent)
+# An edge without a copula stands for independence.
+higher_trees = [vc.Edge(0, 3, (1, 2)), vc.Edge(3, 4, (1, 2)), vc.Edge(0, 4, (1, 2, 3))]
+truth = vc.RVine(first_tree + second_tree + higher_trees)
 
 # %% tags=["hide-input"]
 plots.vine_trees(truth)
 
 # %% [markdown]
-# Figure: A regular vine, with its variables counted from 1. Each edge returns as a node in the row
-# below. This is the counterpart of the paper's Figure A.1.
+# Figure: The four trees of this vine, with the variables counted from 1. Boxes are nodes, and lines
+# are edges. The label of each edge returns as a box in the next tree. Compare the paper's Figure
+# A.1.
 #
 # Alt: Four trees in rows, with five, four, three and two labelled nodes.
 
 # %% [markdown]
-# Write an edge as $i, j \mid D$, where $D$ is the set that it conditions on. As in {eq}`eq-three`,
-# the density is a product with one factor an edge:
+# In general we write an edge as $i, j \mid D$, where $D$ is the set of variables that it is
+# conditioned on. As in {eq}`eq-three`, the density has one factor for each edge. The h-functions of
+# one tree supply the arguments of the next:
 #
 # $$
 # c(u^1, \dots, u^d) = \prod_{i,j \mid D} c_{i,j;D}\bigl(C_{i|D}, C_{j|D}\bigr),
 # \qquad C_{i|D \cup \{j\}} = h_{i,j;D}\bigl(C_{i|D} \mid C_{j|D}\bigr).
 # $$ (eq-vine)
 #
-# We assume throughout that a pair copula depends on *which* variables are in $D$, but not on their
-# values. This is the *simplifying assumption*.
+# This formula assumes that the pair copula $c_{i,j;D}$ stays the same, whatever values the
+# variables in $D$ take. That is known as the *simplifying assumption*, and we make it throughout
+# the book.
 #
 # ## Finding a vine in data
 #
-# The method of {cite:t}`dissmann2013` is greedy. It takes the tree with the greatest sum of
-# $|\tau|$, fits every family to every edge, keeps the one with the lowest AIC, applies the
-# h-functions, and repeats. Strong dependence is used up early, so we can stop after a few trees and
-# call the rest independent. That is *truncation*. Does the method find the vine that we just made?
+# With real data, we know neither the trees nor the families. There are far too many vines to try
+# them all, so {cite:t}`dissmann2013` build one tree at a time:
+#
+# - Compute Kendall's $\tau$ for every pair that may be joined, and take the tree with the largest
+#   sum of $|\tau|$.
+# - Fit each family to each edge of that tree by maximum likelihood. Keep the family with the lowest
+#   AIC, a criterion that rewards a high likelihood and charges for each parameter.
+# - Apply the h-functions to get the data for the next tree, and repeat.
+#
+# The strongest dependence ends up in the first trees. We can therefore stop after a few trees, and
+# treat all later edges as independent. This is called *truncation*.
+#
+# To test the method, we simulate from the vine above, and see whether the method finds that vine
+# again.
 
 # %%
 sample = truth.simulate(2000, seed=0)
@@ -236,27 +311,32 @@ labels = [
     for i, j, given in both[ends].to_numpy()
 ]
 table = both.filter(regex="^family|^tau").set_axis(pd.Index(labels, name="edge"))
-table.rename(columns=lambda name: name.replace("tau", "τ")).round(3)
+table.rename(columns=lambda name: name.replace("tau", "τ")).round(2)
 
 # %% [markdown]
-# Table: The true edges that selection found again in {eval}`len(sample)` simulated days.
+# Table: The edges of the true vine that the method found in {eval}`len(sample)` simulated days.
 
 # %% [markdown]
+# The method selected {eval}`len(found.edges)` edges, and {eval}`len(both)` of them belong to the
+# true vine. It chose the right family for
+# {eval}`(both["family, true"] == both["family, found"]).sum()` of these.
+#
 # ## What we found
 #
-# Of the {eval}`len(found.edges)` selected edges, {eval}`len(both)` are true ones, and
-# {eval}`(both["family, true"] == both["family, found"]).sum()` of those have the right family. No τ
-# of theirs is off by more than {eval}`f"{abs(both['tau, true'] - both['tau, found']).max():.3f}"`.
-# A vine is flexible, and with enough days it can be learned. But it expects uniform data,
-# independent from day to day, and temperatures are neither. The [next chapter](03_margins.py) makes
-# them so.
+# A copula describes dependence apart from the margins. A vine builds a copula of many variables
+# from pair copulas, and each pair can have its own strength and shape. Given enough days, we can
+# learn a vine from data.
+#
+# The data must be uniform, however, and one day must be independent of the next. Chapter 1 showed
+# that temperatures have a season and persist for days. The [next chapter](03_margins.py) turns them
+# into data that a vine can use.
 #
 # ## Exercises
 #
 # ### A short record
 #
-# Simulate 100 days from each of the `copulas`, and let `vc.PairCopula.select` name the family. Do
-# so twenty times. Which families are mistaken for each other?
+# Simulate 100 days from each of the `copulas`, and let `vc.PairCopula.select` choose a family for
+# them. Repeat this with twenty seeds. Which families are mistaken for each other?
 
 # %%
 # Your code here
@@ -272,15 +352,17 @@ for name, copula in copulas.items():
 pd.DataFrame(verdicts).T.fillna(0)
 
 # %% [markdown]
-# Table: How often each family was chosen, in any rotation (columns), for each true copula (rows).
+# Table: How often each family was chosen. A row is a true copula, and a column is a chosen family,
+# in any rotation.
 
 # %% [markdown]
-# Families differ mostly in their corners, and a short record has few days there. Copulas that are
-# pointed in the same corner, or in none, are the easiest to confuse.
+# Families differ mostly in their tails, and a short record has few extreme days. So the method
+# sometimes picks a family that looks like the true one in the middle of the cloud.
 #
 # ### Gaussian pairs only
 #
-# Select a vine for `sample` with `families="gaussian"`. How much log-likelihood does it lose?
+# Select a vine for `sample` with `families="gaussian"`. Compare its log-likelihood with that of the
+# true vine.
 
 # %%
 # Your code here
@@ -293,6 +375,6 @@ gaussian = vc.RVine.select(sample, truncation=2, families="gaussian")
 loss = truth.loglik(sample) - gaussian.loglik(sample)
 
 # %% [markdown]
-# The true vine's log-likelihood is {eval}`f"{truth.loglik(sample):,.0f}"`, and the Gaussian one's
-# is {eval}`f"{abs(loss):,.0f}"` {eval}`"lower" if loss > 0 else "higher"`. A Gaussian pair can
-# match any τ, but not the shape of a corner.
+# The true vine has a log-likelihood of {eval}`f"{truth.loglik(sample):,.0f}"`. That of the Gaussian
+# vine is {eval}`"lower" if loss > 0 else "higher"` by {eval}`f"{abs(loss):,.0f}"`. A Gaussian pair
+# copula can match any $\tau$, but it has no tail dependence.

@@ -9,9 +9,21 @@
 # %% [markdown]
 # # Margins
 #
-# A copula needs uniform data, independent from day to day. Ranks would make each station uniform,
-# but a place without a station has no ranks to turn back into degrees. So we need a model of each
-# station's distribution whose parameters can be read off a map (the paper's section 3).
+# A vine needs data that are uniform, and independent from one day to the next. In this chapter we
+# turn temperatures into such *copula data* (the paper's section 3).
+#
+# We could make each station uniform by replacing its values with their ranks. But later we must go
+# the other way, from copula data back to temperatures, at a place that has no record to rank. So we
+# need a model for the margins whose parameters follow from the position and elevation of a place.
+# The paper's model has four steps:
+#
+# - Divide the values by a weight that changes with the time of year.
+# - Remove the season and the persistence with a regression.
+# - Fit a distribution to the residuals of that regression.
+# - Make the residuals uniform with that distribution.
+#
+# One call of `fit` takes all four steps. We make that call first, and then repeat the steps by
+# hand.
 
 # %%
 import numpy as np
@@ -19,20 +31,47 @@ import pandas as pd
 from scipy import stats
 
 import vinecore as vc
-from vinecore import book, plots
+from vinecore import book, examples, plots
 
 study = book.start()
 model = vc.SpatialVine(degrees=study.degrees, truncation=1).fit(study.train)
 y, stations = model.network.observations, model.network.stations
 
 # %% [markdown]
-# That one call of `fit` did all the work. We now open the model, and repeat its steps by hand.
+# ## Step 1: weights
 #
-# ## Weights
+# The stations differ more from each other at some times of the year than at others. In a plain
+# regression, the times with a large spread would count the most. The paper evens this out with a
+# weight $w_t$ for each day.
 #
-# Stations differ more on some days than on others. The paper takes each day's variance between
-# stations, smooths its logarithm with a polynomial in time, and divides by the root of the smoothed
-# value $w_t$:
+# To get the weights, we compute the variance between the stations on each day. These variances are
+# noisy, so we smooth them by fitting a polynomial of degree 9 in time. We fit it to their
+# logarithms, which keeps the smoothed variance positive.
+
+# %%
+t = np.arange(1, len(y) + 1)
+variance = y.var(axis=1)
+usable = variance > 0  # A day needs two different values.
+polynomial = np.polynomial.Polynomial.fit(t[usable], np.log(variance[usable]), 9)
+smoothed = pd.Series(np.exp(polynomial(t)), y.index)
+
+# %% tags=["hide-input"]
+plots.curves(
+    np.sqrt(smoothed[usable]).rename("square root of the smoothed variance"),
+    points=np.sqrt(variance).rename("one day"),
+    x="",
+    y=f"Standard deviation\nbetween the stations ({study.unit})",
+)
+
+# %% [markdown]
+# Figure: The spread between the stations on each day, and the smooth curve that the paper uses as a
+# weight.
+#
+# Alt: Daily points, with a smooth line that rises and falls through them.
+
+# %% [markdown]
+# The smoothed variance is the paper's weight $w_t$. We divide each value by its square root, and
+# from here on we work with these *weighted values*:
 #
 # $$
 # \tilde y_t^s = y_t^s / \sqrt{w_t}.
@@ -42,33 +81,30 @@ y, stations = model.network.observations, model.network.stations
 weights = model.autoregression.weights
 weighted = y.div(np.sqrt(weights), axis=0)
 
-# %% tags=["hide-input"]
-plots.curves(
-    np.sqrt(weights).rename("root of the weight"),
-    points=y.std(axis=1).rename("between stations, on one day"),
-    x="",
-    y=f"Standard deviation ({study.unit})",
-)
-
-# %% [markdown]
-# Figure: The spread between stations, and the smooth curve that the values are divided by.
-#
-# Alt: Daily points with a smooth line through them.
-
 # %% tags=["remove-input"]
 # A remark on these weights
 book.say(
-    "The polynomial has degree 9. It means nothing outside these dates, so the model refuses "
-    "to predict other days."
+    """
+    A polynomial means nothing outside the period that it was fitted to. For this reason, the model
+    refuses to predict any other days.
+    """
     if weights.nunique() > 1
-    else "The line is flat, because constant weights predicted left-out training stations better "
-    "here than the paper's polynomial of degree 9."
+    else """
+    The weights do not help in every network. The package therefore tries both this curve and one
+    constant weight for all days, and keeps the one that better predicts training stations that it
+    leaves out in turn. In this study it kept the constant, so `weights` is the same on every day.
+    """
 )
 
+# %% tags=["test"]
+assert study.name != "germany" or np.allclose(smoothed, weights)
+assert study.name != "eastern-us" or smoothed.max() > 2 * smoothed.min()
+
 # %% [markdown]
-# ## Season and persistence
+# ## Step 2: season and persistence
 #
-# One regression removes both. It has an annual wave and the three days before:
+# One regression removes both the season and the persistence. A sine and a cosine with a period of
+# one year describe the season. The values of the three days before describe the persistence:
 #
 # $$
 # \tilde y_t^s = \beta_0(s) + \beta_\mathrm{s}(s) \sin\frac{2\pi t}{365.25}
@@ -76,10 +112,15 @@ book.say(
 #   + \sum_{k=1}^3 \gamma_k(s)\, \tilde y_{t-k}^s + \varepsilon_t^s.
 # $$ (eq-mean)
 #
-# Each of the six regressors is a table of days by stations:
+# A regression on a variable's own past is called an *autoregression*. Its *residual*
+# $\varepsilon_t^s$ is the part of today's value that neither the season nor the last three days
+# could foresee.
+#
+# The equation has six regressors. We store each of them as a table with a row for every day and a
+# column for every station.
 
 # %%
-angle = 2 * np.pi * np.arange(1, len(y) + 1) / 365.25
+angle = 2 * np.pi * t / 365.25
 everywhere = np.ones(len(stations))
 regressors = {
     "intercept": np.ones(y.shape),
@@ -91,32 +132,39 @@ regressors = {
 }
 
 # %% [markdown]
-# Each of their coefficients is a constant plus polynomials in the station's elevation, longitude
-# and latitude, which can then supply a coefficient anywhere. These are the degrees:
+# The six coefficients depend on the station $s$, because a mountain has another climate than a
+# coast. If we estimated them separately for each station, we would have none for a new place.
+# Instead, each coefficient is a constant, plus a polynomial in elevation, one in longitude and one
+# in latitude. The next table gives the degrees of these polynomials.
 
 # %%
 degrees = model.autoregression.degrees
 degrees
 
 # %% [markdown]
-# Table: Polynomial degrees of the mean model, which has {eval}`model.autoregression.n_parameters`
-# parameters.
+# Table: The degrees of the polynomials in each coefficient. A 1 stands for a straight line, and a 0
+# means that the coefficient does not depend on that coordinate.
 
 # %% tags=["remove-input"]
 # A remark on these degrees
 book.say(
-    "These are the paper's degrees. They were tuned to Germany and can swing wildly elsewhere, so "
-    'the default, `degrees="auto"`, chooses them by leaving training stations out.'
+    """
+    These are the paper's degrees. They were chosen for Germany, and such high degrees can give wild
+    curves in other regions. By default, the package therefore chooses the degrees that best predict
+    training stations that it leaves out in turn.
+    """
     if model.degrees == "paper"
-    else "These degrees were chosen by leaving training stations out. The paper's go as high as 7, "
-    "and were tuned to Germany."
+    else """
+    The package chose these degrees in the same way as the weights, by predicting training stations
+    that it left out in turn. The paper's degrees go as high as 7. They were chosen for Germany, and
+    can give wild curves in other regions.
+    """
 )
 
 # %% [markdown]
-# A polynomial times a regressor is still linear in its parameters. So we give each product of a
-# regressor and a power of a coordinate its own column, with a row for every day at every station,
-# and fit all stations at once by least squares. Since both sides were divided by $\sqrt{w_t}$, this
-# is a weighted regression.
+# The model is still a linear regression. For example, suppose that the coefficient of the sine is
+# $a + b \cdot \text{latitude}$. Then the regression has one column for the sine, and one for the
+# sine times the latitude. We build all such columns, and fit all stations at once by least squares.
 
 # %%
 place = stations[degrees.columns]
@@ -137,7 +185,7 @@ def regress(degrees):
 
 
 # %% [markdown]
-# What the regression leaves are the residuals $\varepsilon_t^s$. The package has them too:
+# The function returns the residuals. We compare them with those of the package.
 
 # %%
 by_hand, residuals = regress(degrees), model.residuals()
@@ -145,35 +193,16 @@ both = pd.DataFrame({"by hand": by_hand.stack(), "package": residuals.stack()})
 both.agg(["min", "median", "max", "std"]).round(3)
 
 # %% [markdown]
-# Table: The residuals of all stations and days, in weighted units. The largest difference between
-# the two is {eval}`f"{abs(by_hand - residuals).max(axis=None):.6f}"`.
+# Table: A summary of the residuals of all stations and days. They are on the scale of the weighted
+# values, and have no unit.
 
 # %% tags=["test"]
 np.testing.assert_allclose(by_hand.iloc[3:], residuals, atol=1e-5)
 
 # %% [markdown]
-# Left alone, the autoregression at a place settles at $\beta_0 / (1 - \sum_k \gamma_k)$. Times a
-# typical $\sqrt{w_t}$, that is roughly the place's mean.
-
-# %%
-coefficients = model.autoregression.coefficients(stations)
-persistence = coefficients[["lag 1", "lag 2", "lag 3"]].sum(axis=1)
-implied_mean = coefficients["intercept"] / (1 - persistence) * np.sqrt(weights).mean()
-
-# %% tags=["hide-input"]
-plots.value_map(stations, implied_mean, label=f"Implied mean ({study.unit})")
-
-# %% [markdown]
-# Figure: The mean that the coefficients imply at each station.
-#
-# Alt: A map of the training stations, coloured by their modelled mean.
-
-# %% [markdown]
-# The lags add up to about {eval}`persistence.mean()`, so an error in the intercept is multiplied by
-# {eval}`f"{1 / (1 - persistence.mean()):.1f}"` in the mean. This is why the package
-# [guards these polynomials](../book/limits.md) at new places.
-#
-# If the regression has done its job, its residuals have no memory.
+# Has the regression removed the season and the persistence? If so, today's residual should be
+# uncorrelated with the residuals of earlier days. We check this with the autocorrelation of
+# chapter 1.
 
 # %%
 memory = pd.DataFrame(index=range(11))
@@ -184,75 +213,92 @@ for name, series in {"weighted values": weighted, "residuals": residuals}.items(
 plots.curves(memory, x="Lag (days)", y="Autocorrelation")
 
 # %% [markdown]
-# Figure: Autocorrelation, averaged over the stations. That of the residuals stays within
-# ±{eval}`memory["residuals"][1:].abs().max()`.
+# Figure: The autocorrelation before and after the regression, averaged over the stations.
 #
 # Alt: One line that stays high, and one that drops to about zero after lag zero.
 
 # %% [markdown]
-# ## Skewed errors with heavy tails
+# After one day, the weighted values have an autocorrelation of
+# {eval}`memory.at[1, "weighted values"]`. That of the residuals is within
+# {eval}`memory["residuals"][1:].abs().max()` of zero at every lag from 1 to 10. From here on, we
+# treat the residuals of different days as independent.
 #
-# The residuals need not be normal: a front can bring a far larger jump than a normal curve allows,
-# and more often in one direction. The skew-t of {cite:t}`azzalini2003` has a parameter for each of
-# location $\xi$, scale $\omega$, skewness $\alpha$ and tail weight $\nu$. With
-# $x = (\varepsilon - \xi) / \omega$, and $t$ and $T$ for the Student-t density and distribution
-# function,
+# ## Step 3: a distribution for the residuals
+#
+# The residuals need not be normally distributed. When a front passes, the temperature can jump much
+# further than a normal distribution allows. We say that the distribution has *heavy tails*. Large
+# jumps may also be more common in one direction than in the other, which makes the distribution
+# *skewed*.
+#
+# The *skew-t distribution* of {cite:t}`azzalini2003` allows for both. It has a location $\xi$, a
+# scale $\omega$, a skewness parameter $\alpha$, and degrees of freedom $\nu$. The smaller $\nu$ is,
+# the heavier are the tails. With $x = (\varepsilon - \xi) / \omega$, its density is
 #
 # $$
 # f(\varepsilon) = \frac{2}{\omega}\, t_\nu(x)\,
 #   T_{\nu+1}\Bigl(\alpha x \sqrt{\tfrac{\nu + 1}{\nu + x^2}}\Bigr).
 # $$ (eq-skewt)
 #
-# Again the parameters are polynomials of the place, this time fitted by maximum likelihood. With
-# `degrees="auto"` all places share one mean, and $\xi$ follows from it.
-
-# %% tags=["hide-input"]
-model.errors.degrees.set_axis(pd.Index(["ξ", "log ω", "α", "log ν"], name="parameter"))
-
-# %% [markdown]
-# Table: Polynomial degrees of the error model, which has {eval}`model.errors.n_parameters`
-# parameters.
-
-# %% [markdown]
-# We look at one station, at first the one whose residuals have the heaviest tails. If a
-# distribution fits, its quantiles match the sorted residuals.
+# Here $t_\nu$ is the density of Student's t distribution, and $T_{\nu+1}$ is its distribution
+# function with one more degree of freedom. The last factor tilts the density to one side, unless
+# $\alpha = 0$.
+#
+# Like the coefficients of the regression, the four parameters are polynomials in the coordinates of
+# the place. The package has fitted them by maximum likelihood.
+#
+# To judge the fit, we look at one station with heavy tails. We sort its residuals, and compare them
+# with the quantiles of the fitted distribution. If the distribution fits, the residual that is
+# larger than 90% of the others should be close to the 90% quantile, and likewise at every other
+# level.
 
 # %%
-station = residuals.kurt().idxmax()
-errors = model.errors.distributions(stations.loc[[station]])[0]
+station = examples.heavy_tailed_station(study, residuals)
+skew_ts = dict(zip(stations.index, model.errors.distributions(stations), strict=True))
+
 ordered = residuals[station].dropna().sort_values().to_numpy()
 levels = (np.arange(len(ordered)) + 0.5) / len(ordered)
-z = stats.norm.ppf(levels)
-quantiles = {"skew-t": errors.quantile(levels), "normal": ordered.mean() + ordered.std() * z}
+quantiles = {
+    "skew-t": skew_ts[station].quantile(levels),
+    "normal": stats.norm.ppf(levels, ordered.mean(), ordered.std()),
+}
 
 # %% tags=["hide-input"]
+z = stats.norm.ppf(levels)
 plots.curves(
     pd.DataFrame(quantiles, z),
-    points=pd.Series(ordered, z, name="residuals"),
-    x="Normal score",
-    y="Residual (weighted units)",
+    points=pd.Series(ordered, z, name="sorted residuals"),
+    x="Normal score of the level",
+    y="Residual",
 )
 
 # %% [markdown]
-# Figure: Sorted residuals at {eval}`stations["name"][station]`, with the quantiles of the fitted
-# skew-t (α = {eval}`errors.alpha`, ν = {eval}`f"{errors.nu:.1f}"`) and of a normal distribution.
+# Figure: The sorted residuals at {eval}`plots.station_names(stations)[station]`, and the quantiles
+# of two distributions. The horizontal axis is scaled so that a normal distribution gives a straight
+# line.
 #
-# Alt: Points that bend away from a straight line at the ends, and a curve that bends too.
+# Alt: Points that bend away from a straight line at the ends, and a curve that bends with them.
 
 # %% [markdown]
-# ## Copula data
+# In the middle, it hardly matters which distribution we take. The difference lies at the ends,
+# where heavy tails bend the points away from the straight line. The skew-t can bend as well.
 #
-# The last step passes each residual through its station's skew-t distribution function:
+# ## Step 4: copula data
+#
+# In the last step, we pass each residual through the skew-t distribution function $F_s$ of its
+# station:
 #
 # $$
 # u_t^s = F_s(\varepsilon_t^s), \qquad t = 4, \dots, N.
 # $$ (eq-pit)
 #
-# The result, which is also `model.copula_data()`, should be uniform. We count how its values fall,
-# and how they would with normal errors.
+# This is called the *probability integral transform*. It starts on the fourth day, because a
+# residual needs the three days before it.
+#
+# If $F_s$ is the right distribution, the result is uniform. Then 1% of the values lie below 0.01,
+# another 9% lie between 0.01 and 0.1, and so on. We count the values in such ranges, and do the
+# same with a normal distribution in place of the skew-t.
 
 # %%
-skew_ts = dict(zip(stations.index, model.errors.distributions(stations), strict=True))
 u = residuals.apply(lambda column: skew_ts[column.name].cdf(column))
 u_normal = stats.norm.cdf(residuals / residuals.std())
 
@@ -264,7 +310,7 @@ for name, values in {"skew-t": u, "normal": u_normal}.items():
 shares.round(2)
 
 # %% [markdown]
-# Table: Per cent of all values in each range of $u$, under two error models.
+# Table: The percentage of all values that fall in each range of $u$.
 
 # %% tags=["test"]
 np.testing.assert_allclose(u, model.copula_data(), atol=1e-9)
@@ -272,22 +318,27 @@ if study.name == "germany":
     assert (model.autoregression.n_parameters, model.errors.n_parameters) == (57, 33)
 
 # %% [markdown]
+# The first and the last row hold the extreme days, and together they should have 2% of the values.
+# They have {eval}`f"{shares['skew-t'].iloc[[0, -1]].sum():.1f}%"` with the skew-t, and
+# {eval}`f"{shares['normal'].iloc[[0, -1]].sum():.1f}%"` with the normal distribution.
+#
 # ## What we found
 #
-# With {eval}`model.autoregression.n_parameters` + {eval}`model.errors.n_parameters` parameters (the
-# paper has 57 + 33), {eval}`y.count().sum()` measurements have become copula data. The two outer
-# ranges should hold {eval}`f"{shares['uniform'].iloc[[0, -1]].sum():.1f}%"` of them. They hold
-# {eval}`f"{shares['skew-t'].iloc[[0, -1]].sum():.1f}%"`, against
-# {eval}`f"{shares['normal'].iloc[[0, -1]].sum():.1f}%"` with normal errors. Every step can be
-# undone at any place, which chapter 6 relies on. First we ask
-# [how the copula data of two stations depend on each other](04_dependence_and_distance.py).
+# We have turned temperatures into copula data, which the package returns as `model.copula_data()`.
+# The regression needed {eval}`model.autoregression.n_parameters` parameters and the skew-t needed
+# {eval}`model.errors.n_parameters`, where the paper has 57 and 33.
+#
+# Each step depends only on the date and on the coordinates of a place. We can therefore undo the
+# steps at any place, and chapter 6 will do that to make a prediction. But first we ask [how the
+# copula data of two stations depend on each other](04_dependence_and_distance.py).
 #
 # ## Exercises
 #
 # ### The same coefficients everywhere
 #
-# Call `regress` with all degrees set to zero. How much do the residuals grow? Then look at each
-# station's mean residual.
+# Call `regress` with all degrees set to zero, so that every station gets the same coefficients. How
+# much do the residuals grow? Then compute the mean residual of each station. How much do these
+# means vary?
 
 # %%
 # Your code here
@@ -296,24 +347,28 @@ if study.name == "germany":
 # #### Solution
 
 # %%
-fits = {"our degrees": by_hand, "constants": regress(0 * degrees)}
+fits = {"our degrees": by_hand, "all degrees zero": regress(0 * degrees)}
 spreads = pd.DataFrame(index=list(fits))
 spreads["of all residuals"] = [fit.stack().std() for fit in fits.values()]
-spreads["of the stations' means"] = [fit.mean().std() for fit in fits.values()]
+spreads["of the stations' mean residuals"] = [fit.mean().std() for fit in fits.values()]
 spreads.round(3)
 
 # %% [markdown]
-# Table: Standard deviations, in weighted units.
+# Table: Standard deviations under the two regressions.
 
 # %% [markdown]
-# The residuals grow by {eval}`f"{spreads.iat[1, 0] / spreads.iat[0, 0] - 1:z.1%}"`, and the spread
-# of their means changes by {eval}`f"{spreads.iat[1, 1] / spreads.iat[0, 1] - 1:+z.0%}"`. At a
-# station, yesterday's value already tells most of what place could. A target has no yesterday, and
-# there a mean residual adds up from day to day.
+# The residuals as a whole grow by {eval}`f"{spreads.iat[1, 0] / spreads.iat[0, 0] - 1:z.1%}"`. At a
+# station, yesterday's value already shows whether the place is a warm or a cold one, so the
+# coordinates add little.
 #
-# ### Did the weights make all months alike?
+# The stations' mean residuals, however, vary {eval}`f"{spreads.iat[1, 1] / spreads.iat[0, 1]:.1f}"`
+# times as much as before. That matters at a place without a station. There we have no measurement
+# of yesterday, so nothing corrects a mean that is wrong.
 #
-# Compute the standard deviation of the residuals for each calendar month.
+# ### Are all months alike?
+#
+# The model gives a station's residuals the same distribution all year round. Check this by
+# computing their standard deviation in each calendar month.
 
 # %%
 # Your code here
@@ -325,6 +380,7 @@ spreads.round(3)
 by_month = residuals.groupby(residuals.index.month_name()).std().mean(axis=1)
 
 # %% [markdown]
-# It runs from {eval}`by_month.min()` in {eval}`by_month.idxmin()` to {eval}`by_month.max()` in
-# {eval}`by_month.idxmax()`. At most, the weights follow the spread *between stations*, which need
-# not go with the size of the jumps *between days*. Whatever season is left shows up in the copula.
+# The standard deviation ranges from {eval}`by_month.min()` in {eval}`by_month.idxmin()` to
+# {eval}`by_month.max()` in {eval}`by_month.idxmax()`. The weights of step 1 do not remove this
+# difference. They follow the spread *between stations*, whereas a residual is a surprise *from one
+# day to the next*.

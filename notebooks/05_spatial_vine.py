@@ -9,9 +9,13 @@
 # %% [markdown]
 # # The spatial vine
 #
-# We keep the trees and families of the selected vine, and replace its hundreds of parameters by a
-# few dozen that turn distances into dependence (the paper's sections 4.2 and 4.3). How much fit
-# does that cost?
+# The ordinary vine of chapter 4 has hundreds of parameters, one or two for each edge. We saw that
+# these parameters follow the distances between the stations. In this chapter we keep the trees and
+# the families of that vine, but compute its parameters from the distances. The result is the
+# paper's *spatial vine* (its sections 4.2 and 4.3).
+#
+# The spatial vine has only a few dozen parameters, so it cannot fit the training stations as
+# closely. How much of the fit do we lose?
 
 # %%
 import numpy as np
@@ -22,73 +26,102 @@ from vinecore import book, plots
 
 study = book.start()
 model = vc.SpatialVine(degrees=study.degrees, truncation=10).fit(study.train)
-u, free = model.copula_data(), model.selected_vine.to_frame()
+u, ordinary = model.copula_data(), model.selected_vine.to_frame()
 
 # %% [markdown]
-# The table `free` has a row for each edge of the ordinary vine of chapter 4, with the $\tau$ and
-# $\nu$ that were estimated for that edge alone.
+# The call of `fit` has selected the ordinary vine, and then fitted the spatial vine. We will repeat
+# the second part by hand. Our starting point is the table `ordinary`. It has a row for each edge of
+# the ordinary vine, with the $\tau$ and $\nu$ that were estimated for that edge alone.
 #
-# ## The model
+# ## A formula for τ
 #
-# In tree $l$, the $\tau$ of an edge $i, j \mid D$ follows from the three distances of chapter 4,
-# with Fisher's transform $z$ from {eq}`eq-fisher`:
+# Chapter 4 found three distances that matter for an edge $i, j \mid D$. They are the distance
+# $d_{ij}$ between its two stations, and the mean distances $\bar d_{iD}$ and $\bar d_{jD}$ from
+# each of them to the stations in $D$. The model says that Fisher's transform {eq}`eq-fisher` of
+# $\tau$ is linear in the logarithms of these three:
 #
 # $$
 # z(\tau_{i,j;D}) = b_{l0} + b_{l1} \log d_{ij} + b_{l2} \log \bar d_{iD} + b_{l3} \log \bar d_{jD}.
 # $$ (eq-tau)
 #
-# The first tree has no $D$, and so only two coefficients. Station $i$ is the one with the lower id.
-# Two stations at one spot would have no logarithm, so no distance counts as less than a tenth of
-# the usual spacing.
+# Each tree $l$ has its own four coefficients, which all its edges share. The first tree needs only
+# two, because its edges are not conditioned on anything. Of the two stations of an edge, we call
+# the one with the lower id $i$.
+#
+# We start by computing the terms of the formula for every edge. A distance of zero has no
+# logarithm, so we raise very short distances to a tenth of the usual distance between neighbours.
 
 # %%
 km = model.network.distances().to_numpy()
-km = km.clip(np.median(np.sort(km)[:, 1]) / 10)
+usual = np.median(np.sort(km)[:, 1])
+km = km.clip(usual / 10)
 
-terms = pd.DataFrame({"intercept": 1.0, "distance": np.log(km[free["first"], free["second"]])})
-for edge in free[free["tree"] > 1].itertuples():
+lengths = km[ordinary["first"], ordinary["second"]]
+terms = pd.DataFrame({"intercept": 1.0, "distance": np.log(lengths)})
+for edge in ordinary[ordinary["tree"] > 1].itertuples():
     terms.loc[edge.Index, "mean distance of i"] = np.log(km[edge.first, edge.given].mean())
     terms.loc[edge.Index, "mean distance of j"] = np.log(km[edge.second, edge.given].mean())
 
 # %% [markdown]
-# ## A regression in each tree
+# ## A first estimate by regression
 #
-# Equation {eq}`eq-tau` is linear in its coefficients, so least squares on the free $\tau$ of a tree
-# gives a first estimate. We use the terms that the package kept for each tree: it drops the slopes
-# where there are too few edges to tell them from noise.
+# Equation {eq}`eq-tau` looks like a linear regression, and we can estimate it as one. In each tree,
+# we regress the ordinary vine's $z(\tau)$ on the terms. The fitted values give every edge a new
+# $\tau$.
+#
+# A tree with very few edges cannot support four coefficients, and the package then uses fewer
+# terms. We take the same terms as the package does, so that we can compare the results.
 
 # %%
 b = model.tau_coefficients()
-by_hand, taus = {}, pd.Series(0.0, free.index)
-for tree, edges in free[free["family"] != "independence"].groupby("tree"):
-    design = terms.loc[edges.index].filter(b.loc[tree].dropna().index)
+by_hand, taus = {}, pd.Series(0.0, ordinary.index)
+for tree, edges in ordinary[ordinary["family"] != "independence"].groupby("tree"):
+    used = b.loc[tree].dropna().index
+    design = terms.loc[edges.index].filter(used)
     solution = np.linalg.lstsq(design, np.arctanh(edges["tau"]))[0]
     by_hand[tree] = pd.Series(solution, design.columns)
     taus[edges.index] = np.tanh(design @ solution)
 
 # %% tags=["hide-input"]
-pd.DataFrame.from_dict(by_hand, orient="index").rename_axis("tree").round(2)
+regressions = pd.DataFrame.from_dict(by_hand, orient="index").rename_axis("tree")
+slopes = regressions.reindex(columns=["distance"]).stack().dropna()
+to_given = regressions.filter(like="mean distance").stack().dropna()
+regressions.round(2)
 
 # %% [markdown]
-# Table: Coefficients $b_{l0}$ to $b_{l3}$ from the regressions, for distances in km.
+# Table: The coefficients $b_{l0}$ to $b_{l3}$ from the regressions, for distances in km.
 
 # %% [markdown]
-# An edge's family turns $\tau$ into $\theta$, and Clayton and Gumbel take a quarter turn whenever
-# $\tau$ is negative. All Student-t edges of a tree share their degrees of freedom:
+# The signs tell the story of chapter 4. Dependence should fall with the distance between the two
+# stations, and that coefficient is negative in {eval}`(slopes < 0).sum()` of the
+# {eval}`len(slopes)` trees. More dependence should remain when the conditioning stations are far
+# away, and {eval}`(to_given > 0).sum()` of the {eval}`len(to_given)` coefficients of a mean
+# distance are positive.
+#
+# ## A formula for ν
+#
+# For most families, $\tau$ determines the pair copula. A Student-t edge also needs its degrees of
+# freedom $\nu$. The paper gives all Student-t edges of a tree the same $\nu$, and lets it change
+# smoothly from tree to tree:
 #
 # $$
 # \log \nu_l = a_0 + a_1 l + a_2 l^2.
 # $$ (eq-nu)
 #
-# That is one more regression, for which we hold the free $\nu$ away from the bounds of their fit.
-# With its $\nu$ and our $\tau$ we can build a whole vine.
+# This is one more regression. The estimate of $\nu$ for a single edge is noisy, so we limit it to
+# the range from 2.5 to 40 first.
 
 # %%
-student = free[free["family"] == "student"]
-powers = np.vander(free["tree"], min(3, student["tree"].nunique()), increasing=True)
+student = ordinary[ordinary["family"] == "student"]
+powers = np.vander(ordinary["tree"], min(3, student["tree"].nunique()), increasing=True)
 a = np.linalg.lstsq(powers[student.index], np.log(student["nu"].clip(2.5, 40)))[0]
 nus = np.exp(powers @ a)
 
+# %% [markdown]
+# Now we can build a spatial vine. Each edge keeps its stations and its family, and gets its $\tau$
+# and $\nu$ from the two formulas.
+
+# %%
 rebuilt = []
 for edge, tau, nu in zip(model.selected_vine.edges, taus, nus, strict=True):
     family, rotation = edge.copula.family, edge.copula.rotation
@@ -97,12 +130,17 @@ for edge, tau, nu in zip(model.selected_vine.edges, taus, nus, strict=True):
     rebuilt.append(vc.Edge(edge.first, edge.second, edge.given, copula))
 
 # %% [markdown]
-# ## One joint fit
+# ## Fitting all trees together
 #
-# The regressions give a start, but not the maximum of the likelihood {eq}`eq-vine`. A change in one
-# tree alters the h-functions, and with them the data of every tree above. So all coefficients have
-# to move at once. The paper's fit took 18 hours. With an exact gradient, it is
-# [a matter of seconds](../book/performance.md), and the first cell has done it.
+# Our regressions treated each tree separately, but the trees are connected. When we change a copula
+# in the first tree, its h-functions change, and they supply the data for all later trees. To find
+# the best coefficients, we must therefore maximise the likelihood {eq}`eq-vine` over all of them at
+# once.
+#
+# The package does this with a numerical optimiser, which starts from the regressions. This *joint
+# fit* took 18 hours in the paper. The package computes the exact gradient of the likelihood, and
+# [needs only seconds](../book/performance.md). Let us compare the log-likelihoods, where higher is
+# better.
 
 # %%
 logliks = {
@@ -114,73 +152,68 @@ logliks = {
 pd.Series(logliks, name="log-likelihood").round()
 
 # %% [markdown]
-# Table: The fit to the copula data. The joint fit {eval}`"converged" if model.convergence.converged
-# else "did not converge"`.
+# Table: How well each vine fits the copula data. The optimiser of the joint fit
+# {eval}`"converged" if model.convergence.converged else "did not converge"`.
 
 # %% tags=["test"]
 np.testing.assert_allclose(logliks["regressions, by hand"], model.convergence.start_loglik, 1e-6)
 assert model.convergence.converged and logliks["joint fit"] >= logliks["regressions, by hand"]
 assert study.name != "germany" or model.n_copula_parameters == 41
 
-# %%
-b.round(2)
-
 # %% [markdown]
-# Table: The coefficients after the joint fit.
-
-# %% tags=["remove-input"]
-# The signs of the coefficients
-slopes = b.reindex(columns=["distance"]).stack().dropna()
-to_given = b.reindex(columns=["mean distance of i", "mean distance of j"]).stack().dropna()
-
-# %% [markdown]
-# Chapter 4 led us to expect negative coefficients of distance, and {eval}`(slopes < 0).sum()` of
-# the {eval}`len(slopes)` are. Those of mean distance should be positive, and
-# {eval}`(to_given > 0).sum()` of the {eval}`len(to_given)` are.
+# The joint fit improves on the regressions by
+# {eval}`f"{logliks['joint fit'] / logliks['regressions, by hand'] - 1:.1%}"`. The ordinary vine
+# fits better still. That is to be expected, because it can adapt every edge to its own data.
 #
-# The first row is a rule for the dependence between any two neighbouring places. We can draw it
-# over the values that the ordinary vine estimated edge by edge.
+# ## Looking at the fitted model
+#
+# In the first tree, the model is a single curve of $\tau$ against distance. We draw this curve over
+# the separate estimates of the ordinary vine.
 
 # %%
 spatial = model.vine.to_frame()
-first = free["tree"] == 1
-lengths = km[free["first"], free["second"]][first]
-rule = pd.Series(spatial["tau"][first].to_numpy(), lengths).sort_index()
+first = ordinary["tree"] == 1
+curve = pd.Series(spatial["tau"][first].to_numpy(), lengths[first]).sort_index()
+separate = pd.Series(ordinary["tau"][first].to_numpy(), lengths[first])
 
 # %% tags=["hide-input"]
 plots.curves(
-    rule.rename("SpatialVine"),
-    points=pd.Series(free["tau"][first].to_numpy(), lengths, name="an edge of the ordinary vine"),
-    x="Distance (km)",
+    curve.rename("SpatialVine"),
+    points=separate.rename("an edge of the ordinary vine"),
+    x="Distance between the stations (km)",
     y="Kendall's τ",
 )
 
 # %% [markdown]
-# Figure: Dependence in the first tree. The scatter about the curve is what the model cannot
-# explain.
+# Figure: The dependence in the first tree. The scatter of the points about the curve is what
+# distance cannot explain.
 #
-# Alt: Points scattered about a curve of tau against distance.
+# Alt: Points scattered about a curve that falls with distance.
+
+# %% [markdown]
+# We can make the same comparison for the degrees of freedom.
 
 # %% tags=["hide-input"]
 if len(student):
-    plots.curves(
-        np.log(spatial.groupby("tree")["nu"].mean().dropna()).rename("SpatialVine"),
-        points=np.log(student.set_index("tree")["nu"]).rename("an edge of the ordinary vine"),
+    figure = plots.curves(
+        spatial.groupby("tree")["nu"].mean().dropna().rename("SpatialVine"),
+        points=student.set_index("tree")["nu"].rename("an edge of the ordinary vine"),
         x="Tree",
-        y="log ν",
+        y="Degrees of freedom ν",
     )
+    figure.axes[0].set(yscale="log", yticks=[2, 5, 10, 20, 50], yticklabels=[2, 5, 10, 20, 50])
+    figure.axes[0].minorticks_off()
 
 # %% [markdown]
-# Figure: The same comparison for the degrees of freedom of the {eval}`len(student)` Student-t
-# edges. The model's ν runs from {eval}`spatial["nu"].min()` to
-# {eval}`spatial["nu"].max()`, and a larger ν is closer to Gaussian. This is the counterpart
-# of the paper's Figure 3.
+# Figure: The degrees of freedom of the Student-t edges, on a logarithmic axis. The higher a point
+# lies, the closer its copula is to a Gaussian one. Compare the paper's Figure 3.
 #
-# Alt: Columns of points, one a tree, with a smooth curve through them.
+# Alt: A column of points for each tree, with a smooth curve that rises through them.
 
 # %% [markdown]
-# On a map, the first tree is a skeleton that joins each station to a near neighbour. Any higher
-# trees fill in weaker links around it.
+# Finally, we draw all the edges on a map. The first tree is the skeleton of the vine: it links each
+# station to a neighbour on which it depends strongly. The higher trees add many weak links around
+# that skeleton.
 
 # %% tags=["hide-input"]
 ids = model.network.stations.index
@@ -188,56 +221,69 @@ links = spatial.assign(first=ids[spatial["first"]], second=ids[spatial["second"]
 plots.edge_map(model.network.stations, links)
 
 # %% [markdown]
-# Figure: All {eval}`len(links)` edges of the spatial vine, thicker and darker for stronger
-# dependence. This is the counterpart of the paper's Figure A.2.
+# Figure: All {eval}`len(links)` edges of the spatial vine. Stronger dependence is drawn thicker and
+# in a stronger colour, so the first tree stands out. Compare the paper's Figure A.2.
 #
 # Alt: A map of the stations, joined by a few thick lines and many faint ones.
 
 # %% [markdown]
 # ## Would elevation help?
 #
-# The paper also tried elevation differences in {eq}`eq-tau`, and dropped them. We refit with other
-# predictors, as far as the stations have elevations. AIC and BIC charge for the extra parameters,
-# and lower is better.
+# Two stations at different heights may have different weather, even if they are close. The paper
+# tried adding elevation differences to {eq}`eq-tau`, and decided against them. We try it too.
+#
+# More parameters always fit at least as well, so we compare the models by AIC and BIC. Both
+# criteria take minus twice the log-likelihood, and add a charge for each parameter. The charge of
+# the BIC is the heavier one. Lower values are better.
 
 # %%
-choices = {"distance alone": ["distance"]}
+variants = {"distances": model}
 if model.network.stations["elevation"].notna().all():
-    choices["elevation differences"] = ["elevation", "mean_elevation"]
-    choices["everything"] = ["distance", "mean_distance", "elevation", "mean_elevation"]
+    predictors = ["distance", "mean_distance", "elevation", "mean_elevation"]
+    richer = vc.SpatialVine(
+        degrees=model.degrees, truncation=model.truncation, predictors=predictors
+    )
+    variants["distances and elevations"] = richer.fit(study.train)
 
-same = {"degrees": model.degrees, "truncation": model.truncation, "families": model.families}
-variants = {"our model": model}
-for name, predictors in choices.items():
-    variants[name] = vc.SpatialVine(predictors=predictors, **same).fit(study.train)
-criteria = {
-    name: each.information_criteria().loc["spatial vine"] for name, each in variants.items()
-}
-criteria = pd.DataFrame(criteria).T
+criteria = pd.DataFrame(
+    {name: each.information_criteria().loc["spatial vine"] for name, each in variants.items()}
+).T
 criteria.round()
 
 # %% [markdown]
-# Table: Specifications of the spatial vine. The log-likelihood is that of the residuals, and the
-# count includes the skew-t parameters.
+# Table: The spatial vine with two sets of predictors. The log-likelihood and the number of
+# parameters include the skew-t distributions of chapter 3.
+
+# %% tags=["remove-input"]
+# The verdict on elevation
+if len(criteria) > 1:
+    saving = criteria["BIC"].iloc[0] - criteria["BIC"].iloc[1]
+    book.say(
+        f"With elevations, the BIC is {'lower' if saving > 0 else 'higher'} by {abs(saving):,.0f}. "
+        "A difference of more than 10 is usually read as strong evidence. We keep to the distances "
+        "in any case, because it is the paper's model that we want to test."
+    )
 
 # %% [markdown]
-# The lowest BIC belongs to “{eval}`criteria["BIC"].idxmin()`”. The later chapters stay with the
-# three distances, since it is the paper's model that we want to test.
-#
 # ## What we found
 #
-# The model's {eval}`model.n_copula_parameters` parameters (the paper's has 41) keep
-# {eval}`f"{logliks['joint fit'] / logliks['ordinary vine']:.1%}"` of the copula log-likelihood that
-# the ordinary vine reaches with {eval}`model.selected_vine.n_parameters`. In return for the rest,
-# the model now has a pair copula for any two places, whether or not they have stations. That is all
-# that we need to [predict](06_prediction.py).
+# The spatial vine has {eval}`model.n_copula_parameters` copula parameters, where the ordinary vine
+# has {eval}`model.selected_vine.n_parameters`. The paper's counts are 41 and 733. With so few
+# parameters, the spatial vine still reaches
+# {eval}`f"{logliks['joint fit'] / logliks['ordinary vine']:.0%}"` of the ordinary vine's
+# log-likelihood.
+#
+# In return for that loss, we have gained something that the ordinary vine lacks. The formulas give
+# a pair copula for any two places, whether or not they have stations. The next chapter uses this to
+# [predict](06_prediction.py).
 #
 # ## Exercises
 #
 # ### What each tree adds
 #
-# A vine cut after some tree is still a vine. Make one of the first $l$ trees of `model.vine.edges`
-# for each $l$. How much of the log-likelihood lies above the third tree?
+# A vine that is cut off after some tree is still a vine. For each $l$, make a `vc.RVine` from the
+# edges of `model.vine` in the first $l$ trees, and compute its log-likelihood. How much of the
+# total comes from the first tree?
 
 # %%
 # Your code here
@@ -253,15 +299,17 @@ for last in b.index:
 share.round(1)
 
 # %% [markdown]
-# Table: The share of the log-likelihood that the trees up to each one hold.
+# Table: The log-likelihood of the vine up to each tree, as a percentage of that of the whole vine.
 
 # %% [markdown]
-# The first tree holds {eval}`f"{share[1]:.0f}%"`, and all those above the third hold
-# {eval}`f"{100 - share.loc[:3].iloc[-1]:z.0f}%"`.
+# The first tree alone gives {eval}`f"{share[1]:.0f}%"` of the log-likelihood. All the trees after
+# the third add only {eval}`f"{100 - share.loc[:3].iloc[-1]:z.0f}%"` together.
 #
-# ### One family
+# ### Two places without stations
 #
-# Fit with `families="student"`. Does one family do as well as five?
+# The first row of `b` holds the coefficients of the first tree after the joint fit. Use it with
+# {eq}`eq-tau` to compute the $\tau$ of two places that are 20, 50 and 200 km apart. Which of your
+# answers do you trust least?
 
 # %%
 # Your code here
@@ -270,11 +318,15 @@ share.round(1)
 # #### Solution
 
 # %%
-only_t = vc.SpatialVine(**same | {"families": "student"}, predictors=model.predictors)
-gain = only_t.fit(study.train).convergence.loglik - model.convergence.loglik
+apart = pd.Index([20, 50, 200], name="distance (km)")
+z = b.loc[1, "intercept"] + b.loc[1].fillna(0).get("distance", 0) * np.log(apart)
+pd.Series(np.tanh(z), apart, name="τ").round(2)
 
 # %% [markdown]
-# Its log-likelihood differs from our model's by {eval}`f"{gain:+z,.0f}"`, so it fits
-# {eval}`"no worse" if gain > -0.5 else "worse"`, with {eval}`only_t.n_copula_parameters`
-# parameters. It could have gone either way: five families offer more shapes, but each edge's was
-# chosen for its free $\tau$, and need not suit the $\tau$ that distance gives it.
+# Table: The dependence that the first tree gives to two places.
+
+# %% [markdown]
+# Nine in ten edges of the first tree are between {eval}`f"{np.quantile(lengths[first], 0.05):.0f}"`
+# and {eval}`f"{np.quantile(lengths[first], 0.95):.0f}"` km long. Outside that range, the formula
+# has had few data to learn from. This matters for prediction, because a new place is often closer
+# to a station than the stations are to each other.

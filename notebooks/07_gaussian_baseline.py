@@ -9,86 +9,116 @@
 # %% [markdown]
 # # The Gaussian baseline
 #
-# Does the vine earn its complexity? To find out, the paper keeps the mean model and swaps the rest
-# for the classical choice: normal residuals, whose covariance depends on distance (its section 5).
+# The spatial vine is a complicated model. Would a simpler one predict just as well? To find out,
+# the paper builds a *baseline* to compare with (its section 5).
+#
+# The baseline uses the same weights and the same autoregression as chapter 3, so it has the same
+# residuals. But it assumes that the residuals of all places follow a multivariate normal
+# distribution, whose covariances depend only on distance. This is the classical model of spatial
+# statistics, and we call it the *Gaussian model*.
 
 # %%
 import numpy as np
 import pandas as pd
 
 import vinecore as vc
-from vinecore import book, plots
+from vinecore import book, examples, plots
 
 study = book.start()
 model = vc.SpatialGaussian(degrees=study.degrees).fit(study.train)
 residuals, stations = model.residuals(), model.network.stations
 targets = study.held_out.stations.loc[list(study.examples)]
+names = plots.station_names(study.network.stations)
 
 # %% [markdown]
-# ## Three parameters
+# ## The variogram
 #
-# The *variogram* is half the mean squared difference between the residuals of two places. The paper
-# gives it a Gaussian shape in their distance $d_{ij}$:
-#
-# $$
-# g(d_{ij}) = \eta + \varsigma \bigl(1 - e^{-d_{ij}^2 / R^2}\bigr).
-# $$ (eq-variogram)
-#
-# The *nugget* $\eta$ is the variance that a place shares with no neighbour, however close. The
-# *partial sill* $\varsigma$ is the variance that it does share, and the *range* $R$ says how far.
-# The covariance of two places is $\eta + \varsigma - g(d_{ij})$. We measure distance along the
-# chord through the Earth, because along the surface this shape need not give a valid covariance.
-# All three parameters are fitted by maximum likelihood.
-
-# %%
-nugget, sill, reach = model.nugget, model.partial_sill, model.range_km
-
-
-def covariance(km):
-    return sill * np.exp(-((km / reach) ** 2))
-
-
-# %% [markdown]
-# In weighted units the nugget is {eval}`f"{nugget:.3g}"` and the partial sill
-# {eval}`f"{sill:.3g}"`, and the range is {eval}`f"{reach:,.0f}"` km. Each pair of stations gives
-# one point of the variogram, to set beside the curve.
+# Spatial statistics describes dependence by asking how much two places differ. Take the difference
+# between their residuals, square it, average over the days, and halve the result. As a function of
+# the distance between the places, this quantity is called the *variogram*. It is small for close
+# places, and grows with the distance. We compute it for each pair of stations.
 
 # %%
 km = model.network.distances().to_numpy()
 i, j = np.triu_indices(len(km), 1)
 differences = pd.DataFrame(residuals.to_numpy()[:, i] - residuals.to_numpy()[:, j], residuals.index)
-empirical = pd.Series((differences**2 / 2).mean().to_numpy(), km[i, j], name="a pair")
-
-d = np.linspace(0, km.max())
-fitted = pd.Series(nugget + sill - covariance(d), d, name="SpatialGaussian")
-
-# %% tags=["hide-input"]
-plots.curves(fitted, points=empirical, x="Distance (km)", y="Variogram (weighted units²)")
+empirical = pd.Series((differences**2 / 2).mean().to_numpy(), km[i, j])
 
 # %% [markdown]
-# Figure: The fitted variogram, and its value for each pair of stations. Maximum likelihood cares
-# most about short distances, so the curve need not follow the distant pairs.
+# The paper describes the variogram by a curve in the distance $d_{ij}$:
+#
+# $$
+# g(d_{ij}) = \eta + \varsigma \bigl(1 - e^{-d_{ij}^2 / R^2}\bigr).
+# $$ (eq-variogram)
+#
+# The curve has three parameters:
+#
+# - The *nugget* $\eta$ is the height at which the curve starts. It is the part of the variance that
+#   a place shares with no neighbour, however close. Errors of measurement and very local weather
+#   belong to it.
+# - The *partial sill* $\varsigma$ is the amount by which the curve rises. It is the part of the
+#   variance that a place does share with its neighbours.
+# - The *range* $R$ sets the distance over which the curve rises, and so says how far the shared
+#   weather reaches.
+#
+# The variance at one place is the sum $\eta + \varsigma$. The covariance of two different places is
+# this sum minus the variogram, which leaves $\varsigma e^{-d_{ij}^2 / R^2}$. The package has
+# estimated the three parameters by maximum likelihood.
+
+# %%
+nugget, partial_sill, range_km = model.nugget, model.partial_sill, model.range_km
+
+
+def covariance(km):
+    return partial_sill * np.exp(-((km / range_km) ** 2))
+
+
+d = np.linspace(0, km.max())
+fitted = pd.Series(nugget + partial_sill - covariance(d), d)
+
+# %% tags=["hide-input"]
+plots.curves(
+    fitted.rename("SpatialGaussian"),
+    points=empirical.rename("a pair of stations"),
+    x="Distance between the stations (km)",
+    y="Variogram of the residuals",
+)
+
+# %% [markdown]
+# Figure: The variogram of each pair of stations, and the fitted curve. The nugget is
+# {eval}`f"{nugget:.2g}"`, the partial sill is {eval}`f"{partial_sill:.3g}"`, and the range is
+# {eval}`f"{range_km:,.0f}"` km.
 #
 # Alt: A cloud of points that rises with distance, and a curve that rises and levels off.
 
 # %% [markdown]
+# The curve need not run through the middle of the cloud. Maximum likelihood mainly tries to explain
+# each station by its close neighbours, so it pays little attention to distant pairs.
+#
 # ## Kriging
 #
-# To *krige* is to predict a place by a weighted sum of the stations' values, with the weights
-# $\lambda$ that make the expected squared error least. Let $\Sigma$ be the covariance of the
-# stations, and $\Sigma_o$ their covariances with the target. The error's variance is
-# $\eta + \varsigma - 2 \lambda^\top \Sigma_o + \lambda^\top \Sigma \lambda$, which is least at
+# We predict the residual at a target by a weighted sum of the stations' residuals. *Kriging* is the
+# method that chooses the weights $\lambda$ so that the expected squared error is as small as
+# possible.
+#
+# Let $\Sigma$ be the covariance matrix of the stations, and let the vector $\Sigma_o$ hold their
+# covariances with the target. The expected squared error is then
+# $\eta + \varsigma - 2 \lambda^\top \Sigma_o + \lambda^\top \Sigma \lambda$. Setting its derivative
+# to zero gives the best weights:
 #
 # $$
 # \lambda = \Sigma^{-1} \Sigma_o.
 # $$ (eq-kriging)
 #
-# A near station gets a large weight, and stations that stand together share theirs. We solve for
-# the stations that have a residual on one day.
+# The vector $\Sigma_o$ favours the stations that are near the target. The matrix $\Sigma^{-1}$
+# corrects for stations that are near each other. They carry much the same information, so they have
+# to share their weight.
+#
+# We compute the weights for the target and the day of chapter 6.
 
 # %%
 target = targets.iloc[[0]]
-day = residuals.count(axis=1).idxmax()
+day = examples.ordinary_day(study, residuals)
 present = residuals.loc[day].notna()
 
 to_target = study.network.distances().loc[target.index[0], stations.index[present]].to_numpy()
@@ -96,29 +126,36 @@ sigma = covariance(km[np.ix_(present, present)]) + nugget * np.eye(present.sum()
 weights = np.linalg.solve(sigma, covariance(to_target))
 
 # %% tags=["hide-input"]
-table = pd.DataFrame({"km": to_target.round(), "weight": weights}, stations["name"][present])
-table.nsmallest(6, "km").round(2)
+table = pd.DataFrame({"distance (km)": to_target.round(), "weight": weights})
+table.set_axis(names[stations.index[present]]).nsmallest(6, "distance (km)").round(2)
 
 # %% [markdown]
-# Table: The kriging weights of the stations nearest to {eval}`target["name"].item()`. All
-# {eval}`len(weights)` add up to {eval}`weights.sum()`.
+# Table: The kriging weights of the six stations that are nearest to {eval}`names[target.index[0]]`.
 
 # %% [markdown]
-# So far we have used only covariances. If the residuals are also jointly normal, kriging gives the
-# whole conditional distribution of the target's residual:
+# Kriging uses every station, and is free to put its weight on the nearest ones. The vine, in
+# contrast, could use only its partners.
+#
+# So far we have needed only covariances. If the residuals are also normally distributed, we get
+# more than a best guess. The target's residual, given the vector $\varepsilon_t$ of the stations'
+# residuals, is then normal too:
 #
 # $$
 # \varepsilon_t^o \mid \varepsilon_t \sim \mathcal N\bigl(\lambda^\top \varepsilon_t,\;
 #   \eta + \varsigma - \lambda^\top \Sigma_o\bigr).
 # $$ (eq-gaussian)
+#
+# Its mean is the weighted sum. Its variance is the variance of any place, minus the part that the
+# stations explain.
 
 # %%
 mean = weights @ residuals.loc[day, present]
-deviation = np.sqrt(nugget + sill - weights @ covariance(to_target))
+deviation = np.sqrt(nugget + partial_sill - weights @ covariance(to_target))
 
 # %% [markdown]
-# The package predicts degrees and not residuals. To compare, we draw its paths for that day and the
-# three before, and take their residuals by {eq}`eq-mean`.
+# We would like to compare these two numbers with the package, but the package predicts temperatures
+# and not residuals. So we draw many paths from it, for our day and the three days before. Then we
+# solve {eq}`eq-mean` for the residual of each path.
 
 # %%
 four_days = pd.date_range(end=day, periods=4)
@@ -134,9 +171,8 @@ both = {"by hand": [mean, deviation], "package's draws": [drawn.mean(), drawn.st
 pd.DataFrame(both, ["mean", "standard deviation"]).round(3)
 
 # %% [markdown]
-# Table: The target's residual on {eval}`day`, in weighted units. The mean of {eval}`len(drawn)`
-# draws has a standard error of {eval}`f"{drawn.std() / len(drawn) ** 0.5:.3f}"`. For a target
-# outside the stations' range, the package adds a linear trend in place.
+# Table: The distribution of the target's residual on {eval}`day`. The right column comes from
+# random draws, so chance can move it by about {eval}`f"{2 * drawn.std() / len(drawn) ** 0.5:.3f}"`.
 
 # %% tags=["test"]
 assert abs(drawn.std() / deviation - 1) < 4 / np.sqrt(2 * len(drawn))
@@ -144,17 +180,24 @@ if study.name in ("eastern-us", "germany"):
     assert abs(drawn.mean() - mean) < 4 * deviation / np.sqrt(len(drawn))
 
 # %% [markdown]
-# This is *simple* kriging, for values whose mean is known: that of a residual is zero. Later
-# chapters also use `vc.Kriging`, which needs no time series model. It kriges each day's
-# temperatures themselves, and estimates their trend with position and elevation in the same step.
-# That is known as *universal* kriging, or kriging with a drift.
+# What we have done is called *simple kriging*. It needs values whose mean is known, and the mean of
+# a residual is zero. The package also has a model `vc.Kriging`, which we will meet in the next
+# chapter. That model works on each day's temperatures directly, and estimates their trend with
+# position and elevation as it goes. This variant is called *universal kriging*.
 #
-# ## Equally sure every day
+# ## The model is equally sure on every day
 #
-# The variance in {eq}`eq-gaussian` does not involve $\varepsilon_t$: whatever the weather, the
-# model is equally sure. We can test that on the training stations, by kriging each from all the
-# others. With $P = \Sigma^{-1}$, station $s$ then has the error $(P \varepsilon_t)_s / P_{ss}$ and
-# the variance $1 / P_{ss}$.
+# Look again at the variance in {eq}`eq-gaussian`. It depends on where the stations stand, but not
+# on what they measured. So the Gaussian model is just as sure of itself on a stormy day as on a
+# calm one. Is that realistic?
+#
+# We can check on the training stations, by predicting each of them from all the others. This is
+# called *leave-one-out cross-validation*. For kriging there is a shortcut that gives all these
+# predictions at once {cite:p}`dubrule1983`. With $P = \Sigma^{-1}$, the error at station $s$ is
+# $(P \varepsilon_t)_s / P_{ss}$, and its predicted variance is $1 / P_{ss}$.
+#
+# We divide each error by its predicted standard deviation. If the model is right, these
+# *standardised errors* follow a standard normal distribution.
 
 
 # %%
@@ -165,65 +208,67 @@ def standardise(values):
 
 
 standardised = residuals.dropna(how="all").apply(standardise, axis=1)
-
+typical = np.sqrt((standardised**2).mean(axis=None))
+beyond_three = (standardised.stack().dropna().abs() > 3).mean()
 
 # %% [markdown]
-# Divided by their predicted standard deviation, these errors have a root mean square of
-# {eval}`np.sqrt((standardised**2).mean(axis=None))`, where 1 would be right. Of them,
-# {eval}`f"{(standardised.stack().dropna().abs() > 3).mean():.2%}"` exceed 3, and a normal
-# distribution allows 0.27%.
+# The root mean square of the standardised errors is {eval}`typical`, and 1 would be right. That
+# checks the size of the errors on average. The tails are another matter. Under a normal
+# distribution, 0.27% of the standardised errors would lie beyond ±3. In fact,
+# {eval}`f"{beyond_three:.2%}"` of them do. The first exercise asks on which days the large errors
+# occur.
 #
-# ## Predictions
+# ## The predictions
 #
-# The way back to degrees is that of chapter 6. Since it is linear, normal residuals give normal
-# temperatures, and we compute their mean and variance exactly where the paper simulates.
+# The way from residuals back to temperatures is the same as in chapter 6. It only adds values and
+# multiplies them by constants, so normal residuals give normal temperatures. The package can
+# therefore compute the mean and the variance exactly, and needs no simulation.
 
 # %%
 prediction = model.predict(targets)
 observed = study.held_out.observations[targets.index]
 
 # %% tags=["hide-input"]
-options = {"unit": study.unit, "model": "SpatialGaussian"}
-plots.prediction_bands(prediction, observed, targets.index, **options)
-
-# %% [markdown]
-# Figure: Predictions of the Gaussian model. This is the counterpart of the paper's Figure A.5.
-#
-# Alt: Time series in which the observations lie on or near a predicted band.
-
-# %% tags=["hide-input"]
+options = {"unit": study.unit, "variable": study.variable, "model": "SpatialGaussian"}
 plots.prediction_errors(prediction, observed, targets.index, **options)
 
 # %% [markdown]
-# Figure: Errors of the Gaussian model. The band does not respond to the day's weather. This is the
-# counterpart of the paper's Figure A.6.
+# Figure: The errors of the Gaussian model. Its band is smooth, whereas the band of the vine in
+# chapter 6 changed from day to day. The bulge in the first days comes from the uncertain start
+# values. Compare the paper's Figure A.6.
 #
-# Alt: Time series of errors about zero, with a smooth band for the 95% interval.
+# Alt: Two time series of errors about zero, inside a smooth band.
+
+# %% [markdown]
+# We sum up the two stations in the same way as in chapter 6.
+
+# %%
+errors = observed - prediction.mean()
+width = prediction.quantile(0.975) - prediction.quantile(0.025)
+results = pd.DataFrame({"RMSE": np.sqrt((errors**2).mean()), "width of the interval": width.mean()})
+results.set_axis(names[results.index]).round(2)
+
+# %% [markdown]
+# Table: The errors and the intervals of the Gaussian model, in {eval}`study.unit`.
 
 # %% [markdown]
 # ## What we found
-
-# %%
-low, high = prediction.quantile(0.025), prediction.quantile(0.975)
-results = targets[["name"]].copy()
-results["root mean squared error"] = np.sqrt(((observed - prediction.mean()) ** 2).mean())
-results["width of the 95% interval"] = (high - low).mean()
-results.set_index("name").round(2)
-
-# %% [markdown]
-# Table: How the Gaussian model does, in {eval}`study.unit`. Chapter 6 has the same for the vine.
-
-# %% [markdown]
-# That took three parameters for the dependence. But a few stations cannot settle which model is
-# better, and neither can a score that ignores the intervals. The [next chapter](08_validation.py)
-# uses all held-out stations, and a score for whole distributions.
+#
+# The Gaussian model describes the dependence in space with only three parameters. Its strength is
+# that it uses every station, with the best weights. Its weakness is that it cannot tell a hard day
+# from an easy one.
+#
+# Is it better or worse than the vine? Two stations are too few to decide. The RMSE is not enough
+# either, because it judges only the mean of a prediction and ignores the interval. The [next
+# chapter](08_validation.py) uses all held-out stations, and a score for the whole distribution.
 #
 # ## Exercises
 #
 # ### Hard days
 #
-# Take the root mean square of `standardised` for each day. Are large errors spread evenly over the
-# days, as {eq}`eq-gaussian` assumes? Compare with independent normal numbers.
+# Compute the root mean square of `standardised` for each day. Do the same for a table of
+# independent standard normal numbers. Are the large errors spread over the days as evenly as chance
+# would spread them?
 
 # %%
 # Your code here
@@ -232,23 +277,25 @@ results.set_index("name").round(2)
 # #### Solution
 
 # %%
-by_day = np.sqrt((standardised**2).mean(axis=1))
 normal = np.random.default_rng(0).standard_normal(standardised.shape)
 normal = standardised.where(standardised.isna(), normal)  # With the same gaps.
-sizes = pd.DataFrame({"errors": by_day, "normal numbers": np.sqrt((normal**2).mean(axis=1))})
-sizes.quantile([0.05, 0.5, 0.95]).rename_axis("quantile").round(2)
+tables = {"standardised errors": standardised, "normal numbers": normal}
+by_day = pd.DataFrame({name: np.sqrt((each**2).mean(axis=1)) for name, each in tables.items()})
+by_day.quantile([0.05, 0.5, 0.95]).rename_axis("quantile").round(2)
 
 # %% [markdown]
-# Table: Quantiles of the daily root mean square, over {eval}`len(sizes)` days.
+# Table: Quantiles of the daily root mean square.
 
 # %% [markdown]
-# The hardest day has a root mean square of {eval}`by_day.max()`, against
-# {eval}`sizes["normal numbers"].max()` by chance. If errors are large at many stations together,
-# the neighbours can tell how hard a day is. A Student-t copula uses that, and a Gaussian cannot.
+# The hardest day has a root mean square of {eval}`by_day["standardised errors"].max()`, whereas the
+# largest for the normal numbers is {eval}`by_day["normal numbers"].max()`. When large errors come
+# on the same days at many stations, the neighbours of a target can warn us of a hard day. A
+# Student-t copula uses that warning, and the Gaussian model cannot.
 #
 # ### One variogram for all seasons?
 #
-# Average `differences**2 / 2` over the closest tenth of the pairs, for each calendar month.
+# Take the tenth of the pairs of stations that are closest together. Average their
+# `differences**2 / 2` in each calendar month. Is one variogram right for the whole year?
 
 # %%
 # Your code here
@@ -262,6 +309,6 @@ daily = (differences.loc[:, close] ** 2 / 2).mean(axis=1)
 by_month = daily.groupby(daily.index.month_name()).mean()
 
 # %% [markdown]
-# The variogram of close pairs runs from {eval}`f"{by_month.min():#.3g}"` in
-# {eval}`by_month.idxmin()` to {eval}`f"{by_month.max():#.3g}"` in {eval}`by_month.idxmax()`. The
-# model has one value for the whole year.
+# The variogram of close pairs is {eval}`f"{by_month.max() / by_month.min():.1f}"` times as large in
+# {eval}`by_month.idxmax()` as in {eval}`by_month.idxmin()`. The model has one value for the whole
+# year. So it overstates the uncertainty of a residual in some months, and understates it in others.

@@ -10,16 +10,18 @@
 # # Validation
 #
 # The paper concludes that the spatial vine predicts better than the Gaussian model (its sections 6
-# and 7). We now score both at every held-out station, and ask whether that holds here.
+# and 7). In this chapter we test that conclusion. We let both models predict every day at every
+# held-out station, and compare the predictions with the observations.
 
 # %%
 import warnings
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import vinecore as vc
-from vinecore import book, plots
+from vinecore import book, examples, plots
 
 study = book.start()
 vine = vc.SpatialVine(degrees=study.degrees).fit(study.train)
@@ -27,104 +29,144 @@ gaussian = vc.SpatialGaussian(degrees=study.degrees).fit(study.train)
 
 targets = study.held_out.stations
 by_vine, by_gaussian = vine.predict(targets, seed=0), gaussian.predict(targets)
-observed = study.held_out.observations.iloc[3:]  # The first three days are only start values.
+observed = study.held_out.observations.iloc[3:]  # The first three days only start the paths.
 
 # %% [markdown]
 # ## A score for a whole distribution
 #
-# A prediction should be close, and honest about how close. The *continuous ranked probability
-# score* rewards both {cite:p}`gneiting2007`. An observation $y$ is a distribution function too: a
-# step from 0 to 1 at $y$. The score adds up the squared gap between that step and the predicted
-# $F$,
+# Each prediction is a distribution, and each observation is a single number. How do we score the
+# one against the other? A good prediction should be close to the observation, and it should also be
+# honest about its uncertainty.
+#
+# The *continuous ranked probability score*, or CRPS, rewards both {cite:p}`gneiting2007`. Imagine a
+# perfect prediction, which knows the observation $y$ in advance. Its distribution function would be
+# a step that jumps from 0 to 1 at $y$. The CRPS measures how far the predicted distribution
+# function $F$ is from this step:
 #
 # $$
 # \mathrm{CRPS}(F, y) = \int \bigl(F(x) - \mathbb 1\{y \le x\}\bigr)^2 \, dx.
 # $$ (eq-crps)
 #
-# It has the unit of the data, and lower is better. If $F$ is a step as well, it is the absolute
-# error. No model can improve its expected score by stating intervals that it does not believe.
+# The score has the same unit as the data, and lower is better. If a prediction is a single number,
+# its CRPS is simply the absolute error. So you can read the CRPS as an absolute error that has been
+# extended to distributions.
 #
-# We take the vine's prediction for one station and day, and integrate on a fine grid.
+# We compute the integral on a fine grid, for the vine's prediction at one station on one day.
 
 # %%
 station = study.examples[0]
-days = observed[station].dropna().index
-day = days[len(days) // 2]
+day = examples.ordinary_day(study, observed[[station]])
 y = observed.loc[day, station]
 one = vine.predict(targets.loc[[station]], dates=day, seed=0)
 
 ends = [y, one.quantile(0.0001).iat[0, 0], one.quantile(0.9999).iat[0, 0]]
-x = np.linspace(min(ends), max(ends), 2001)
+x = np.linspace(min(ends), max(ends), 1001)
 cdf = np.array([one.cdf(value).iat[0, 0] for value in x])
-step = y <= x
-by_hand = np.trapezoid((cdf - step) ** 2, x)
+step = np.where(y <= x, 1.0, 0.0)
+by_integral = np.trapezoid((cdf - step) ** 2, x)
 
 # %% tags=["hide-input"]
-lines = pd.DataFrame({"SpatialVine": cdf, "observation": step, "squared gap": (cdf - step) ** 2}, x)
-plots.curves(lines.astype(float), x=f"Value ({study.unit})", y="Probability")
+lines = pd.DataFrame({"SpatialVine": cdf, "step at the observation": step}, x)
+figure = plots.curves(lines, x=book.axis_label(study), y="Distribution function")
+figure.axes[0].fill_between(x, (cdf - step) ** 2, color="lightgrey")
+figure
 
 # %% [markdown]
-# Figure: The predicted distribution function for {eval}`targets.at[station, "name"]` on
-# {eval}`day`, and the step at the observation. The CRPS is the area under their squared gap.
+# Figure: The predicted distribution function for {eval}`plots.station_names(targets)[station]` on
+# {eval}`day`, and the step at the observation. The grey shape is the squared difference between the
+# two, and its area is the CRPS.
 #
-# Alt: An S-shaped curve, a step that crosses it, and a low peak at the step.
+# Alt: An S-shaped curve, a step that crosses it, and a shaded peak at the step.
 
 # %% [markdown]
-# The score has a second form, which needs only draws $X$ and $X'$ from $F$. It is the mean error of
-# a draw, less a reward for the spread that the model admits:
+# The CRPS can also be written in a second way. Let $X$ and $X'$ be two independent draws from $F$.
+# Then
 #
 # $$
 # \mathrm{CRPS}(F, y) = \mathrm E\,\lvert X - y\rvert - \tfrac12\, \mathrm E\,\lvert X - X'\rvert.
 # $$ (eq-crps-draws)
 #
-# Evenly spaced quantiles serve as the draws.
+# The first term is the mean error of a draw. The second term gives some of that back to a model
+# that admits its uncertainty. The two are balanced in such a way that a model gets its best
+# expected score by stating the true distribution. A score with this property is called *proper*,
+# and the first exercise tries it out.
+#
+# This form is handy when a model gives us draws. Here we use evenly spaced quantiles in place of
+# random draws.
 
 # %%
-draws = np.array([one.quantile(level).iat[0, 0] for level in (np.arange(1000) + 0.5) / 1000])
+draws = np.array([one.quantile(level).iat[0, 0] for level in (np.arange(500) + 0.5) / 500])
 by_draws = np.abs(draws - y).mean() - np.abs(draws[:, None] - draws).mean() / 2
 
 by_package = one.crps(observed).iat[0, 0]
-pd.Series({"integral": by_hand, "draws": by_draws, "package": by_package}, name="CRPS").round(2)
+pd.Series({"integral": by_integral, "draws": by_draws, "package": by_package}, name="CRPS").round(2)
 
 # %% [markdown]
-# Table: One CRPS in three ways, in {eval}`study.unit`.
+# Table: The same CRPS computed in three ways, in {eval}`study.unit`.
 
 # %% tags=["test"]
-np.testing.assert_allclose([by_hand, by_draws], by_package, rtol=0.02)
+np.testing.assert_allclose([by_integral, by_draws], by_package, rtol=0.02)
 
 # %% [markdown]
-# ## Every station, every day
+# ## Which model scores better?
 #
-# Now we score all predictions of both models, and count how often the vine's is the better one.
+# Now we score every prediction of both models, and average the scores of each station.
 
 # %%
 vine_crps, gaussian_crps = by_vine.crps(observed), by_gaussian.crps(observed)
 by_station = pd.DataFrame(
     {"SpatialVine": vine_crps.mean(), "SpatialGaussian": gaussian_crps.mean()}
-)
-wins = vc.scores.outperformance(vine_crps, gaussian_crps)
+).dropna()
+vine_is_better = by_station["SpatialVine"] < by_station["SpatialGaussian"]
 
 # %% tags=["hide-input"]
-table = by_station.assign(**{"days won by the vine (%)": 100 * wins})
-table = table.set_axis(plots.station_names(targets)[table.index]).rename_axis("station")
-table.loc["Mean"] = table.mean()
-table.round({"SpatialVine": 2, "SpatialGaussian": 2, "days won by the vine (%)": 0})
+plots.station_scores(by_station, targets, unit=study.unit)
 
 # %% [markdown]
-# Table: Mean CRPS in {eval}`study.unit` at each held-out station. This is the counterpart of the
-# paper's Table 2.
+# Figure: The mean CRPS of the two models at each held-out station. At a station below the diagonal,
+# the vine is better. Compare the paper's Table 2.
+#
+# Alt: A scatter plot with a point for each station, on both sides of the diagonal.
 
 # %% tags=["test"]
 assert study.name != "germany" or (by_station.mean() <= [0.48, 0.51]).all()
 assert study.name != "eastern-us" or by_station.max(axis=None) < 3
 
 # %% [markdown]
+# The vine is better at {eval}`vine_is_better.sum()` of the {eval}`len(by_station)` stations. Note
+# also how far the points are spread along the diagonal. Some stations are easy for both models, and
+# others are hard for both.
+#
+# We can also compare the models day by day. We average each model's scores over the stations, take
+# the logarithms, and subtract. A difference of $-0.1$ then means that the vine's score is about 10%
+# lower on that day.
+
+# %%
+daily = vc.scores.log_score_difference(vine_crps, gaussian_crps)
+
+# %% tags=["hide-input"]
+plots.log_score_differences(daily, "SpatialVine", "SpatialGaussian")
+
+# %% [markdown]
+# Figure: The difference between the two models on each day. Below zero, the vine is better. Compare
+# the paper's Figure 4.
+#
+# Alt: Daily points on both sides of zero, with a running mean.
+
+# %% [markdown]
+# The vine is better on {eval}`f"{(daily.dropna() < 0).mean():.0%}"` of the days. The running mean
+# shows that a model often keeps its lead for weeks.
+#
 # ## Could the difference be chance?
 #
-# There are {eval}`f"{vine_crps.count().sum():,}"` scores, but far fewer independent ones: a station
-# that suits one model does so every day, and weather lasts. So we resample whole stations, and
-# blocks of days. The ends of such an interval are random themselves, and another seed moves them by
-# a few per cent of its width. So an end that is within 5% of the width from zero decides nothing.
+# With other held-out stations, or in other years, the mean scores would have come out differently.
+# We need a confidence interval for their difference. The usual formula for a standard error does
+# not apply, because it assumes that all scores are independent. They are not: a station that suits
+# one model does so on most days, and a spell of weather affects many days in a row.
+#
+# We use a *bootstrap* instead. It makes up many new data sets by drawing from our own, with
+# replacement, and computes the difference in each of them. Our bootstrap draws whole stations and
+# whole blocks of days, so that scores which belong together stay together.
 
 # %%
 confidence = 0.95
@@ -133,84 +175,67 @@ difference, low, high = comparison.loc["difference"]
 
 # %% tags=["remove-input"]
 # The verdict on this interval
-clearance, doubt = max(low, -high), 0.05 * (high - low)
-if clearance > doubt:
-    chance, verdict = "is more than chance", "holds" if high < 0 else "is reversed"
-elif clearance > -doubt:
-    chance, verdict = "ends too near zero to tell", "is inconclusive"
+# Another seed moves the ends of the interval by a few per cent of its width.
+clearance, noise = max(low, -high), 0.05 * (high - low)
+if clearance > noise:
+    reading = "The interval excludes zero, so the difference is more than chance."
+    verdict = "holds" if high < 0 else "is reversed"
+elif clearance > -noise:
+    reading = "One end of the interval is so close to zero that we cannot rule out chance."
+    verdict = "cannot be confirmed"
 else:
-    chance, verdict = "holds zero, so it could be chance", "is inconclusive"
+    reading = "The interval contains zero, so the difference could be chance."
+    verdict = "cannot be confirmed"
 
 # %% [markdown]
-# The vine's CRPS minus the Gaussian model's is {eval}`f"{difference:+.3f}"` {eval}`study.unit`,
-# and its {eval}`f"{confidence:.0%}"` interval runs from {eval}`f"{low:+.3f}"` to
-# {eval}`f"{high:+.3f}"`. That {eval}`chance`.
+# The vine's mean CRPS minus that of the Gaussian model is {eval}`f"{difference:+.3f}"`
+# {eval}`study.unit`. The {eval}`f"{confidence:.0%}"` confidence interval runs from
+# {eval}`f"{low:+.3f}"` to {eval}`f"{high:+.3f}"` {eval}`study.unit`. {eval}`reading`
 
 # %% tags=["test"]
 assert np.isclose(difference, vine_crps.mean(axis=None) - gaussian_crps.mean(axis=None))
 
 # %% [markdown]
-# ## When does each model win?
+# ## A good fit is not a good prediction
 #
-# Average the scores over the stations for each day, and subtract their logarithms. Below zero, the
-# vine is better.
-
-# %%
-daily = vc.scores.log_score_difference(vine_crps, gaussian_crps)
-monthly = daily.groupby(daily.index.month_name()).mean()
-
-# %% tags=["hide-input"]
-plots.log_score_differences(daily, "SpatialVine", "SpatialGaussian")
-
-# %% [markdown]
-# Figure: Daily differences of log CRPS. This is the counterpart of the paper's Figure 4.
-#
-# Alt: Daily points on both sides of zero, with a running mean.
-
-# %% [markdown]
-# Relative to the Gaussian model, the vine does best in {eval}`monthly.idxmin()` and worst in
-# {eval}`monthly.idxmax()`. The paper's vine fell behind towards the end of each year.
-#
-# ## Fit is not skill
-#
-# The paper also compares likelihoods on the training stations. A copula's log-likelihood plus that
-# of the skew-t margins is a log-likelihood of the residuals, which the Gaussian model has too. The
-# truncated vine is the ordinary one of chapter 4, and cannot predict.
+# The paper also compares how well the models fit the residuals of the training stations. The table
+# includes the ordinary vine of chapter 4, which the paper calls the *truncated vine*.
 
 # %%
 criteria = pd.concat([vine.information_criteria(), gaussian.information_criteria()])
 criteria.round()
 
 # %% [markdown]
-# Table: Fit to the training residuals. On a day with a gap a vine's likelihood skips edges, and so
-# is understated; {eval}`vine.residuals().isna().any(axis=1).sum()` days have one here.
+# Table: The fit to the training residuals. A higher log-likelihood is better, and so is a lower AIC
+# or BIC. If the data have gaps, the table understates the fit of the two vines.
 
 # %% [markdown]
-# By BIC the order is {eval}`", ".join(criteria["BIC"].sort_values().index)`. The paper's is
-# truncated vine, spatial vine, spatial Gaussian. But a likelihood judges the stations together, and
-# a prediction is about one new place. On most networks the spatial vine predicts *worse* than the
-# Gaussian model ([Skill](../book/skill.md)), with the same mean model. Why?
+# By BIC, the spatial vine fits {eval}`"better" if criteria["BIC"]["spatial vine"] <
+# criteria["BIC"]["spatial Gaussian"] else "worse"` than the Gaussian model, and the difference is
+# {eval}`f"{abs(criteria['BIC']['spatial vine'] - criteria['BIC']['spatial Gaussian']):,.0f}"`. But
+# a likelihood measures how well a model describes the stations that it knows. A prediction is about
+# a place that it does not know. On most of [the networks that we have scored](../book/skill.md),
+# the spatial vine predicts *worse* than the Gaussian model. The next section shows one reason.
 #
-# ## The price of one vine for all
+# ## The vine cannot choose its partners freely
 #
-# The Gaussian model weighs all stations. The vine ties a target to one station a tree, and after
-# the first it has little choice: chapter 6 allowed only a station that the fitted vine already
-# joins to those before. These *partners* follow the branches of a vine that was built without the
-# target in mind, and may all lie to one side of it.
+# Chapter 6 showed that a target's partners follow the branches of the fitted vine. That vine was
+# built without the target in mind. It can miss a close station, and the partners may all lie on one
+# side of the target.
 #
-# We can measure that cost apart from any copula. Let the *Gaussian* model predict each target from
-# only the vine's partners, and then from as many of the nearest stations.
+# We can measure what this costs with an experiment. We let the *Gaussian* model predict each target
+# from only a few stations: once from the vine's partners, and once from the same number of nearest
+# stations. The model is the same in both cases, so any difference is due to the choice of stations.
+# To keep it quick, we use at most 25 targets.
 
 # %%
 km = study.network.distances().loc[targets.index, vine.network.stations.index]
 restricted = {"nearest": {}, "partners": {}}
-found = []
 with warnings.catch_warnings(action="ignore"):  # They would repeat the notes above.
-    for name in by_station.dropna().index[:25]:
+    for name in by_station.index[:25]:
         target = targets.loc[[name]]
         partners = vine.extend(target).edges()["station"]
         nearest = km.loc[name].nsmallest(len(partners)).index
-        found.append(nearest[:4].isin(partners).mean())
         for kind, ids in ("nearest", nearest), ("partners", partners):
             prediction = gaussian.predict(target, given=study.train.select(ids))
             restricted[kind][name] = prediction.crps(observed)[name].mean()
@@ -219,43 +244,39 @@ cost = by_station.join(pd.DataFrame(restricted), how="inner").mean()
 
 # %% tags=["hide-input"]
 labels = {
-    "SpatialGaussian": "Gaussian, from all stations",
-    "nearest": "Gaussian, from the nearest",
-    "partners": "Gaussian, from the vine's partners",
-    "SpatialVine": "Vine, from its partners",
+    "SpatialGaussian": "Gaussian model, from all stations",
+    "nearest": "Gaussian model, from the nearest stations",
+    "partners": "Gaussian model, from the vine's partners",
+    "SpatialVine": "Spatial vine, from its partners",
 }
 cost[list(labels)].rename(labels).rename("CRPS").round(3)
 
 # %% [markdown]
-# Table: Mean CRPS in {eval}`study.unit` at {eval}`len(found)` held-out stations.
+# Table: The mean CRPS at the held-out stations, in {eval}`study.unit`.
 
 # %% [markdown]
-# The vine leaves out {eval}`f"{1 - np.mean(found):.0%}"` of a target's four nearest stations. Using
-# few stations changes the Gaussian model's score by
-# {eval}`f"{cost['nearest'] / cost['SpatialGaussian'] - 1:+.1%}"`, and using *these* few by
-# {eval}`f"{cost['partners'] / cost['SpatialGaussian'] - 1:+.1%}"`. That handicap is the method's.
-# From the same partners, the vine's own margins and pair copulas then change the score by
-# {eval}`f"{cost['SpatialVine'] / cost['partners'] - 1:+.1%}"`. They can gain by following the day's
-# spread, and lose where a tree's regression of $\tau$ suits a new place badly.
+# Read the table from the top. Going from all stations to the nearest ones changes the score by
+# {eval}`f"{cost['nearest'] / cost['SpatialGaussian'] - 1:+z.1%}"`. Going from all stations to the
+# vine's partners changes it by {eval}`f"{cost['partners'] / cost['SpatialGaussian'] - 1:+z.1%}"`.
+# The gap between these two numbers is the price that the vine pays for its choice of stations.
 #
-# The lags make any lasting error worse. If a target's residual is off by $b$ every day, its series
-# settles at an error of $b / (1 - \gamma_1 - \gamma_2 - \gamma_3)$.
-
-# %%
-lags = vine.autoregression.coefficients(targets)[["lag 1", "lag 2", "lag 3"]]
-gain = (1 / (1 - lags.sum(axis=1))).median()
-
-# %% [markdown]
-# Here that is {eval}`f"{gain:.1f}"` times $b$. So a target inherits the quirks of a heavily
-# weighted partner as a constant bias, and the margins must not add a $b$ of their own. That is why
-# `degrees="auto"` gives the errors of all stations one mean: the paper shifts a target's errors to
-# mean zero, and any other mean at its partners would be such a $b$.
+# The last two rows use the same stations, so they compare the two models on equal terms. There the
+# vine's skew-t margins and pair copulas
+# {eval}`"lower" if cost["SpatialVine"] < cost["partners"] else "raise"` the score by
+# {eval}`f"{abs(cost['SpatialVine'] / cost['partners'] - 1):.1%}"`.
 #
-# ## A plainer rival
+# ## A simpler rival
 #
-# Both models must get the target's climate right, and live with their own errors of the days
-# before. One more yardstick shows what that costs: kriging each day's temperatures, as in chapter
-# 7, with no time series model at all.
+# The two models share a weakness, which a comparison between them cannot reveal. Both rely on the
+# autoregression of chapter 3, and at a target it has to run on simulated values. Any error in one
+# day's residual is carried into the following days.
+#
+# So we add a third model, which has no autoregression. `vc.Kriging` interpolates each day's
+# temperatures directly, by the universal kriging that chapter 7 mentioned.
+#
+# We also check the intervals. The *coverage* of an interval is the share of the observations that
+# fall inside it. An honest 50% interval has a coverage of one half. A higher coverage means that
+# the interval is wider than it needs to be.
 
 # %%
 by_kriging = vc.Kriging().fit(study.train).predict(targets)
@@ -264,8 +285,8 @@ summary = vc.scores.summary(predictions, observed)
 summary.round(3)
 
 # %% [markdown]
-# Table: Scores over all held-out stations in {eval}`study.unit`, and the share of observations
-# inside the central intervals. The bias is the mean of prediction minus observation.
+# Table: The scores over all held-out stations and days. The CRPS, the RMSE and the bias are in
+# {eval}`study.unit`. The bias is the mean of prediction minus observation.
 
 # %% tags=["remove-input"]
 # How kriging compares
@@ -273,26 +294,30 @@ paper_scores = summary.loc[["SpatialVine", "SpatialGaussian"], "CRPS"]
 beaten = ("neither", "one", "both")[(paper_scores > summary.at["Kriging", "CRPS"]).sum()]
 
 # %% [markdown]
+# By the CRPS, plain kriging beats {eval}`beaten` of the paper's models. Look at the coverage too.
+# The vine's 50% intervals hold {eval}`f"{summary.at['SpatialVine', '50% coverage']:.0%}"` of the
+# observations, and those of the Gaussian model hold
+# {eval}`f"{summary.at['SpatialGaussian', '50% coverage']:.0%}"`.
+#
 # ## What we found
 #
-# **On these data the paper's ranking {eval}`verdict`.** The CRPS is
-# {eval}`f"{paper_scores['SpatialVine']:.3f}"` {eval}`study.unit` for the spatial vine and
-# {eval}`f"{paper_scores['SpatialGaussian']:.3f}"` {eval}`study.unit` for the Gaussian model, and
-# the vine wins {eval}`f"{wins.mean():.0%}"` of the predictions. The paper reports 2.59 °C, 2.71 °C
-# and 62%; [Reproducing the paper](../book/reproducing.md) discusses the size of its scores.
+# The paper ranks the spatial vine above the Gaussian model. **On these data, that ranking
+# {eval}`verdict`.** The mean CRPS is {eval}`f"{paper_scores['SpatialVine']:.2f}"`
+# {eval}`study.unit` for the vine, and {eval}`f"{paper_scores['SpatialGaussian']:.2f}"`
+# {eval}`study.unit` for the Gaussian model. The paper reports much larger scores for Germany,
+# 2.59 °C and 2.71 °C, which we discuss in [Reproducing the paper](../book/reproducing.md).
 #
-# Their 50% intervals hold {eval}`f"{summary.at['SpatialVine', '50% coverage']:.0%}"` and
-# {eval}`f"{summary.at['SpatialGaussian', '50% coverage']:.0%}"` of the observations, and daily
-# kriging beats {eval}`beaten` of them. Their margins know nothing of the day's lapse rate, and
-# carry each day's uncertainty into the next. The [next chapter](09_beyond_the_paper.py) replaces
-# both the margins and the one vine for all.
+# We have also met two weaknesses of the spatial vine. It cannot choose the best stations for a
+# target, and its autoregression carries each day's uncertainty into the next. The [next
+# chapter](09_beyond_the_paper.py) builds a model that avoids both.
 #
 # ## Exercises
 #
 # ### Honesty pays
 #
-# Draw 2,000 observations from a standard normal distribution. With {eq}`eq-crps-draws`, score
-# normal predictions of mean 0 whose standard deviations are 0, 0.5, 1 and 2. Which is best?
+# Draw 2,000 observations from a standard normal distribution. Use {eq}`eq-crps-draws` to score four
+# normal predictions, all with a mean of 0, whose standard deviations are 0, 0.5, 1 and 2. Which of
+# them scores best?
 
 # %%
 # Your code here
@@ -309,13 +334,16 @@ for width in 0, 0.5, 1, 2:
 honesty.rename_axis("standard deviation").round(2)
 
 # %% [markdown]
-# Table: Scores of simulated predictions. The best has the standard deviation
-# {eval}`f"{honesty.idxmin():g}"`. The honest one has an expected score of $1/\sqrt\pi$.
+# Table: The mean scores of four predictions of simulated data.
 
 # %% [markdown]
+# The best prediction has the standard deviation {eval}`f"{honesty.idxmin():g}"`, and the true one
+# is 1. A model is punished for claiming too much certainty, and also for claiming too little.
+#
 # ### Where are the hard stations?
 #
-# Map `by_station["SpatialVine"]` with `plots.value_map`. Are the hard stations the remote ones?
+# Draw `by_station["SpatialVine"]` on a map with `plots.value_map`. Are the hard stations the ones
+# that lie far from any training station?
 
 # %%
 # Your code here
@@ -324,21 +352,25 @@ honesty.rename_axis("standard deviation").round(2)
 # #### Solution
 
 # %%
-hardness = by_station["SpatialVine"].dropna()
+scores = by_station["SpatialVine"]
 remoteness = km.min(axis=1)
-plots.value_map(targets, hardness, label=f"CRPS of the spatial vine ({study.unit})")
+plots.value_map(targets, scores, label=f"Mean CRPS of the spatial vine ({study.unit})")
 
 # %% [markdown]
-# Figure: The vine's mean score at each held-out station. Its rank correlation with the distance to
-# the nearest training station is {eval}`hardness.corr(remoteness, method="spearman")`.
+# Figure: The vine's mean score at each held-out station.
 #
 # Alt: A map of the held-out stations, coloured by their score.
 
 # %% [markdown]
-# ### Another split
+# The rank correlation between a station's score and its distance to the nearest training station is
+# {eval}`scores.corr(remoteness, method="spearman")`. Distance is not the only thing that makes a
+# station hard. A station on a coast or in a valley can differ even from close neighbours.
 #
-# Does the ranking survive other stations? Compare the two models with `vc.cross_validate` on
-# `study.train`. Three folds and 100 paths keep it quick.
+# ### What if the scores were independent?
+#
+# Pretend that all the differences `vine_crps - gaussian_crps` are independent. The standard error
+# of their mean is then their standard deviation divided by the square root of their number. Compute
+# the confidence interval that follows, and compare its width with that of the bootstrap.
 
 # %%
 # Your code here
@@ -347,12 +379,11 @@ plots.value_map(targets, hardness, label=f"CRPS of the spatial vine ({study.unit
 # #### Solution
 
 # %%
-models = vc.SpatialVine(degrees=vine.degrees, truncation=vine.truncation, paths=100), gaussian
-with warnings.catch_warnings(action="ignore"):  # Every fold has stations beyond the others' range.
-    folded = [vc.cross_validate(model, study.train, folds=3, seed=0) for model in models]
-scores = [prediction.crps(study.train.observations.iloc[3:]) for prediction in folded]
-ratio, least, most = vc.scores.compare(*scores, seed=0).loc["ratio"]
+differences = (vine_crps - gaussian_crps).stack().dropna()
+standard_error = differences.std() / np.sqrt(len(differences))
+naive_width = 2 * stats.norm.ppf((1 + confidence) / 2) * standard_error
 
 # %% [markdown]
-# The vine's CRPS is {eval}`ratio` times the Gaussian model's, with an interval from {eval}`least`
-# to {eval}`most`. At the held-out stations it was {eval}`comparison.at["ratio", "estimate"]` times.
+# The bootstrap's interval is {eval}`f"{(high - low) / naive_width:.0f}"` times as wide. We have
+# {eval}`len(differences)` differences, but they come from only {eval}`len(by_station)` stations. If
+# we ignored that, we would be far too sure which model is better.

@@ -17,8 +17,16 @@ def test_every_choice_has_a_rule(name):
 
 
 def test_a_choice_comes_before_the_rule():
-    assert examples.close_pair(STUDY) == choices.EASTERN_US["close_pair"]
-    assert set(examples.close_pair(OWN)) == {"USC00207364", "USW00014847"}  # 3 km apart.
+    values = STUDY.train.observations
+    assert examples.close_pair(STUDY, values) == choices.EASTERN_US["close_pair"]
+    assert set(examples.close_pair(OWN, values)) == {"USC00207364", "USW00014847"}  # 3 km apart.
+
+
+def test_the_rules_avoid_gaps():
+    values = STUDY.train.observations.copy()
+    values.iloc[30:, 0] = values.iloc[100:300, 5] = None
+    assert "USC00207364" not in examples.close_pair(OWN, values)
+    assert values.iloc[:, 5:7].loc[examples.ordinary_day(OWN, values.iloc[:, 5:7])].notna().all()
 
 
 def test_a_frost_day_splits_the_stations():

@@ -34,12 +34,33 @@ def _unless_chosen(
 
 
 @_unless_chosen
-def close_pair(study: Study) -> tuple[str, str]:
-    """Two training stations that are neighbours, and have long records."""
-    counts = study.train.observations.count()
-    full = counts.index[counts >= counts.median()]
-    km = study.train.distances().loc[full, full]
-    return km.mask(np.eye(len(km), dtype=bool)).stack().idxmin()
+def heavy_tailed_station(study: Study, residuals: pd.DataFrame) -> str:
+    """A training station whose residuals have heavier tails than a normal distribution."""
+    return residuals.kurt().idxmax()
+
+
+@_unless_chosen
+def close_pair(study: Study, u: pd.DataFrame) -> tuple[str, str]:
+    """Two neighbours among the stations of the copula data ``u`` that share many days."""
+    km = study.train.distances().loc[u.columns, u.columns]
+    present = u.notna().astype(float)
+    shared = (present.T @ present).mask(np.eye(len(km), dtype=bool))
+    return km.where(shared >= shared.max(axis=None) / 2).stack().idxmin()
+
+
+@_unless_chosen
+def heavy_tailed_pair(study: Study, u: pd.DataFrame, edges: pd.DataFrame) -> tuple[str, str]:
+    """Two stations that disagree widely on some days. ``edges`` are those of a vine for ``u``."""
+    edge = edges.loc[edges["nu"].fillna(np.inf).idxmin()]
+    return u.columns[edge["first"]], u.columns[edge["second"]]
+
+
+@_unless_chosen
+def ordinary_day(study: Study, values: pd.DataFrame) -> pd.Timestamp:
+    """A day in the middle of the period, on which as many columns as possible have a value."""
+    counts = values.count(axis=1)
+    fullest = counts.index[counts == counts.max()]
+    return fullest[len(fullest) // 2]
 
 
 # Chapters 9, 10, 12 and 14

@@ -1,6 +1,6 @@
 """The Sphinx extension for the chapters: captions, folded solutions, and notebooks to download.
 
-With ``VINECORE_CHAPTER=03``, only that chapter runs, and the others are prose alone.
+With ``VINECORE_CHAPTER=03,04``, only those chapters run, and the others are prose alone.
 """
 
 import ast
@@ -35,9 +35,9 @@ def setup(app: Sphinx) -> dict[str, Any]:
 def read(text: str) -> nbformat.NotebookNode:
     """A chapter as the notebook that the book runs."""
     notebook = source.parse(text)
-    only = os.environ.get("VINECORE_CHAPTER")
-    wanted = [path for path in source.chapters() if not only or path.name.startswith(only)]
-    if only and text not in [path.read_text(encoding="utf-8") for path in wanted]:
+    only = tuple(os.environ.get("VINECORE_CHAPTER", "").split(","))
+    wanted = [path for path in source.chapters() if path.name.startswith(only)]
+    if any(only) and text not in [path.read_text(encoding="utf-8") for path in wanted]:
         prose = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
         notebook.cells = [nbformat.v4.new_markdown_cell(source.EVAL.sub("…", prose))]
         notebook.metadata["mystnb"] = {"execution_mode": "off"}

@@ -20,6 +20,9 @@ from book._ext import source
 
 _CITATION = re.compile(r"\{cite(?::(\w+))?\}`([^`]+)`")
 _EQUATION = re.compile(r"^\$\$\n((?:(?!\$\$).)+)\$\$ \((\S+)\)", re.DOTALL | re.MULTILINE)
+_STORED_FIGURE = re.compile(
+    r"```\{figure\} (?P<file>\S+)\n:alt: (?P<alt>[^\n]+)\n\n(?P<text>[^`]+)\n```"
+)
 _HINT = (
     "*Choose Run → Run All Cells to fill in the text's numbers, and again after changing a cell "
     "([more](../book/running.md#working-in-jupyterlab)).*"
@@ -43,7 +46,11 @@ def notebook(chapter: NotebookNode, path: Path, values: list[str] | None = None)
                 if not cell.source.startswith("#"):
                     cell.source = f"# Presentation\n{cell.source}"
             continue
-        if caption := source.caption(cell):
+        if stored := _STORED_FIGURE.fullmatch(cell.source):
+            counts["Figure"] += 1
+            title = f"**Figure {_number(path)}.{counts['Figure']}.**"
+            cell.source = f"![{stored['alt']}]({stored['file']})\n\n{title} {stored['text']}"
+        elif caption := source.caption(cell):
             counts[kind := caption["kind"]] += 1
             cell.source = f"**{kind} {_number(path)}.{counts[kind]}.** {caption['text']}"
         if source.starts_solution(cell):

@@ -1,4 +1,4 @@
-"""The form of a chapter's source, which book/running.md describes."""
+"""The form of a chapter's source, which book/writing-chapters.md describes."""
 
 import os
 import re

@@ -1,6 +1,7 @@
 """Repeat the paper's study on the German stations, for book/reproducing.md."""
 
 import argparse
+import calendar
 import sys
 import warnings
 
@@ -72,7 +73,17 @@ def structure(pages, model):
         for (tree, *ours), theirs in zip(table.itertuples(), PAPER_TREES, strict=True)
     ]
     sums = beside(table[[*PARAMETRIC]].sum(), np.sum(PAPER_TREES, axis=0)[:5], *[".0f"] * 5)
-    head = ["Tree", "Gauss", "t", "Clayton", "Gumbel", "Frank", "Least τ", "Greatest τ", "Mean ν"]
+    head = [
+        "Tree",
+        "Gaussian",
+        "Student-t",
+        "Clayton",
+        "Gumbel",
+        "Frank",
+        "Least τ",
+        "Greatest τ",
+        "Mean ν",
+    ]
     pages.text("structure", markdown(head, [*rows, ["Sum", *sums, "", "", ""]]), PAGE)
 
 
@@ -100,21 +111,25 @@ def stations(pages, scores, names):
 def model_claims(vine, criteria):
     """What the paper says, what we find, and whether the two agree."""
     free, spatial = vine.selected_vine.n_parameters, vine.n_copula_parameters
-    yield "41 parameters stand in for 733", f"{spatial} for {free}", spatial == 41
+    yield (
+        "The spatial vine needs 41 parameters in place of 733",
+        f"{spatial} in place of {free}",
+        spatial == 41,
+    )
     tested = vc.RVine.select(vine.copula_data(), truncation=20, independence_level=0.05).to_frame()
     shares = (tested["family"] == "independence").groupby(tested["tree"]).mean().loc[10:]
     found = f"{shares.min():.0%} to {shares.max():.0%} in trees 10 to 20"
-    yield "From tree 10 on, most edges pass for independent", found, shares.min() > 0.5
+    yield "From tree 10 on, most edges could be independent", found, shares.min() > 0.5
     predictors = [*vine.predictors, "elevation", "mean_elevation"]
     richer = vc.SpatialVine(degrees="paper", predictors=predictors).fit(vine.network)
     change = (richer.information_criteria() - criteria).at["spatial vine", "BIC"]
     found = f"They change the BIC by {change:+,.0f}"
-    yield "Elevation predictors are not worth adding", found, change > 0
+    yield "Elevation differences are not worth adding", found, change > 0
     orders = {tuple(criteria[c].sort_values().index) for c in ("AIC", "BIC")}
     same = orders == {tuple(PAPER_FITS)}
     behind = criteria["BIC"] - criteria.at["truncated vine", "BIC"]
-    found = "BIC above the truncated vine's: {:,.0f} for the spatial vine, {:,.0f} for the Gaussian"
-    found = found.format(*behind[["spatial vine", "spatial Gaussian"]]) + " model"
+    found = "The spatial vine is {:,.0f} behind in BIC, and the Gaussian model {:,.0f}"
+    found = found.format(*behind[["spatial vine", "spatial Gaussian"]])
     yield "AIC and BIC rank the truncated vine first, the Gaussian model last", found, same
 
 
@@ -130,11 +145,16 @@ def difference(scores, reference):
 
 def score_claims(study, crps, scores):
     vine, gaussian = crps
-    yield "The spatial vine has the lower mean CRPS", *difference(vine, gaussian)
+    found, holds = difference(vine, gaussian)
+    yield "The spatial vine has the lower mean CRPS", f"Vine minus Gaussian: {found}", holds
     won = (scores["wins"] > 0.5).sum()
-    yield "It wins most days at over two thirds of the stations", f"{won} of 19", won > 19 * 2 / 3
+    yield (
+        "The vine wins most days at over two thirds of the stations",
+        f"{won} of 19",
+        won > 19 * 2 / 3,
+    )
     found, holds = difference(gaussian[gaussian.index.month >= 11], vine)
-    found = f"Its CRPS less the vine's in November and December: {found}"
+    found = f"Gaussian minus vine in November and December: {found}"
     yield "The Gaussian model is better late in the year", found, holds
     grambek, arkona = scores.loc[list(study.examples), "vine"]
     found = f"{arkona / grambek:.1f} times the CRPS"
@@ -160,6 +180,16 @@ def clue(pages, gaussian, scores):
     pages.text("clue", f"{text}\n\n{table}", PAGE)
 
 
+def monthly_errors(errors, station):
+    """For chapter 6, which shows this figure whichever study it runs on."""
+    days = errors.index
+    months = errors[station].groupby([days.month, days.year]).mean().unstack()
+    figure = plots.curves(months, x="", y="Observed minus predicted\ndaily mean temperature (°C)")
+    figure.axes[0].set_xticks(months.index, calendar.month_abbr[1:])
+    figure.axes[0].axhline(0, color="black", linewidth=0.6)
+    return figure
+
+
 def main(pages):
     try:
         study = vc.load_study("germany")
@@ -182,6 +212,7 @@ def main(pages):
     fits(pages, criteria)
     stations(pages, scores, targets["name"])
     clue(pages, predictions[1], scores)
+    pages.figure("arkona", monthly_errors(observed - predictions[0].mean(), study.examples[1]))
     pages.figure("seasons", plots.log_score_differences(daily, "SpatialVine", "SpatialGaussian"))
 
 

@@ -1,4 +1,4 @@
-"""Pictures of one chapter: ``python -m tests.chapters.preview 03 [--lab]``."""
+"""Pictures of some chapters: ``python -m tests.chapters.preview 03 04 [--lab]``."""
 
 import argparse
 import os
@@ -16,11 +16,15 @@ FOLDER = source.ROOT / "_build" / "preview"
 WIDTH, HEIGHT = 1280, 2000
 
 
-def in_book(page, chapter):
-    chapter.touch()  # Sphinx reads again only what has changed.
+def render(chapters):
+    for chapter in chapters:
+        chapter.touch()  # Sphinx reads again only what has changed.
     command = [Path(sys.executable).with_name("jupyter-book"), "build", "-q", source.ROOT]
-    environment = os.environ | {"VINECORE_CHAPTER": chapter.stem}
+    environment = os.environ | {"VINECORE_CHAPTER": ",".join(path.stem for path in chapters)}
     subprocess.run([*command, "--path-output", FOLDER], env=environment, check=True)
+
+
+def in_book(page, chapter):
     page.goto((FOLDER / "_build/html/notebooks" / f"{chapter.stem}.html").as_uri())
     page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
     page.evaluate("document.querySelectorAll('.solution').forEach(part => part.open = true)")
@@ -52,16 +56,20 @@ def shoot(page, part, name):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("chapter", choices=[path.name[:2] for path in source.chapters()])
+    numbered = {path.name[:2]: path for path in source.chapters()}
+    parser.add_argument("chapters", nargs="+", choices=list(numbered))
     parser.add_argument("--lab", action="store_true", help="in JupyterLab, and not in the book")
     options = parser.parse_args()
-    chapter = next(path for path in source.chapters() if path.name.startswith(options.chapter))
+    chapters = [numbered[number] for number in options.chapters]
+    if not options.lab:
+        render(chapters)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=browsers.chromium(), args=browsers.OFFLINE
         )
         page = browser.new_page(viewport={"width": WIDTH, "height": 900})
-        (in_lab if options.lab else in_book)(page, chapter)
+        for chapter in chapters:
+            (in_lab if options.lab else in_book)(page, chapter)
 
 
 if __name__ == "__main__":

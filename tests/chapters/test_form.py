@@ -1,4 +1,4 @@
-"""Every chapter has the form that book/running.md describes. Nothing here runs a chapter."""
+"""Every chapter has the form that book/writing-chapters.md describes. No chapter runs here."""
 
 import ast
 import re

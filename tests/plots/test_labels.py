@@ -26,3 +26,10 @@ def test_a_long_name_is_wrapped_and_not_cut():
     stations = pd.DataFrame({"lon": [-89.7, -85], "lat": [39.8, 41], "name": name}, ["a", "b"])
     (text,) = plots.station_map(stations, labels=["a"]).axes[0].texts
     assert text.get_text().split() == name.split() and "\n" in text.get_text()
+
+
+def test_a_name_that_stands_apart_has_a_line_to_its_station():
+    stations = pd.DataFrame({"lon": [0.0] * 8 + [5], "lat": [50.0] * 8 + [54]}, list("abcdefghi"))
+    texts = plots.station_map(stations, labels=stations.index).axes[0].texts
+    assert {text.get_text() for text in texts if not text.arrow_patch} == set(stations.index)
+    assert any(text.arrow_patch for text in texts)

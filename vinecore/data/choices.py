@@ -14,7 +14,10 @@ EASTERN_US_TARGETS = "USW00094830", "USW00094961"  # Toledo and Baudette.
 
 GERMANY: dict[str, Any] = {
     # Chapters 1 to 8
-    "close_pair": ("01161", "07319"),
+    "heavy_tailed_station": "05839",  # Emden
+    "close_pair": ("01161", "07319"),  # Eichstätt and Donauwörth
+    "heavy_tailed_pair": ("02618", "05371"),  # Kleiner Inselsberg and Wasserkuppe
+    "ordinary_day": pd.Timestamp("2011-07-04"),
     # Chapters 9, 10, 12 and 14
     "frost_day": pd.Timestamp("2010-11-25"),
     # Chapter 11
@@ -24,7 +27,10 @@ GERMANY: dict[str, Any] = {
 
 EASTERN_US: dict[str, Any] = {
     # Chapters 1 to 8
-    "close_pair": ("USW00094728", "USW00094789"),
+    "heavy_tailed_station": "USW00093919",  # McComb
+    "close_pair": ("USW00094728", "USW00094789"),  # Central Park and Kennedy Airport
+    "heavy_tailed_pair": ("USW00053914", "USW00093987"),  # McKinney and Lufkin
+    "ordinary_day": pd.Timestamp("2023-05-11"),
     # Chapters 9, 10, 12 and 14
     "frost_day": pd.Timestamp("2023-03-19"),
     # Chapter 11

@@ -13,13 +13,16 @@ from scipy.special import ndtri
 from vinecore.copula.rvine import RVine
 from vinecore.copula.structure import Edge, members
 from vinecore.plots.labels import plain
-from vinecore.plots.style import BLUE, GREEN, LIGHT_GREY, VERMILION
+from vinecore.plots.style import BLUE, GREEN, GREY, LIGHT_GREY, VERMILION
 
 __all__ = ["copula_samples", "tau_against", "vine_trees"]
 
 
-def copula_samples(samples: Mapping[str, ArrayLike]) -> Figure:
-    """Scatter plots of copula data (days x 2) as normal scores, where the tails show."""
+def copula_samples(samples: Mapping[str, ArrayLike], *, band: float | None = None) -> Figure:
+    """Scatter plots of copula data (days x 2) as normal scores, where the tails show.
+
+    With ``band``, the days whose two scores differ by more than that are marked.
+    """
     columns = min(3, len(samples))
     rows = -(-len(samples) // columns)
     size = (2.4 * columns + 0.3, 2.45 * rows + 0.6)
@@ -27,12 +30,17 @@ def copula_samples(samples: Mapping[str, ArrayLike]) -> Figure:
         rows, columns, figsize=size, sharex=True, sharey=True, squeeze=False
     )
     for axes, (title, u) in zip(panels.flat, samples.items(), strict=False):
-        axes.scatter(*ndtri(np.asarray(u)).T, s=4, color=GREEN, alpha=0.5, linewidth=0)
+        z = ndtri(np.asarray(u))
+        axes.scatter(*z.T, s=4, color=GREEN, alpha=0.5, linewidth=0)
+        if band is not None:
+            axes.scatter(*z[abs(z[:, 0] - z[:, 1]) > band].T, s=16, c=VERMILION, marker="x", lw=1)
+            for offset in -band, band:
+                axes.axline((0, offset), slope=1, color=GREY, linewidth=0.7, linestyle="--")
         axes.set(title=plain(title), xlim=(-4.2, 4.2), ylim=(-4.2, 4.2), aspect=1)
     for axes in panels.flat[len(samples) :]:
         axes.remove()
     figure.supxlabel("Normal score of the first variable", size="medium")
-    figure.supylabel("Normal score of the second variable", size="medium")
+    figure.supylabel("Normal score\nof the second variable", size="medium", ma="center")
     return figure
 
 

@@ -76,7 +76,9 @@ def place_labels(
             if axes.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
                 taken.append(box.padded(point))
                 if gap > _GAPS[0]:
-                    line = axes.annotate("", place, offset, "data", "offset points", leader)
+                    line = axes.annotate(
+                        "", place, offset, textcoords="offset points", arrowprops=leader
+                    )
                     line.set(zorder=2.8, in_layout=False)
                 break
         else:

@@ -8,11 +8,13 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 from vinecore import scores
-from vinecore.plots.labels import plain
+from vinecore.plots.labels import place_labels, plain, station_names, with_unit
 from vinecore.plots.style import GREY, MODEL_COLOURS
 from vinecore.prediction import Prediction
 
 _MARKERS = "osD^v"
+# The easier stations lie too close together to be named.
+_NAMED_STATIONS = 6
 _PIT_AXIS = "PIT: predicted probability of less than the observation"
 
 
@@ -53,6 +55,25 @@ def pit_histograms(pits: Mapping[str, pd.DataFrame], *, bins: int = 20) -> Figur
         axes.set(title=plain(name), xlim=(0, 1))
     panels[0, 0].set_ylabel("Density")
     figure.supxlabel(_PIT_AXIS, fontsize="medium")
+    return figure
+
+
+def station_scores(crps: pd.DataFrame, stations: pd.DataFrame, *, unit: str) -> Figure:
+    """The mean CRPS at each station of two named models, the first against the second."""
+    figure, axes = pyplot.subplots(figsize=(5.2, 5))
+    first, second = crps.columns
+    points = crps[[second, first]].to_numpy()
+    margin = 0.12 * (np.ptp(points) or 1)
+    limits = points.min() - margin, points.max() + margin
+    axes.plot(limits, limits, color="black", linewidth=0.6, linestyle=":")
+    axes.scatter(*points.T, s=22, color=GREY, zorder=3)
+    axes.set(xlim=limits, xlabel=plain(with_unit(f"Mean CRPS of {second}", unit)), aspect=1)
+    axes.set(ylim=limits, ylabel=plain(with_unit(f"Mean CRPS of {first}", unit)))
+    for name, corner, side in (first, (0.98, 0.03), "right"), (second, (0.03, 0.95), "left"):
+        colour = MODEL_COLOURS.get(name, "black")
+        axes.text(*corner, plain(f"{name} better"), color=colour, ha=side, transform=axes.transAxes)
+    hardest = np.argsort(-points.sum(axis=1))[:_NAMED_STATIONS]
+    place_labels(axes, points[hardest], station_names(stations)[crps.index[hardest]], avoid=points)
     return figure
 
 
