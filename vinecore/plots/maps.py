@@ -192,7 +192,7 @@ def field_maps(
             hatch = axes.contourf(
                 *_mesh(axes, outside > 0), [0.5, 2], colors="none", hatches=["////"]
             )
-            hatch.set(hatchcolor=GREY, hatch_linewidth=0.4, zorder=1.5)
+            hatch.set(edgecolor=GREY, linewidth=0, hatch_linewidth=0.4, zorder=1.5)
         if stations is not None:
             axes.scatter(*_xy(axes, stations).T, s=7, c="black", ec="white", lw=0.4, zorder=3)
         bar = axes.inset_axes((0.05, 1.03, 0.9, 0.04))
