@@ -8,7 +8,7 @@ import warnings
 from tests.benchmarks.measure import hardware
 from vinecore import VinecoreWarning
 
-PARTS = ("kernels", "models", "scale", "sites", "maps", "members", "records", "reading")
+PARTS = ("kernels", "models", "scale", "sites", "maps", "grids", "members", "records", "reading")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

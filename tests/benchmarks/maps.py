@@ -1,25 +1,23 @@
-"""Grids: speed beside GSTools and PyKrige, and the memory that a whole country takes."""
+"""LocalVine's maps beside PyKrige's, from records with and without gaps."""
 
-import tempfile
-from pathlib import Path
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyproj
 import xarray as xr
 
 import vinecore as vc
+from tests import simulated
 from tests.benchmarks import networks
 from tests.benchmarks.measure import measure
-from tests.benchmarks.models import largest
 from tests.benchmarks.tables import print_table
 
-THREADS = 2
-# Rows and columns of the grid, and days.
-ONE_DAY, ONE_YEAR = ((250, 400), 1), ((100, 100), 365)
-# The peers start afresh each day, and the paper's vine at each cell, so a part gives their rate.
-PEER_DAYS, SIMULATED_CELLS = 40, (5, 8)
-PLAIN, DEFAULT = "LocalVine(sites=False)", "LocalVine()"
-LEAST_RATIOS, MOST_FOR_SITES = {ONE_DAY: 1, ONE_YEAR: 25}, 1.5
+THREADS, SECONDS = 2, 2.0
+PLACES, QUANTILES = 100_000, (0.025, 0.975)
+# A peer starts afresh each day, so some of the days give its rate.
+PEER_DAYS = 30
 
 
 def terrain(stations, rows, columns):
@@ -38,19 +36,51 @@ def training():
     return first_year(networks.for_timing().folds[0][0])
 
 
-def with_gstools(at, to, drift_at, drift_to, model):
-    import gstools
+def with_gaps():
+    return simulated.with_gaps(training(), 0.05)
 
-    covariance = gstools.Exponential(
-        dim=2, var=model.partial_sill, len_scale=model.range_km, nugget=model.nugget
-    )
 
-    def krige(day):
-        seen = ~np.isnan(day)
-        system = gstools.Krige(covariance, at[:, seen], day[seen], ext_drift=drift_at[:, seen])
-        return system(to, ext_drift=drift_to, return_var=True)
+def with_many_gaps():
+    return simulated.with_gaps(training(), 0.3)
 
-    return krige
+
+def northwest():
+    network = networks.read("us-northwest-2015-2017/tmax")
+    return vc.Network(network.stations, network.observations.iloc[-365:])
+
+
+def small_grid(stations):
+    return terrain(stations, 100, 100)
+
+
+def large_grid(stations):
+    return terrain(stations, 250, 400)
+
+
+def scattered(stations):
+    box = stations[["lon", "lat", "elevation"]]
+    places = np.random.default_rng(0).uniform(box.min(), box.max(), (PLACES, 3))
+    return pd.DataFrame(places, columns=box.columns)
+
+
+class Work(NamedTuple):
+    """Functions for the network and for the grid or table of targets, and the days to predict."""
+
+    network: Callable
+    targets: Callable
+    days: int
+
+
+ONE_YEAR, ONE_DAY = Work(training, small_grid, 365), Work(training, large_grid, 1)
+# Each with the ratio to PyKrige that it must reach.
+REQUIRED = {
+    "A year, 10,000 cells: north-western US": (Work(northwest, small_grid, 365), 20),
+    "A year, 10,000 cells: complete record": (ONE_YEAR, 40),
+    "The same, 5% removed at random": (Work(with_gaps, small_grid, 365), 20),
+    "The same, 30% removed at random": (Work(with_many_gaps, small_grid, 365), 10),
+    "One day, 100,000 cells": (ONE_DAY, 1),
+    "One day, 100,000 scattered places": (Work(training, scattered, 1), 1),
+}
 
 
 def with_pykrige(at, to, drift_at, drift_to, model):
@@ -73,93 +103,63 @@ def with_pykrige(at, to, drift_at, drift_to, model):
     return krige
 
 
-def peer(set_up, shape, days):
+def peer(set_up, work):
     """Krige day by day, with the drift and covariance of a fitted ``Kriging``."""
-    model = vc.Kriging().fit(training())
+    model = vc.Kriging().fit(work.network())
     stations, values = model.network.stations, model.network.observations
-    grid = terrain(stations, *shape)
-    tables = stations, grid.to_dataframe("elevation").reset_index()
+    targets = work.targets(stations)
+    if isinstance(targets, xr.DataArray):
+        targets = targets.to_dataframe("elevation").reset_index()
     centre = {"lon_0": stations["lon"].mean(), "lat_0": stations["lat"].mean()}
     plane = pyproj.Proj(proj="aeqd", R=6371, preserve_units=True, **centre)
     krige = set_up(
-        *(np.array(plane(table["lon"], table["lat"])) for table in tables),
-        *(table[["lon", "lat", "elevation"]].to_numpy().T for table in tables),
+        *(np.array(plane(table["lon"], table["lat"])) for table in (stations, targets)),
+        *(table[["lon", "lat", "elevation"]].to_numpy().T for table in (stations, targets)),
         model,
     )
-    maps = values.to_numpy()[: min(days, PEER_DAYS)]
-    expected = model.predict_grid(grid, dates=values.index[0])["mean"].values.ravel()
+    maps = values.to_numpy()[: work.days : max(1, work.days // PEER_DAYS)]
+    expected = model.predict(targets, dates=values.index[0]).mean().to_numpy()[0]
     # They work on a plane and we on the sphere, so the maps are close, not equal.
-    assert np.abs(krige(maps[0])[0] - expected).max() < 0.3, "the peer solves another problem"
+    assert np.abs(krige(maps[0])[0] - expected).mean() < 0.03, "the peer solves another problem"
     return lambda: sum(krige(day)[0].size for day in maps)
 
 
-def ours(model, shape, days):
-    model.fit(training())
-    shape = SIMULATED_CELLS if isinstance(model, vc.SpatialVine) else shape
-    grid, dates = terrain(model.network.stations, *shape), model.network.observations.index[:days]
-    return lambda: model.predict_grid(grid, dates=dates, seed=0)["mean"].size
+def ours(model, work):
+    """The mean and two quantiles."""
+    network = model.fit(work.network()).network
+    targets, dates = work.targets(network.stations), network.observations.index[: work.days]
+
+    def on_grid():
+        return model.predict_grid(targets, dates=dates, quantiles=QUANTILES, seed=0)["mean"].size
+
+    def at_places():
+        prediction = model.predict(targets, dates=dates)
+        for level in QUANTILES:
+            prediction.quantile(level)
+        return prediction.mean().size
+
+    return on_grid if isinstance(targets, xr.DataArray) else at_places
 
 
-def speed():
-    jobs = {
-        "GSTools": (peer, with_gstools),
-        "PyKrige": (peer, with_pykrige),
-        PLAIN: (ours, vc.LocalVine(sites=False)),
-        DEFAULT: (ours, vc.LocalVine()),
-        "Kriging()": (ours, vc.Kriging()),
-    }
-    # The paper's models run through all days for any one of them.
-    yearly = {repr(model): (ours, model) for model in (vc.SpatialGaussian(), vc.SpatialVine())}
-    cells, missed = {name: [name] for name in jobs | yearly}, []
-    for name in yearly:
-        cells[name] += ["", ""]
-    for work, least in LEAST_RATIOS.items():
-        rates = {}
-        for name, job in (jobs | yearly if work == ONE_YEAR else jobs).items():
-            run = measure(*job, *work, threads=THREADS)
-            rates[name] = run.result / run.seconds
-        faster_peer = max(rates["GSTools"], rates["PyKrige"])
-        for name, rate in rates.items():
-            cells[name] += [f"{rate / 1e6:.3g}", f"{rate / faster_peer:.3g}"]
-        missed += [f"speed of {work[1]} days' maps"] * (rates[PLAIN] < least * faster_peer)
-        slow = rates[PLAIN] > MOST_FOR_SITES * rates[DEFAULT]
-        missed += [f"cost of sites in {work[1]} days' maps"] * slow
-    head = ["Method", "One day, 100,000 cells", "Ratio", "A year, 10,000 cells", "Ratio"]
-    title = (
-        f"Million cell-days a second from {len(training().stations)} stations, and the ratio to "
-        f"the faster peer; {PLAIN} must reach {' and '.join(map(str, LEAST_RATIOS.values()))}"
-    )
-    print_table(title, head, list(cells.values()))
-    return missed
-
-
-def write(model, rows, columns):
-    def job():
-        with tempfile.TemporaryDirectory() as folder:
-            path, grid = Path(folder) / "maps.nc", terrain(model.network.stations, rows, columns)
-            vc.write_grid(model.predict_grid(grid.chunk()), path)
-            with xr.open_dataset(path) as written:
-                assert written["quantile"].isel(time=-1).notnull().all()
-            return path.stat().st_size
-
-    return job
-
-
-def scale():
-    model = vc.LocalVine().fit(first_year(largest()))
-    small, large = runs = [
-        measure(write, model, *shape, threads=THREADS) for shape in ((175, 200), (700, 500))
-    ]
-    rows = [
-        [cells, f"{run.seconds:.3g}", f"{run.megabytes:.0f}", f"{run.result / 2**20:,.0f}"]
-        for cells, run in zip(("35,000", "350,000"), runs, strict=True)
-    ]
-    head = ["Cells", "Seconds", "Memory (MB)", "File (MB)"]
-    stations = len(model.network.stations)
-    print_table(f"LocalVine, a year from {stations} stations with gaps, to NetCDF", head, rows)
-    missed = ["memory on grids"] * (large.megabytes > 2000)
-    return missed + ["linear growth on grids"] * (large.seconds > 11 * small.seconds)
+def rate(*job):
+    """Millions of places times days a second."""
+    run = measure(*job, threads=THREADS, budget=SECONDS)
+    return run.result / run.seconds / 1e6
 
 
 def main():
-    return [*speed(), *scale()]
+    rows, missed = [], []
+    for name, (work, least) in REQUIRED.items():
+        try:
+            values = work.network().observations
+        except networks.Unavailable:
+            continue
+        theirs, own = rate(peer, with_pykrige, work), rate(ours, vc.LocalVine(), work)
+        gaps = values.iloc[: work.days].isna().to_numpy().mean()
+        rates = [f"{figure:.3g}" for figure in (theirs, own, own / theirs)]
+        rows.append([name, values.shape[1], f"{gaps:.0%}", *rates, least])
+        if own < least * theirs:
+            missed.append(name)
+    head = ["Work", "Stations", "Gaps", "PyKrige", "`LocalVine()`", "Ratio", "Must reach"]
+    print_table("Million values a second", head, rows)
+    return missed

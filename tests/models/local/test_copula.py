@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -32,7 +30,7 @@ def test_the_closed_form_equals_the_vine_tree_by_tree(family, monkeypatch):
 def test_other_families_give_the_conditional_quantiles_of_the_peers_vine(first):
     (_, near, points), dependence = parts(fitted(0)), Dependence(first, "gumbel", 5.0)
     vines = next(all_vines(near, points[:1], trees=3))
-    vines = replace(vines, values=vines.values.clip(-2, 2))
+    vines = vines._replace(values=vines.values.clip(-2, 2))
     edges = [
         vc.Edge(other, tree, tuple(range(tree)), from_spec(dependence.specs(tree, partial)))
         for tree in range(3)

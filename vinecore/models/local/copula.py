@@ -125,6 +125,17 @@ class Trial:
     stations: Integers
 
 
+def _joined(trials: list[Trial]) -> list[Trial]:
+    """One trial for each size of vine, because a call costs more than a few vines do."""
+    joined = []
+    for size in sorted({trial.vines.trees for trial in trials}):
+        alike = [trial for trial in trials if trial.vines.trees == size]
+        vines = Vines(*map(np.concatenate, zip(*(trial.vines for trial in alike), strict=True)))
+        residuals = np.concatenate([trial.residuals for trial in alike])
+        joined.append(Trial(vines, residuals, np.concatenate([trial.stations for trial in alike])))
+    return joined
+
+
 def _log_densities(dependence: Dependence, trials: list[Trial]) -> Floats:
     """Of each left-out residual, with the vine's median and widths at their best common scale."""
     parts = []
@@ -144,6 +155,7 @@ def select(
 
     Each family is tried in all trees, then in the first tree above the best of those.
     """
+    trials = _joined(trials)
     tried: dict[Dependence, Floats] = {}
 
     def score(candidate: Dependence) -> float:

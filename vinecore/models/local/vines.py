@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +15,7 @@ _ROW_DAYS = 64
 _BATCH_VINES = 256
 
 
-@dataclass(frozen=True)
-class Vines:
+class Vines(NamedTuple):
     """C-vines of one size, each with the days on which it holds. The target is the last variable.
 
     Attributes
@@ -41,6 +39,10 @@ class Vines:
     partials: Floats
     values: Floats
     deviations: Floats
+
+    @property
+    def trees(self) -> int:
+        return self.neighbours.shape[1]
 
 
 class _Row(NamedTuple):
