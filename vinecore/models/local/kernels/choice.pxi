@@ -49,9 +49,9 @@ cdef void copy_coordinates(Candidates* candidates, const Places* places) noexcep
 
 cdef void compute_covariances(
     const Candidates* candidates, const double* sills, const Places* origins, Py_ssize_t origin,
-    double* lane,
+    double* out,
 ) noexcept nogil:
-    """Write the candidates' covariances with one of ``origins`` into a lane of as many Vectors."""
+    """The candidates' covariances with one of ``origins``."""
     cdef double rough[MOST_CANDIDATES]
     cdef double smooth[MOST_CANDIDATES]
     cdef double rough_sill = sills[0], smooth_sill = sills[1]
@@ -61,23 +61,18 @@ cdef void compute_covariances(
     squared_distances(origins.rough + origin * size, rough_axes, size, MOST_CANDIDATES, rough)
     squared_distances(origins.smooth + origin * size, smooth_axes, size, MOST_CANDIDATES, smooth)
     for i in range(MOST_CANDIDATES):
-        rough[i] = covariance_at(rough[i], smooth[i], rough_sill, smooth_sill)
-    for i in range(MOST_CANDIDATES):
-        lane[i * WIDTH] = rough[i]
+        out[i] = covariance_at(rough[i], smooth[i], rough_sill, smooth_sill)
 
 
-cdef inline void station_covariances(
-    const Candidates* candidates, const Stations* stations, Py_ssize_t station, double* lane
-) noexcept nogil:
-    """The same for a station, from the matrix if there is one."""
-    cdef const double* row
-    cdef Py_ssize_t i
-    if stations.matrix == NULL:
-        compute_covariances(candidates, stations.sills, &stations.places, station, lane)
-    else:
-        row = stations.matrix + station * stations.places.count
-        for i in range(MOST_CANDIDATES):
-            lane[i * WIDTH] = row[candidates.stations[i]]
+cdef inline Vector gathered(const double** rows, const Py_ssize_t* positions) noexcept nogil:
+    """For each lane, one entry of its own row."""
+    cdef double entries[WIDTH]
+    cdef Vector result
+    cdef Py_ssize_t lane
+    for lane in range(WIDTH):
+        entries[lane] = rows[lane][positions[lane]]
+    memcpy(&result, entries, sizeof(Vector))
+    return result
 
 
 cdef inline Vector gain(Vector cross, Vector variance, Py_ssize_t candidate) noexcept nogil:
@@ -99,22 +94,29 @@ cdef void choose(
     cdef Vector columns[MOST_NEIGHBOURS][MOST_CANDIDATES]
     cdef Vector variances[MOST_CANDIDATES]
     cdef Vector cross[MOST_CANDIDATES]
-    # The row of L of the latest root.
+    # The latest root's row of L. Its covariances with the candidates are at ``positions`` in
+    # ``rows``, which lie in the stations' matrix or else in ``computed``.
     cdef Vector root_row[MOST_NEIGHBOURS]
+    cdef const double* rows[WIDTH]
+    cdef Py_ssize_t positions[MOST_CANDIDATES][WIDTH]
+    cdef double computed[WIDTH][MOST_CANDIDATES]
     cdef Vector sums[HELD]
     cdef Vector best = for_all(0), reciprocal, loading, entry
     cdef Py_ssize_t lane, tree, earlier, root, block, i, j
+    cdef const Vector* column
     cdef const Candidates* own
     cdef Vine* vine
 
     for lane in range(WIDTH):
         own, vine = &candidates[lane], &vines[lane]
         vine.size, vine.variance = min(own.count, MOST_NEIGHBOURS), target_variance
-        compute_covariances(own, stations.sills, targets, own.target, numbers(cross) + lane)
+        compute_covariances(own, stations.sills, targets, own.target, computed[lane])
         for i in range(MOST_CANDIDATES):
-            numbers(&variances[i])[lane] = (
-                stations.variances[own.stations[i]] if i < own.count else INFINITY
-            )
+            numbers(&cross[i])[lane] = computed[lane][i]
+            numbers(&variances[i])[lane] = stations.variances[own.stations[i]]
+            positions[i][lane] = i if stations.matrix == NULL else own.stations[i]
+        for i in range(own.count, MOST_CANDIDATES):
+            numbers(&variances[i])[lane] = INFINITY
     for i in range(MOST_CANDIDATES):
         best = greater(best, gain(cross[i], variances[i], i))
 
@@ -135,19 +137,23 @@ cdef void choose(
         if tree == MOST_NEIGHBOURS - 1:
             break
         for lane in range(WIDTH):
-            station_covariances(
-                &candidates[lane], stations, vines[lane].stations[tree],
-                numbers(columns[tree]) + lane,
-            )
+            own, root = &candidates[lane], vines[lane].stations[tree]
+            if stations.matrix == NULL:
+                compute_covariances(own, stations.sills, &stations.places, root, computed[lane])
+                rows[lane] = computed[lane]
+            else:
+                rows[lane] = stations.matrix + root * stations.places.count
 
         # L[i, tree] = (K[i, root] - sum over earlier trees of L[i, .] L[root, .]) / L[root, tree]
         best = for_all(0)
         for block in range(MOST_CANDIDATES // HELD):
             for j in range(HELD):
-                sums[j] = columns[tree][block * HELD + j]
+                sums[j] = gathered(rows, positions[block * HELD + j])
+            column = &columns[0][block * HELD]
             for earlier in range(tree):
                 for j in range(HELD):
-                    sums[j] -= root_row[earlier] * columns[earlier][block * HELD + j]
+                    sums[j] -= root_row[earlier] * column[j]
+                column += MOST_CANDIDATES
             for j in range(HELD):
                 i = block * HELD + j
                 entry = columns[tree][i] = sums[j] * reciprocal

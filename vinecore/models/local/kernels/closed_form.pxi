@@ -41,16 +41,17 @@ cdef void invert(const Vine* vine, double[MOST_NEIGHBOURS]* precision) noexcept 
 cdef void condition_one_day(
     const Vine* vine, const double* residuals, Py_ssize_t stride, double* mean, double* quadratic
 ) noexcept nogil:
-    cdef double whitened[MOST_NEIGHBOURS]
-    cdef double value, total = 0, squares = 0
-    cdef Py_ssize_t tree, earlier
+    cdef double rests[MOST_NEIGHBOURS]
+    cdef double whitened, total = 0, squares = 0
+    cdef Py_ssize_t tree, later
     for tree in range(MOST_NEIGHBOURS):
-        value = residuals[vine.stations[tree] * stride]
-        for earlier in range(tree):
-            value -= vine.factor[tree][earlier] * whitened[earlier]
-        value = whitened[tree] = value * vine.factor[tree][tree]
-        total += vine.loadings[tree] * value
-        squares += value * value
+        rests[tree] = residuals[vine.stations[tree] * stride]
+    for tree in range(MOST_NEIGHBOURS):
+        whitened = rests[tree] * vine.factor[tree][tree]
+        total += vine.loadings[tree] * whitened
+        squares += whitened * whitened
+        for later in range(tree + 1, MOST_NEIGHBOURS):
+            rests[later] -= vine.factor[later][tree] * whitened
     mean[0], quadratic[0] = total, squares
 
 
