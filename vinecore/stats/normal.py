@@ -134,11 +134,6 @@ class Gaps:
         for stack in self._stacks:
             yield stack, *_block_inverses(precision, stack.absent)
 
-    def covariances(self, precision: Floats) -> Iterator[tuple[Integers, Integers, Floats]]:
-        """``stacks``, a pattern at a time."""
-        for days, absent in self.groups:
-            yield days[None], absent[None], inverse(precision[np.ix_(absent, absent)])[0][None]
-
     def complete(self, values: Floats, precision: Floats, terms: Floats | None = None) -> Completed:
         """Condition a field with mean zero on each day's stations."""
         # For the missing stations M and S = Q[M, M]^-1: their mean is -S (Q y)[M] with y = 0 in the

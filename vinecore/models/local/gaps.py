@@ -11,6 +11,7 @@ import pandas as pd
 
 from vinecore._types import Booleans, Floats, Integers
 from vinecore.models.local.field import Field
+from vinecore.stats._stacks import subtract_products
 from vinecore.stats.normal import Gaps, inverse
 
 # Imputing takes the inverse of the open stations' covariance (8 MB for this many), and keeps the
@@ -88,15 +89,15 @@ def impute(
         # means are -S (Q z)[M] with z = 0 in the gaps, and leave the terms S (Q X)[M] unmatched.
         stations = np.flatnonzero(is_open[era[0]])
         precision, table = inverse(field[stations].matrix())[0], np.ix_(era, stations)
-        weighted = filled[table] @ precision
-        weighted_terms = precision @ field.points.terms[stations]
-        for days, absent, covariances in Gaps(residuals[table]).covariances(precision):
-            means = -weighted[days[:, :, None], absent[:, None]] @ covariances
-            filled[era[days][:, :, None], stations[absent][:, None]] = means
+        values = filled[table]
+        weighted, weighted_terms = values @ precision, precision @ field.points.terms[stations]
+        for (days, patterns, absent), covariances, _ in Gaps(residuals[table]).stacks(precision):
+            subtract_products(days, patterns, absent, covariances, weighted, values)
             errors = np.concatenate([covariances @ weighted_terms[absent], covariances], axis=2)
-            offsets[era[days]] = length + errors[0].size * np.arange(len(errors))[:, None]
+            offsets[era[days]] = length + errors[0].size * patterns
             blocks.append(errors.ravel())
             length += errors.size
+        filled[table] = values
 
     # The numbers of a day that is not imputed are never used, but must not overflow.
     numbers = np.where(gaps, np.minimum(gaps.cumsum(axis=1) - 1, MOST_GAPS), REPORTED)
