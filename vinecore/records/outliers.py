@@ -7,6 +7,7 @@ A value's score is its error over the scale s of its predictive distribution,
 D is the neighbours' squared Mahalanobis distance, which is 1 on an average day.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +15,13 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from vinecore._types import Booleans, Floats
+from vinecore.network import Network
 from vinecore.records.expectation import Expectation
+from vinecore.records.gross import Screen
 from vinecore.records.scale import ScaleRegression
 
 # An outlier's score is above this. It leaves under one real value in a thousand flagged.
-_LIMIT = 4.1
+_LIMIT = 4.2
 # Beyond this D a front is passing, and may have reached the station before any neighbour.
 _FRONT = 2.0
 # The floor, as a share of the network's median scale. Without it, a few tenths of a degree would
@@ -26,7 +29,8 @@ _FRONT = 2.0
 _FLOOR = 0.5
 # A bad value enters the regressions of about so many neighbours with a weight that matters.
 _NEAR = 12
-_ROUNDS = 2
+# The quick screen names the suspects, at this share of its usual limit.
+_SUSPECT = 0.4
 
 
 class Outliers(NamedTuple):
@@ -40,27 +44,25 @@ class Outliers(NamedTuple):
 def find_outliers(
     values: Floats, gross: Booleans, stations: pd.DataFrame, days: pd.DatetimeIndex
 ) -> Outliers:
-    """Judge every value. ``gross`` are those already under suspicion.
+    """Judge every value. The ``gross`` errors are left out of all that is fitted.
 
-    A bad value makes its neighbours, and the days beside it, look bad too. So each round sets
-    aside only those that are worse than all around them, and then judges every value anew.
+    A bad value makes its neighbours, and the days beside it, look bad too. So the suspects inform
+    no expectation, and any other value counts only if it is worse than all around it.
     """
-    suspects = gross
-    for _ in range(_ROUNDS):
-        aside = suspects
-        expectation = Expectation.of(np.where(aside, np.nan, values), stations, days)
-        errors, sd = values - expectation.mean, expectation.sd
-        covariates, trusted = expectation.covariates(values), ~np.isnan(values) & ~aside
-        scaling = ScaleRegression.of((errors / sd)[trusted], covariates[trusted])
-        scale = sd * scaling.factor(covariates)
-        widened = scale * np.sqrt(np.maximum(1, expectation.mahalanobis / _FRONT))
-        floor = _FLOOR * np.median(scale[trusted])
-        scores = np.abs(np.nan_to_num(errors)) / np.hypot(widened, floor)
-        worst = _worst_around(np.where(aside, 0, scores), expectation)
-        suspects = (scores > _LIMIT) & (aside | worst)
-        if np.array_equal(suspects, aside):
-            break
-    return Outliers(suspects, expectation.mean, scale * stdtrit(scaling.nu, 0.975))
+    network = Network(stations, pd.DataFrame(values, days, stations.index))
+    suspects = gross | replace(Screen.of(network), tolerance=_SUSPECT)(network).to_numpy()
+    expectation = Expectation.of(np.where(suspects, np.nan, values), stations, days)
+
+    errors, sd = values - expectation.mean, expectation.sd
+    covariates, usable = expectation.covariates(values), ~np.isnan(values) & ~gross
+    scaling = ScaleRegression.of((errors / sd)[usable], covariates[usable])
+    scale = sd * scaling.factor(covariates)
+    widened = scale * np.sqrt(np.maximum(1, expectation.mahalanobis / _FRONT))
+    scores = np.abs(np.nan_to_num(errors)) / np.hypot(widened, _FLOOR * np.median(scale[usable]))
+
+    worst = _worst_around(np.where(suspects, 0, scores), expectation)
+    flags = (scores > _LIMIT) & (suspects | worst)
+    return Outliers(flags, expectation.mean, scale * stdtrit(scaling.nu, 0.975))
 
 
 def _worst_around(scores: Floats, expectation: Expectation) -> Booleans:
