@@ -9,13 +9,16 @@
 # %% [markdown]
 # # Your own data
 #
-# You have a download from a weather service, and a place where nobody measures. This chapter goes
-# from those files to a prediction, and to an estimate of how far to trust it. None of it needs the
-# theory of the earlier chapters.
+# You have downloaded some files from a weather service, and you want to know the weather at a place
+# where nobody measures it. This chapter goes from such files to a prediction, and to an estimate of
+# how far you can trust it. The hardest step is often the first, because every service lays out its
+# files in its own way. So we begin with a file that cannot be read at the first attempt, and we put
+# it right. You need none of the theory of the earlier chapters.
 
 # %%
 import contextlib
 import tempfile
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -29,119 +32,170 @@ scratch = tempfile.TemporaryDirectory()
 folder = Path(scratch.name)
 
 # %% [markdown]
-# ## Files as they are served
+# ## A download with three surprises
 #
-# NOAA's archive GHCN-Daily covers the world. It serves one list of all stations, and one `.dly`
-# file for each. The book runs offline, so we *make* such a download: the folded cell
-# writes up to a year of the training stations in that layout. It also adds two things that real
-# files have. One is a second variable, here without values. The other is a wrong value, flagged as
-# NOAA's quality control would.
+# The book runs without the internet, so the folded cell below makes a download for us. It writes
+# the last year of the training stations in the style of a national weather service. It also adds a
+# second series, which we made up by subtracting 6 from every value. That series stands in for the
+# daily minima that such a file often holds as well.
 
 # %% tags=["hide-input"]
-# Stand-in for a download from https://www.ncei.noaa.gov/pub/data/ghcn/daily/
-tenths = (10 * study.train.observations.iloc[-365:]).round().dropna(how="all")
-tenths = tenths.dropna(axis=1, how="all")
-sites = study.train.stations.loc[tenths.columns].fillna({"elevation": -999.9})
-if study.name != "eastern-us":
-    sites.index = tenths.columns = [f"XX{number:09}" for number in range(len(sites))]
-spoilt = tenths.iloc[0].first_valid_index()
+# Write stations.csv and download.csv into a temporary folder
+truth = study.train.observations.iloc[-365:].round(1).dropna(how="all").dropna(axis=1, how="all")
+truth.iloc[1, 0] = np.nan
+sites = study.train.stations.loc[truth.columns, ["lon", "lat", "elevation"]]
+sites.round(4).to_csv(folder / "stations.csv")
 
-line = "{0.Index} {0.lat:8.4f} {0.lon:9.4f} {0.elevation:6.1f}\n".format
-(folder / "ghcnd-stations.txt").write_text("".join(map(line, sites.itertuples())))
-fields = tenths.map(lambda value: f"{value:5.0f}  7", na_action="ignore").astype(object)
-fields.loc[tenths.index[0], spoilt] = "  999 X7"
-(folder / "daily").mkdir()
-for station, days in fields.items():
-    months = []
-    for month, part in days.dropna().groupby(lambda day: f"{day:%Y%m}"):
-        part = part.set_axis(part.index.day).reindex(range(1, 32), fill_value="-9999   ")
-        months += [f"{station}{month}TAVG{''.join(part)}", f"{station}{month}PRCP{'-9999   ' * 31}"]
-    (folder / "daily" / f"{station}.dly").write_text("\n".join(months) + "\n")
+means = truth.rename_axis(index="Date", columns="Station").melt(ignore_index=False).reset_index()
+cells = pd.concat([means.assign(Series="MEAN"), means.assign(Series="MIN", value=means.value - 6)])
+cells["Value"] = [f"{value:.1f}".replace(".", ",").replace("nan", "n.v.") for value in cells.value]
+text = cells[["Station", "Date", "Series", "Value"]].to_csv(
+    sep=";", index=False, date_format="%y.%m.%d", lineterminator="\n"
+)
+_ = (folder / "download.csv").write_text(f"Daily climate report\n\n{text}", encoding="utf-8")
 
 # %% [markdown]
-# The list of stations, and the file of one station, begin like this:
-
-# %% tags=["remove-input", "nbval-ignore-output"]
-# The first lines of two files
-for path in folder / "ghcnd-stations.txt", folder / "daily" / f"{spoilt}.dly":
-    book.verbatim("\n".join(row[:69] for row in path.read_text().splitlines()[:3]))
-
-# %% [markdown]
-# There is no header. The list has an id, the latitude, the longitude and the elevation. In the
-# `.dly` file a line is a month. It starts with the id, the year and month, and the variable. Then
-# each day takes eight characters: five for the value in *tenths* of a degree, and three flags. The
-# second flag is blank unless the value failed a check. We can decode a month by hand:
-
-# %% tags=["nbval-ignore-output"]
-first_line = (folder / "daily" / f"{spoilt}.dly").read_text().splitlines()[0]
-day_fields = [first_line[start : start + 8] for start in range(21, 269, 8)]
-by_hand = pd.Series([int(field[:5]) for field in day_fields], index=range(1, 32))
-failed = np.array([field[6] != " " for field in day_fields])
-by_hand = by_hand.mask(failed | (by_hand == -9999)) / 10
-by_hand.head(6).rename_axis("day")
-
-# %% [markdown]
-# Table: The days that are shown above, in {eval}`study.unit`. A dash is a gap: −9999, or a flag.
-
-# %% [markdown]
-# ## Read them
-#
-# `read_network` knows these rules, and those of [other layouts](../book/input-formats.md). It takes
-# the stations first and then the observations: a file, a folder, or a pattern such as `"*.dly"`.
-# With your own files, start here. Try it without options first.
-
-# %%
-refusal = "There was no error."
-try:
-    vc.read_network(folder / "ghcnd-stations.txt", folder / "daily")
-except ValueError as error:
-    refusal = str(error)
+# There are two files. One lists the stations with their coordinates, and the other holds the
+# observations. They begin like this:
 
 # %% tags=["remove-input"]
-# The message, without the name of the temporary folder
-book.verbatim(refusal.replace(str(folder / "daily"), "daily"))
+# The first lines of the two files
+for name, count in ("stations.csv", 3), ("download.csv", 6):
+    book.verbatim("\n".join((folder / name).read_text("utf-8").splitlines()[:count]))
 
 # %% [markdown]
-# A reader that guesses will sometimes be wrong, and you would never know. So where files leave
-# something open, this one stops and names the option that settles it. We follow its advice.
+# ## Ask what the reader understands
+#
+# Before you read new files, pass them to `inspect_files`. It takes the table of stations first, and
+# then the observations, which may be one file or a whole folder. It works even when the files
+# cannot be read yet, and it returns a text that you can print.
 
 # %%
 with contextlib.chdir(folder):
-    network = vc.read_network("ghcnd-stations.txt", "daily", variable="TAVG")
+    first_look = vc.inspect_files("stations.csv", "download.csv")
+
+# %% tags=["remove-input"]
+# The text
+book.verbatim(first_look)
+
+# %% [markdown]
+# The reader has skipped the title, split the lines at the semicolons, and given a role to each
+# column. Everything that it had to guess is marked as a guess, together with the option that would
+# change it. Here all the guesses are right. But the last lines say that the files cannot be read
+# yet, and why.
+#
+# ## Put it right, one option at a time
+#
+# **The first surprise is the date.** In a date with three parts of two digits each, any part could
+# be the year. A wrong guess would move every value to another day, and nobody would notice, so the
+# reader does not guess. Instead it tries the possible forms, and suggests the one under which the
+# rows are consecutive days. It also tells you the period that results. That is the period of our
+# download, so we follow the advice.
+#
+# `read_network` takes the same arguments as `inspect_files`. The small function below calls it, and
+# returns the error message if there is one.
+
+
+# %%
+def attempt(**options):
+    try:
+        with contextlib.chdir(folder):
+            return vc.read_network("stations.csv", "download.csv", **options)
+    except ValueError as error:
+        return str(error)
+
+
+second = attempt(date_format="%y.%m.%d")
+
+# %% tags=["remove-input"]
+# The message
+book.verbatim(textwrap.fill(str(second), 88))
+
+# %% [markdown]
+# **The second surprise is a word among the numbers.** Only you can know what it means, so the
+# message offers both possibilities. In a file of rain, such a mark often stands for a trace, which
+# should be read as 0. Here it means "no value", which is a gap.
+
+# %%
+third = attempt(date_format="%y.%m.%d", missing=["n.v."])
+
+# %% tags=["remove-input"]
+# The message
+book.verbatim(textwrap.fill(str(third), 88))
+
+# %% [markdown]
+# **The third surprise lies further down in the file.** Every station has two rows for each day, and
+# the column `Series` tells them apart. This is the most dangerous of the three, as we shall see in
+# a moment. We keep only the rows of the means.
+
+# %%
+network = attempt(date_format="%y.%m.%d", missing=["n.v."], where={"Series": "MEAN"})
+
+# %% [markdown]
+# This time the files are read. The network has {eval}`len(network.stations)` stations and
+# {eval}`len(network.observations)` days.
+#
+# ## The same steps by hand
+#
+# Each guess and each option corresponds to something that you would have to tell pandas, if you
+# read the file yourself.
+
+# %%
+rows = pd.read_csv(
+    folder / "download.csv", skiprows=2, sep=";", decimal=",", na_values="n.v.", converters={0: str}
+)
+rows["Date"] = pd.to_datetime(rows["Date"], format="%y.%m.%d")
+by_hand = rows[rows["Series"] == "MEAN"].pivot(index="Date", columns="Station", values="Value")
+
+# %% [markdown]
+# The table `by_hand` has the same values as the network. Now suppose that we had overlooked the
+# column `Series`. The function `pivot_table` silently averages the rows that share a station and a
+# day.
+
+# %%
+careless = rows.pivot_table(index="Date", columns="Station", values="Value")
+bias = (careless - by_hand).mean(axis=None)
 
 # %% tags=["test"]
-expected = (tenths / 10).mask(fields == "  999 X7").asfreq("D")[network.stations.index]
-np.testing.assert_array_equal(network.observations, expected)
-np.testing.assert_allclose(
-    network.stations[["lon", "lat"]], sites.loc[expected.columns, ["lon", "lat"]], atol=1e-4
-)
-first_month = network.observations.loc[f"{tenths.index[0]:%Y-%m}", spoilt].dropna()
-assert dict(zip(first_month.index.day, first_month, strict=True)) == by_hand.dropna().to_dict()
-assert failed.sum() == 1
-
-# %% [markdown]
-# It found {eval}`len(network.stations)` stations and {eval}`len(network.observations)` days, with
-# {eval}`network.observations.isna().sum().sum()` of the {eval}`network.observations.size` values
-# missing. Tenths have become degrees, and the note counts the flagged value, which is now a gap.
-#
-# Some faults look like good data, such as a longitude that lost its sign or a station that reports
-# in another unit. A map of the stations' means shows most of them at a glance.
+assert "%y.%m.%d" in first_look and "%d.%m.%y" not in first_look
+assert "missing=" in second and "'Series'" in third
+for table in truth, by_hand:
+    np.testing.assert_array_equal(network.observations, table.asfreq("D")[network.stations.index])
 
 # %% tags=["hide-input"]
-plots.value_map(network.stations, network.observations.mean(), label=f"Mean ({study.unit})")
+station = by_hand.iloc[:60].count().idxmax()
+both = {"Only the means": by_hand[station], "Means and minima averaged": careless[station]}
+plots.curves(pd.DataFrame(both).iloc[:60], x="", y=book.axis_label(study))
 
 # %% [markdown]
-# Figure: The mean of each station, as read from the files. Look for a dot in the wrong place, or
-# one whose colour neither its neighbours nor its height explain.
+# Figure: The first two months at one station, read rightly and read carelessly.
+#
+# Alt: Two time series of the same shape, one of which runs a little below the other.
+
+# %% [markdown]
+# The careless series is too low by {eval}`f"{-bias:.1f}"` {eval}`study.unit`, and yet it looks like
+# perfectly good weather. No later step would reveal the mistake, because all stations share it.
+# This is why the reader stops and asks.
+#
+# Some faults remain that no reader can see, such as a longitude that has lost its minus sign, or a
+# station that reports in another unit. So always draw a map of the stations' means.
+
+# %% tags=["hide-input"]
+plots.value_map(network.stations, network.observations.mean(), label=book.axis_label(study))
+
+# %% [markdown]
+# Figure: The mean over all days at each station, as read from the files. Look for a dot in the
+# wrong place, or one whose colour is explained neither by its neighbours nor by its height.
 #
 # Alt: A map with a dot at each station, coloured by its mean value.
 
 # %% [markdown]
-# ## Validate first
+# ## Validate before you predict
 #
-# There is no observation at your target to check against. But there is at every station, so we hide
-# a fifth of them at a time and predict those from the rest. We do so for the model that we
-# recommend, and for kriging as the baseline.
+# At the place that interests you there is no observation, so you cannot check a prediction there.
+# At the stations you can. We therefore hide a fifth of the stations, predict their values from the
+# others, and repeat this until each station has been hidden once. This is called cross-validation.
+# We do it for LocalVine, the model that we recommend, and for kriging, which is the usual baseline.
 
 # %%
 models = {"LocalVine": vc.LocalVine(), "Kriging": vc.Kriging()}
@@ -150,26 +204,29 @@ scores = vc.scores.summary(checks, network.observations)
 scores.round(3)
 
 # %% [markdown]
-# Table: Cross-validated scores. CRPS, RMSE and bias are in {eval}`study.unit`; coverage is the
-# share of observations inside the interval.
+# Table: Cross-validated scores. The CRPS, the RMSE and the bias are in {eval}`study.unit`. Coverage
+# is the share of the observations that fell inside the predicted interval.
 
 # %%
 best = scores["CRPS"].idxmin()
 by_station = checks[best].crps(network.observations).mean()
 
 # %% [markdown]
-# {eval}`best` has the lowest CRPS, {eval}`scores.loc[best, "CRPS"]` {eval}`study.unit`, so we go on
+# The CRPS measures how far a predicted distribution lies from the observation, so lower is better.
+# {eval}`best` has the lower CRPS, {eval}`scores.loc[best, "CRPS"]` {eval}`study.unit`, and we go on
 # with it. Its 95% interval holds {eval}`f"{scores.loc[best, '95% coverage']:.1%}"` of the hidden
-# observations. Places differ: the middle half of the stations score from
-# {eval}`by_station.quantile(0.25)` to {eval}`by_station.quantile(0.75)`, and the hardest scores
-# {eval}`by_station.max()`. These figures speak for places like the stations, and not for a summit
-# far above them all.
+# observations.
+#
+# Some places are harder to predict than others. At the hardest station, the CRPS is
+# {eval}`by_station.max()` {eval}`study.unit`. Keep in mind, too, that these scores apply to places
+# like the stations. They say nothing about a summit that lies far above them all.
 #
 # ## Predict
 #
-# The targets are a table like that of the stations, or the points of a GeoJSON, GeoPackage or
-# shapefile. Ours are the held-out stations, so that we can look at the answer afterwards. We save
-# them as a German spreadsheet would, with semicolons and decimal commas.
+# The places at which you want a prediction are called targets. They come in a table like that of
+# the stations, or as the points of a GeoJSON file, a GeoPackage or a shapefile. As our targets we
+# take the held-out stations, so that we can compare with their observations afterwards. We save
+# them as a German spreadsheet would, to show that `read_targets` needs no options for that.
 
 # %%
 places = study.held_out.stations[["lon", "lat", "elevation"]]
@@ -181,9 +238,10 @@ model = models[best].fit(network)
 prediction = model.predict(targets)
 
 # %% [markdown]
-# A prediction is a distribution for each day and target. `prediction.mean()`,
-# `prediction.quantile(0.975)` and `prediction.cdf(0)`, the chance of a value of at most zero, are
-# tables of days by targets, which `to_csv` writes.
+# A prediction is a whole distribution for each day and each target. You can ask it for its mean
+# with `prediction.mean()`, or for a quantile with `prediction.quantile(0.975)`. The chance of a
+# value of at most zero is `prediction.cdf(0)`. Each answer is a table of days by targets, which you
+# can save with `to_csv`.
 
 # %%
 observed = study.held_out.observations
@@ -191,20 +249,23 @@ last_months = model.predict(targets, dates=network.observations.index[-90:])
 actual = vc.scores.summary({best: prediction}, observed).loc[best]
 
 # %% tags=["hide-input"]
-plots.prediction_bands(last_months, observed, study.examples, unit=study.unit, model=best)
+plots.prediction_bands(
+    last_months, observed, study.examples, unit=study.unit, model=best, variable=study.variable
+)
 
 # %% [markdown]
-# Figure: The last days at two targets, by their ids: the predicted mean and 95% interval, with the
-# observations that the model never saw.
+# Figure: The last three months at two targets. The line is the predicted mean, and the band is the
+# 95% interval. The model has never seen the observations that are drawn over them.
 #
 # Alt: Two time series, each with a predicted line in a shaded band and the observed values.
 
 # %% [markdown]
 # ## Keep the model
 #
-# A [saved model](../book/model-file.md) is one JSON file. When new observations arrive, pass them
-# as `given`, and it predicts their days without a new fit. To see that this loses nothing, we give
-# it the last week alone, and compare with what the whole period gave for those days.
+# You can [save a fitted model](../book/model-file.md) as one file, and load it later. When new
+# observations arrive, you need not fit it again. Pass them as `given`, and the model predicts their
+# days. To try this, we give the loaded model only the last week, and compare the result with our
+# earlier prediction for the same days.
 
 # %%
 model.save(folder / "model.json")
@@ -223,33 +284,43 @@ for level in (0.025, 0.975):
     )
 
 # %% [markdown]
-# The means differ by at most {eval}`f"{difference:.4f}"` {eval}`study.unit`. The
-# [command line](../book/command-line.md) takes the same steps without Python:
+# The two sets of means differ by at most {eval}`f"{difference:.4f}"` {eval}`study.unit`, so nothing
+# was lost.
+#
+# The [command line](../book/command-line.md) takes the same steps without Python. Each option of
+# the reader is a flag there:
 #
 # ```sh
-# vinecore validate ghcnd-stations.txt daily --variable TAVG
-# vinecore predict ghcnd-stations.txt daily targets.csv --variable TAVG -o predicted.csv
+# vinecore inspect stations.csv download.csv
+# vinecore predict stations.csv download.csv targets.csv -o predicted.csv \
+#     --date-format %y.%m.%d --missing n.v. --where Series=MEAN
 # ```
 #
 # ## What we found
 #
-# From the download alone, cross-validation led us to expect a CRPS of
-# {eval}`scores.loc[best, "CRPS"]` {eval}`study.unit`. At the {eval}`len(targets)` targets it turned
-# out to be {eval}`actual["CRPS"]`, and the 95% interval held
-# {eval}`f"{actual['95% coverage']:.1%}"` of the observations. The two scores need not be equal: the
-# targets are other places, and the final fit has more stations than each fold had.
+# The download could not be read as it came, but we did not have to edit it. Each error message
+# named the option that was needed, and three options were enough.
 #
-# To see your data in every chapter, make them
-# [a study](../book/input-formats.md#a-folder-as-a-study). To find their faults and fill their gaps,
-# see [chapter 13](13_checking_and_filling.py).
+# Cross-validation then led us to expect a CRPS of {eval}`scores.loc[best, "CRPS"]`
+# {eval}`study.unit`. At the {eval}`len(targets)` targets it turned out to be {eval}`actual["CRPS"]`
+# {eval}`study.unit`, and the 95% interval held {eval}`f"{actual['95% coverage']:.1%}"` of the
+# observations. The two scores need not be equal, because the targets are other places than the
+# stations. The final model also has more stations to learn from than the models in the
+# cross-validation had.
+#
+# The page on [input formats](../book/input-formats.md) has recipes for the files of many weather
+# services. It also shows how to make your data
+# [a study](../book/input-formats.md#a-folder-as-a-study), so that every chapter runs on them.
+# [Chapter 13](13_checking_and_filling.py) finds the faults in a record, and fills its gaps.
 #
 # ## Exercises
 #
 # ### A logger whose battery fails
 #
-# The cell simulates a logger that reads every ten minutes, and stops at 8 on its third morning.
-# Read it with `read_network`, which takes a DataFrame as it takes a file. What becomes of the third
-# day, and what would pandas' `resample("D").mean()` make of it?
+# The cell below simulates a logger that takes a reading every ten minutes. Its battery fails at 8
+# o'clock on the third morning. Read its table with `read_network`, which accepts a DataFrame in
+# place of a file. What becomes of the third day? What would pandas' `resample("D").mean()` make of
+# that day?
 
 # %%
 times = pd.date_range("2025-07-01", "2025-07-03 08:00", freq="10min")
@@ -266,15 +337,16 @@ garden = vc.read_network(logger, daily="mean").observations["garden"]
 resampled = logger.set_index("time")["temp"].resample("D").mean()
 
 # %% [markdown]
-# The first day has the value {eval}`garden.iloc[0]` °C, and the last is
-# {eval}`"kept" if resampled.index[-1] in garden.dropna().index else "a gap"`. Pandas gives it
-# {eval}`resampled.iloc[-1]` °C, from however few readings. A model would take the mean of a night
-# for a cold day.
+# The reader gives the first day a mean of {eval}`garden.iloc[0]` °C. The third day is
+# {eval}`"kept" if resampled.index[-1] in garden.dropna().index else "a gap"`, because a day needs
+# readings in most of its hours. Pandas averages whatever readings there are, and gets
+# {eval}`resampled.iloc[-1]` °C. That is the mean of a night, which a model would take for a cold
+# day.
 #
 # ### Targets far from the stations
 #
-# Pass `by="block"` to `cross_validate`. It hides whole regions, which is the fair test if your
-# targets lie away from the stations. How much does the CRPS grow?
+# If your targets lie far from all stations, hiding scattered stations is too easy a test. With
+# `by="block"`, `cross_validate` hides whole regions instead. How much does the CRPS grow?
 
 # %%
 # Your code here
@@ -287,5 +359,5 @@ by_block = vc.cross_validate(models[best], network, folds=5, by="block")
 block_crps = by_block.crps(network.observations).mean(axis=None)
 
 # %% [markdown]
-# It goes from {eval}`scores.loc[best, "CRPS"]` to {eval}`block_crps` {eval}`study.unit`. A hidden
-# region has no station inside it, so the model has to extrapolate.
+# The CRPS goes from {eval}`scores.loc[best, "CRPS"]` to {eval}`block_crps` {eval}`study.unit`. No
+# station is left inside a hidden region, so the model has to reach much further for its neighbours.

@@ -31,16 +31,6 @@ TOGETHER = """id,name,lon,lat,ALTI,coast,date,tmax,rain
 """
 
 
-@pytest.fixture
-def stations(tmp_path):
-    return save(tmp_path, {"stations.csv": STATIONS}) / "stations.csv"
-
-
-@pytest.fixture
-def one(tmp_path):
-    return lambda text, name="o.csv": save(tmp_path, {name: text}) / name
-
-
 def test_one_table_with_coordinates_and_values(one):
     path = one(TOGETHER)
     for network in (on_advice(path, variable="tmax"), on_advice(path, path, variable="tmax")):
@@ -260,7 +250,7 @@ def test_one_file_an_hour(tmp_path, stations):
 
 @pytest.mark.parametrize(
     ("header", "form"),
-    [("date,hour", "%F,%-H"), ("date,Zeit", "%d.%m.%Y,%R"), ("stamp", "%Y%m%d%H%M"),
+    [("date,hour", "%F,%H"), ("date,Zeit", "%d.%m.%Y,%R"), ("stamp", "%Y%m%d%H%M"),
      ("year,month,day,hour,minute", "%Y,%m,%d,%H,%M"), ("Data,Hora UTC", "%Y/%m/%d,%H%M UTC"),
      ("date,godzina", "%F,%H")],
 )  # fmt: skip

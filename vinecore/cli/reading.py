@@ -32,7 +32,7 @@ _AS_FLAGS: dict[str, str | Callable[[re.Match[str]], str]] = {
     # A mark such as --- would pass for a flag.
     r'--(missing|replace) ("-\D)': r"--\1=\2",
     r"skip_unlocated=True": "--skip-unlocated",
-    r'a dictionary, \{"id": file\}': "a file named after the id",
+    r'\{"id": file\}': "a file named after the id",
 }
 
 

@@ -26,6 +26,7 @@ from vinecore.data.table import Table
 
 # So many files are looked at, spread over all, and so many of their layouts are shown.
 _FILES, _LAYOUTS, _ROWS = 30, 3, 3
+_WIDTH = 90
 
 # What a line is about, what was understood, and on what grounds.
 Line = tuple[str, str, str]
@@ -62,7 +63,19 @@ def inspect_files(stations: Inputs, observations: Inputs | None = None, **option
             parts.append(_block(f"Stations: {listed.name}", _list_lines(listed, context), result))
         parts += _observation_blocks(inputs, context, result)
     notes = [f"Warning: {each.message}" for each in caught or []]
-    return Inspection("\n\n".join([*parts, "\n".join([*notes, result])]))
+    return Inspection(
+        "\n\n".join([*parts, "\n".join(map(_wrapped, [*notes, *result.split("\n")]))])
+    )
+
+
+def _wrapped(message: str) -> str:
+    """A long message in lines, broken only between its clauses so that options stay whole."""
+    lines = [""]
+    for clause in re.split(r"(?<=[;.:] )(?=[A-Za-z'])", message):
+        if lines[-1] and len(lines[-1] + clause) > _WIDTH:
+            lines.append("  ")
+        lines[-1] += clause
+    return "\n".join(map(str.rstrip, lines))
 
 
 def _list_lines(listed: File | Frame, context: Context) -> Iterator[Line]:
@@ -123,10 +136,10 @@ def _table_lines(table: Table | Arrays, layout: Layout) -> Iterator[Line]:
     yield field("scale", f"{layout.scale:g}", "scale=N")
     yield "unit", listing(layout.units) or _unit_in_name(layout.variable) or "not stated", ""
     yield "variables", listing(map(repr, layout.variables), 50) or "not named", ""
-    if layout.variable:
+    if layout.variable and layout.variable not in layout.names:
         yield field("variable", repr(layout.variable), 'variable="..."')
     if layout.station:
-        yield field("station", layout.station, 'a dictionary, {"id": file}')
+        yield field("station", layout.station, '{"id": file}')
     elif isinstance(table, Table) and (layout.across == "station" or "station" in layout.roles):
         with suppress(ValueError):
             yield "stations", listing(station_labels(table, layout)[0]), ""
@@ -192,7 +205,7 @@ def _unit_in_name(variable: str | None) -> str:
 
 def _grounds(origin: str, option: str) -> str:
     if origin.startswith(GUESS):
-        return f"{origin}; change with {option}"
+        return f"{origin}; override: {option}"
     return {OPTION: "as you said", STATED: STATED, "": ""}.get(origin, f"a rule of {origin}")
 
 

@@ -14,6 +14,7 @@ from vinecore.data.inferring import variables
 from vinecore.data.inferring.body import is_units
 from vinecore.data.inferring.draft import Context, Draft
 from vinecore.data.inferring.header_row import MOST_UNIT_ROWS, HeaderTest
+from vinecore.data.inferring.times import year_column
 from vinecore.data.layout import GUESS, OPTION
 from vinecore.data.names import Header, is_unnamed, plain_id, simplified, words
 from vinecore.network import id_key
@@ -45,7 +46,10 @@ def header_tests(context: Context) -> list[HeaderTest]:
         known = stations.known if dated(row) or is_unnamed(row[0]) else stations.named
         others = [cell for cell in cells if id_key(cell) not in known]
         enough = len(others) < len(cells) and (dated(row) or 2 * len(others) <= len(cells))
-        return enough and not any(map(looks_like_date, others))
+        # A month and a day can look like ids, too.
+        year = year_column(row)
+        is_data = any(map(looks_like_date, others)) or year is not None and row[year] in others
+        return enough and not is_data
 
     return [
         lambda row: dated(row) and (keyed(row) or names_stations(row)),

@@ -141,7 +141,10 @@ def _unknown_form(texts: list[str]) -> str:
         return f"is not a date; if it is a spreadsheet's day number, say {reading}"
     if readings := _readings(texts, [form for form in _OFFERED if _fits(texts[0], form)]):
         # A reading that scatters the rows is not offered beside one that makes them consecutive.
-        daily = {form: days for form, days in readings.items() if _usual_step(days) == 1}
+        shortest = min(map(np.ptp, readings.values()))
+        daily = {
+            f: d for f, d in readings.items() if _usual_step(d) == 1 and np.ptp(d) <= 2 * shortest
+        }
         return f"is of a form that is never guessed; say {_either(daily or readings)}"
     if all(map(dates.UNIX.fullmatch, texts)):
         return (
@@ -157,6 +160,7 @@ def _fits(text: str, form: str) -> bool:
     # Comparing the punctuation first saves most of the parsing.
     with suppress(ValueError):
         alike = re.sub(r"[%\w\s]", "", form) == re.sub(r"[\w\s]", "", text)
+        alike &= form != "%Y%m%d" or len(text) == 8
         return alike and bool(datetime.datetime.strptime(text, form))
     return False
 

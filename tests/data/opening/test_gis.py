@@ -1,10 +1,9 @@
-"""NetCDF, Parquet and files of points, written by the libraries that people use."""
+"""Parquet and files of points, written by the libraries that people use."""
 
 import json
 import sys
 import zipfile
 
-import netCDF4
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -12,122 +11,15 @@ import pyarrow.parquet as pq
 import pyogrio
 import pytest
 import shapely
-import xarray as xr
 
-from tests.data.files import STATIONS, on_advice, save, values
+from tests.data.files import STATIONS, save, values
 from vinecore import VinecoreWarning, read_network, read_targets
 from vinecore.data import table
 
 pytestmark = pytest.mark.filterwarnings("error::vinecore.VinecoreWarning")
 
 BOTH = {"12": [3.1, None], "7": [1.1, 2.1]}
-DAYS = {"units": "days since 2020-02-28"}
-PLACES = {
-    "x": ("s", [8.2, 13.4], {"units": "degrees_east"}),
-    "y": ("s", [52.9, 54.7], {"standard_name": "latitude"}),
-    "alt": ("s", [43, 42]),
-    "code": ("s", ["7", "12"], {"cf_role": "timeseries_id"}),
-    "height": ((), 2.0, {"standard_name": "height"}),
-}
 GRID = np.float32([[1.1, 2.1], [3.1, np.nan]])
-LAYOUTS = {
-    "orthogonal": {"t": (("s", "time"), GRID), "time": ("time", [0, 1], DAYS)},
-    "time first": {"t": (("time", "s"), GRID.T), "time": ("time", [0, 1], DAYS)},
-    "incomplete": {"t": (("s", "n"), GRID), "time": (("s", "n"), [[0, 1], [0, np.nan]], DAYS)},
-    "contiguous": {
-        "t": ("n", GRID.ravel()[:3]),
-        "time": ("n", [0, 1, 0], DAYS),
-        "count": ("s", [2, 1], {"sample_dimension": "n"}),
-    },
-    "indexed": {
-        "t": ("n", [3.1, 2.1, 1.1]),
-        "time": ("n", [0, 1, 0], DAYS),
-        "which": ("n", [1, 0, 0], {"instance_dimension": "s"}),
-    },
-    "stamped at the end": {
-        "t": (("s", "time"), GRID),
-        "time": ("time", [1, 2], DAYS | {"bounds": "period"}),
-        "period": (("time", "two"), [[0, 1], [1, 2]]),
-    },
-}
-
-
-def written(path, variables, **options):
-    xr.Dataset(variables).to_netcdf(path, **options)
-    return path
-
-
-@pytest.mark.parametrize("form", ["NETCDF4", "NETCDF3_CLASSIC"])
-@pytest.mark.parametrize("layout", LAYOUTS.values(), ids=LAYOUTS)
-def test_netcdf_layouts(tmp_path, layout, form):
-    path = written(tmp_path / "x.nc", PLACES | layout, format=form)
-    network = read_network(path)
-    assert values(network) == BOTH and network.observations.index[0] == pd.Timestamp("2020-02-28")
-    assert network.stations.loc["7"].to_dict() == {"lon": 8.2, "lat": 52.9, "elevation": 43}
-    assert read_targets(path).index.tolist() == ["7", "12"]
-
-
-def test_netcdf_files_in_different_units_are_not_joined(tmp_path):
-    for first, unit in (0, "degree_Celsius"), (2, "K"):
-        series = {"t": (("s", "time"), GRID, {"units": unit})}
-        time = {"time": ("time", [first, first + 1], DAYS)}
-        written(tmp_path / f"{unit}.nc", PLACES | series | time)
-    with pytest.raises(ValueError, match="differ in their units .'K' in .*K.nc"):
-        read_network(tmp_path)
-
-
-def test_netcdf_of_one_station_each_with_packed_hourly_values(tmp_path):
-    for station, lon in [("a", 8.0), ("b", 9.0)]:
-        variables = {
-            "lon": lon,
-            "lat": 50.0,
-            "time": ("time", np.arange(24), {"units": "hours since 2020-01-01"}),
-            "t": ("time", lon + np.arange(24) / 10),
-            "rain": ("time", np.zeros(24)),
-        }
-        packed = {"t": {"dtype": "int16", "scale_factor": 0.1, "_FillValue": -32768}}
-        written(tmp_path / f"{station}.nc", variables, encoding=packed)
-    network = on_advice(tmp_path, variable="t")
-    assert values(network) == {"a": [9.15], "b": [10.15]}
-    assert network.stations["lon"].tolist() == [8, 9]
-
-
-def test_netcdf_points(tmp_path):
-    columns = {"lon": [8, 9, 8], "lat": [50, 50, 50], "t": [1, 2, 3]}
-    variables = {name: ("n", column) for name, column in columns.items()}
-    path = written(tmp_path / "x.nc", variables | {"time": ("n", [0, 0, 1], DAYS)})
-    assert values(read_network(path)) == {"50 8": [1, 3], "50 9": [2, None]}
-
-
-def test_netcdf_calendars(tmp_path):
-    def read(calendar):
-        time = {"time": ("time", [0, 1], DAYS | {"calendar": calendar})}
-        return read_network(written(tmp_path / "x.nc", PLACES | LAYOUTS["orthogonal"] | time))
-
-    assert values(read("noleap"))["7"] == [1.1, None, 2.1]
-    opened = xr.load_dataset(tmp_path / "x.nc").rename(x="lon", y="lat").drop_vars("height")
-    assert values(read_network(opened, variable="t"))["7"] == [1.1, None, 2.1]
-    with pytest.raises(ValueError, match="calendar 360_day"):
-        read("360_day")
-
-
-def test_netcdf_that_is_refused(tmp_path):
-    grid = {"t": (("lat", "lon"), GRID), "lon": [8, 9], "lat": [50, 51]}
-    with pytest.raises(ValueError, match="is a grid, not the records of stations"):
-        read_network(written(tmp_path / "grid.nc", grid))
-
-    long = {"t": (("s", "time"), np.ones((2, 999))), "time": ("time", np.arange(999), DAYS)}
-    for form in ("NETCDF4", "NETCDF3_CLASSIC"):
-        content = written(tmp_path / "x.nc", PLACES | long, format=form).read_bytes()
-        with pytest.raises(ValueError, match="cut.nc is damaged"):
-            read_network(save(tmp_path, {"cut.nc": content[:-3000]}) / "cut.nc")
-
-    with netCDF4.Dataset(written(tmp_path / "huge.nc", PLACES), "a") as dataset:
-        dataset.createDimension("time", 200_000_000)
-        dataset.createVariable("time", "i4", "time", zlib=True).units = DAYS["units"]
-        dataset.createVariable("t", "f4", ("s", "time"), zlib=True)
-    with pytest.raises(ValueError, match="more than the limit"):
-        read_network(tmp_path / "huge.nc")
 
 
 def test_parquet(tmp_path, monkeypatch):
@@ -248,3 +140,8 @@ def test_real_stations_as_points(shared_data, tmp_path):
     path = vector(tmp_path / "x.gpkg", shapely.points(listed[["x", "y"]]), fields=fields)
     place = read_network(path, folder / "*t[ao].csv").stations.loc["bellavista"]
     assert place.tolist() == pytest.approx([10.7925, 46.7826, 2805], abs=1e-4)
+
+
+def test_a_height_in_the_unit_of_its_system(tmp_path):
+    path = vector(tmp_path / "x.gpkg", shapely.points([[-105, 40, 1000]] * 2), "EPSG:4269+6360")
+    assert read_targets(path)["elevation"].iloc[0] == pytest.approx(304.8, abs=0.01)

@@ -183,15 +183,15 @@ def hours(row, step=1):
     """Two days of readings whose means are 1.5 and 2.5."""
     stamps = pd.date_range("2021-06-13", periods=48 // step, freq=f"{step}h")
     return "".join(
-        stamp.strftime(row).format(t=stamp.day - 12 + at % 2, n=at) + "\n"
+        stamp.strftime(row).format(t=stamp.day - 12 + at % 2, n=at, d=stamp) + "\n"
         for at, stamp in enumerate(stamps)
     )
 
 
 def days(row):
     return "".join(
-        pd.Timestamp(2021, 6, day).strftime(row).format(t=day - 11.5, n=day) + "\n"
-        for day in (13, 14)
+        day.strftime(row).format(t=day.day - 11.5, n=day.day, d=day) + "\n"
+        for day in pd.date_range("2021-06-13", periods=2)
     )
 
 
@@ -269,7 +269,8 @@ OTHERS = {
         {
             "stations.csv": "FMISID,Name,Lat,Lon,Elevation\n100971,Helsinki Kaisaniemi,50.5,8.5,71",
             "export.csv": "Observation station,Year,Month,Day,Time [Local time],"
-            "Air temperature mean [°C]\n" + hours("Helsinki Kaisaniemi,%Y,%-m,%-d,%H:%M,{t}"),
+            "Air temperature mean [°C]\n"
+            + hours("Helsinki Kaisaniemi,%Y,{d.month},{d.day},%H:%M,{t}"),
         },
         {},
         "Helsinki Kaisaniemi",
@@ -363,7 +364,7 @@ OTHERS = {
     "Environment Canada's API": (
         {
             "x.csv": "x,y,ELEVATION,STATION_NAME,CLIMATE_IDENTIFIER,ID,LOCAL_DATE,T\n"
-            + days("8.5,50.5,71,A,6105978,6105978.%Y.%-m.%-d,%F %T,{t}")
+            + days("8.5,50.5,71,A,6105978,6105978.%Y.{d.month}.{d.day},%F %T,{t}")
         },
         {},
         "6105978",
@@ -393,7 +394,7 @@ OTHERS = {
         {
             "stations.csv": "id,lon,lat,elevation\nP1PKLE01,8.5,50.5,71\nB2,9,9,9\n",
             "P1PKLE01_T_N.csv": ("Zeměpisná šířka\n \nDATA\nRok;Měsíc;Den;Hodnota;Příznak\n"
-                                 + days("%Y;%m;%-d;{t};")).encode("cp1250"),
+                                 + days("%Y;%m;{d.day};{t};")).encode("cp1250"),
         },
         {"encoding": "cp1250"},
         "P1PKLE01",
@@ -403,7 +404,7 @@ OTHERS = {
             "stations.csv": "id,lon,lat,elevation\n東京,8.5,50.5,71\n大阪,9,9,9\n",
             "data.csv": ("ダウンロードした時刻：2021/10/08 12:19:10\n\n,東京,東京,大阪,大阪\n"
                          "年月日" + ",平均気温(℃)" * 4 + "\n,,品質情報,,品質情報\n"
-                         + days("%Y/%-m/%-d,{t},8,20,8")).encode("cp932"),
+                         + days("%Y/{d.month}/{d.day},{t},8,20,8")).encode("cp932"),
         },
         {"encoding": "cp932", "variable": "平均気温"},
         "東京",
@@ -413,7 +414,7 @@ OTHERS = {
             "stations.csv": "id,lon,lat,elevation\nRidge,8.5,50.5,71\nValley,9,50,3\n",
             "Ridge.txt": "                   Temp   Out     In\n"
             "  Date      Time    Out   Hum   Temp\n" + "-" * 36 + "\n"
-            + hours("%d.%m.%Y %I:%M%P   {t}    80   21.0").replace("m ", " "),
+            + hours("%d.%m.%Y %I:%M%p   {t}    80   21.0").lower().replace("m ", " "),
         },
         {"variable": "Temp Out"},
         "Ridge",
@@ -596,3 +597,29 @@ def test_real_stations_as_r_writes_them_with_an_unknown_header(shared_data, tmp_
     network = on_advice(tmp_path / "s.csv", tmp_path / "o.csv", columns={"station": "nr"})
     found = network.stations.loc[numbers.astype(str), ["lon", "cota"]]
     np.testing.assert_allclose(found, stations[["lon", "elevation"]])
+
+
+def test_ghcn_ids_in_lower_case_and_pressure_in_tenths(one):
+    listed = one(GHCN_STATIONS + "US10adam001  40.5680  -98.5069  598.0 NE JUNIATA\n", "list")
+    network = read_network(listed, one(month("US10adam001", "202001", "ASLP", [10132])))
+    assert values(network) == {"US10adam001": [1013.2]}
+
+
+def test_a_ghcn_file_that_lost_its_padding_is_named(tmp_path):
+    resaved = ACCESS.replace('"  ', '"').replace("-99", "-98").replace("USW00014922", "USW00014923")
+    folder = save(tmp_path, {"a.csv": ACCESS, "b.csv": resaved})
+    with pytest.warns(VinecoreWarning) as caught:
+        read_network(folder, variable="TMAX")
+    assert "b.csv not at all" in str(caught[0].message)
+    assert quietly(folder, variable="TMAX", scale=0.1).observations.iloc[0].tolist() == [23.9, 23.9]
+
+
+def test_the_gaps_of_gsod(one):
+    text = "STATION,DATE,LATITUDE,LONGITUDE,TEMP,TEMP_ATTRIBUTES,PRCP\n"
+    text += "1,2020-01-01,50,8,50.0,24,0.20\n1,2020-01-02,50,8,50.0,24,99.99\n"
+    assert values(read_network(one(text), variable="PRCP")) == {"1": [0.2, None]}
+
+
+def test_knmi_without_its_legend(one):
+    bare = one(KNMI[KNMI.index("# STN") :])
+    assert values(read_network(typed("id,lon,lat", 260), bare, variable="RH"))["260"] == [0, 2.5, 0]

@@ -1,0 +1,38 @@
+import pytest
+
+from tests.data.files import on_advice, values
+from vinecore import read_network
+
+
+@pytest.fixture
+def column(one):
+    def write(*texts):
+        rows = "".join(f"2020-01-{day:02};{text}\n" for day, text in enumerate(texts, 1))
+        return one("date;rain\n" + rows, "7.csv")
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("texts", "replace", "expected"),
+    [
+        (["Ip", "3,4", "ip"], {"Ip": 0}, [0, 3.4, 0]),
+        (["1.5*", "2", "*"], {"*": ""}, [1.5, 2, None]),
+    ],
+)
+def test_marks_are_replaced(stations, column, texts, replace, expected):
+    assert values(on_advice(stations, column(*texts), replace=replace))["7"] == expected
+
+
+def test_a_number_is_replaced_by_a_value_in_the_final_unit(stations, column):
+    network = read_network(
+        stations, column(3, "-1.0", 9999), replace={-1: 0.05, 9999: 0}, scale=0.1
+    )
+    assert network.observations["7"].tolist() == [0.3, 0.05, 0]
+
+
+def test_a_gap_is_not_advised_where_it_would_lose_numbers(stations, column):
+    for texts in ["1.5*", "2"], ["1", *"abcdefghi"]:
+        with pytest.raises(ValueError, match="is not a number") as refusal:
+            read_network(stations, column(*texts))
+        assert "missing=" not in str(refusal.value)
