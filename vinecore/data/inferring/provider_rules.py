@@ -95,7 +95,7 @@ def ecad_columns(draft: Draft, elements: list[str]) -> None:
 def ecad_values(draft: Draft) -> None:
     """The description states the unit. Temperatures are in tenths even if it was cut."""
     element = draft.layout.variable
-    stated = rf"^\W*\d+- ?\d+\W+{element}\b.*\bin\W+0[.,](0*1)\b"
+    stated = rf"^[^\w\n]*\d+- ?\d+\W+{element}\b.*\bin\W+0[.,](0*1)\b"
     if unit := re.search(stated, draft.head, re.M | re.I):
         _scale_whole_numbers(draft, float(f"0.{unit[1]}"))
     elif element in ("TG", "TX", "TN"):

@@ -74,7 +74,7 @@ def stated_units(draft: Draft) -> list[str]:
 def legend_of(draft: Draft) -> str:
     """What the text above the table says of the variable, in a line such as "TX = ..."."""
     name = re.escape(draft.layout.variable or "\0")
-    return "".join(re.findall(rf"^\W*{name}\s*[=:].*", draft.head, re.M | re.I))
+    return "".join(re.findall(rf"^[^\w\n]*{name}\s*[=:].*", draft.head, re.M | re.I))
 
 
 def point_out_tenths(draft: Draft) -> None:

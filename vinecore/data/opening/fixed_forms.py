@@ -43,7 +43,7 @@ _ECAD_HEADER = re.compile(r"^ *STAID *, *STANAME *, *CN *, *LAT *, *LON *, *HG[H
 # A name may hold commas.
 _ECAD_LISTED = re.compile(r" *(\d+),(.*), *(\w\w) *, *([+\-\d:]+), *([+\-\d:]+), *(-?\d+) *")
 _KNMI_LISTED = re.compile(
-    r"^\W*(\d{3}):?\s+(-?\d+\.\d+)\s+(\d+\.\d+)\s+(-?\d+\.\d+)\s+(.*?)[\s,;]*$", re.M
+    r"^[^\w\n]*(\d{3}):?\s+(-?\d+\.\d+)\s+(\d+\.\d+)\s+(-?\d+\.\d+)\s+(.*?)[\s,;]*$", re.M
 )
 
 
