@@ -15,8 +15,7 @@ from tqdm import tqdm
 from tests.data.files import STATIONS, on_advice, quietly, save, values
 from vinecore import VinecoreWarning, read_network, read_targets
 from vinecore.cli import reading
-from vinecore.data import reading as pipeline
-from vinecore.data import table
+from vinecore.data import pipeline, table
 from vinecore.data.opening import files, sheets
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -1,1 +1,1 @@
-"""From files to a ``Network``. Start at ``reading.py``, which takes a file through four stages."""
+"""From files to a ``Network``. ``pipeline.py`` takes each file through the four stages."""

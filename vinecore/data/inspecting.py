@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._messages import VinecoreWarning, listing
-from vinecore.data import reading
+from vinecore.data import pipeline, reading
 from vinecore.data.applying import apply_layout
 from vinecore.data.applying.places import length_unit, station_labels
 from vinecore.data.inferring import find_tables, infer_layout
@@ -58,7 +58,7 @@ def inspect_files(stations: Inputs, observations: Inputs | None = None, **option
         listed, inputs = sort_inputs(stations, observations, said)
         if listed is None and len(inputs) == 1 and lists_stations(inputs[0], said):
             listed, inputs = inputs[0], []
-        context = Context(said, others=reading.sample_of_labels(inputs))
+        context = Context(said, others=pipeline.sample_of_labels(inputs))
         if listed:
             parts.append(_block(f"Stations: {listed.name}", _list_lines(listed, context), result))
         parts += _observation_blocks(inputs, context, result)
@@ -87,11 +87,11 @@ def _list_lines(listed: File | Frame, context: Context) -> Iterator[Line]:
         return
     yield from _column_lines(draft.table, draft.layout)
     try:
-        context.stations = reading.station_list(draft)
+        context.stations = pipeline.station_list(draft)
         if context.stations and context.stations.ids:
             yield "stations", listing(dict.fromkeys(context.stations.ids)), ""
         draft.table = draft.table.part(range(1, min(_ROWS + 1, len(draft.table.codes))))
-        yield from _place_lines(reading.places_of(draft), "first rows")
+        yield from _place_lines(pipeline.places_of(draft), "first rows")
     except ValueError as error:
         yield "problem", str(error), ""
 

@@ -46,7 +46,7 @@ class Options:
             raise ValueError(f"columns must map some of {', '.join(ROLES)} to names in the file")
         if not (self.scale is None or isinstance(self.scale, Real) and 0 < self.scale < inf):
             raise ValueError(f"scale must be a positive number, such as 0.1, not {self.scale!r}")
-        self.variable = _texts(self.variable)
+        self.variable = list(filter(None, _texts(self.variable)))
         self.missing = None if self.missing is None else _texts(self.missing)
         self.columns = {role: str(name).strip() for role, name in (self.columns or {}).items()}
         self.where = {str(name): _texts(texts) for name, texts in (self.where or {}).items()}

@@ -1,9 +1,11 @@
+import numpy as np
 import pytest
 
 from tests.data.files import STATIONS, save, table
 from vinecore.data.inferring import inputs
 from vinecore.data.opening.files import all_inputs, one_input
 from vinecore.data.options import Options
+from vinecore.data.rows import Rows
 
 SERIES = "date,t\n2020-01-01,1\n2020-01-02,2\n"
 
@@ -30,3 +32,15 @@ def test_is_series():
 )  # fmt: skip
 def test_has_observations(one, text, found):
     assert inputs.has_observations(one_input(one(text), ""), Options()) == found
+
+
+def test_continues():
+    def sheet(station, day, variable):
+        zero = np.zeros(1)
+        return Rows(name="", labels=[station], label=zero, day=day, value=zero, variable=variable)
+
+    first = [sheet("7", [1], "t")]
+    assert inputs.continues(sheet("7", [2], "t"), first, Options())
+    assert inputs.continues(sheet("8", [1], "t"), first, Options())
+    assert not inputs.continues(sheet("7", [1], "t"), first, Options())
+    assert not inputs.continues(sheet("8", [1], "rain"), first, Options())

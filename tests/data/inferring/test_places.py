@@ -66,3 +66,10 @@ def test_a_file_s_own_elevation_serves_if_the_list_has_none(tmp_path, text):
     with pytest.warns(VinecoreWarning, match="those in the files"):
         network = read_network(tmp_path / "s.csv", tmp_path / "7.csv")
     assert network.stations["elevation"].tolist() == [700.5]
+
+
+@pytest.mark.parametrize("height", ["1,275", "12000"])
+def test_a_faulty_elevation_in_a_file_is_left_alone(tmp_path, height):
+    text = f"Height:;{height}\ndate;t\n2020-01-01;1\n"
+    save(tmp_path, {"s.csv": "id,lon,lat\n7,8,50\n", "7.csv": text})
+    assert read_network(tmp_path / "s.csv", tmp_path / "7.csv").stations["elevation"].isna().all()

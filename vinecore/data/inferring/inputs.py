@@ -5,6 +5,8 @@ import warnings
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from vinecore._messages import listing, progress, warn
 from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.errors import NoTable, Unlocated
@@ -14,13 +16,13 @@ from vinecore.data.inferring.given_header import given_tables
 from vinecore.data.inferring.header_row import Top, confirmed, guess_header_rows
 from vinecore.data.inferring.variables import select_said_rows
 from vinecore.data.layout import Layout
-from vinecore.data.names import Header
+from vinecore.data.names import Header, bare
 from vinecore.data.opening import Opened, fixed_forms, open_input
 from vinecore.data.opening.decoding import glimpse
 from vinecore.data.opening.files import File, Frame, Inputs, all_inputs, one_input, unpacked
 from vinecore.data.opening.sheets import text_sheets
 from vinecore.data.options import Options
-from vinecore.data.rows import Arrays
+from vinecore.data.rows import Arrays, Rows
 from vinecore.data.table import Table
 
 # A file whose start has none of these has no coordinates, which saves parsing it.
@@ -111,6 +113,17 @@ def has_observations(given: File | Frame, options: Options) -> bool:
     station = [layout.roles[role] for role in ("station", "lon") if role in layout.roles]
     repeated = layout.across or len(table.groups(station)[1]) < len(table.codes) - 1
     return bool(repeated or "lon" not in layout.roles and layout.station and len(table.codes) == 2)
+
+
+def continues(sheet: Rows, before: list[Rows], options: Options) -> bool:
+    """Whether a sheet holds other stations or other days of the variable in those before it."""
+    sharing = [each for each in before if set(each.labels) & set(sheet.labels)]
+    if any(np.isin(sheet.day, each.day).any() for each in sharing):
+        return False
+    if sheet.variable is None:
+        # Two wide sheets of other stations may just as well hold two variables.
+        return before[0].variable is None and (bool(sharing) or len(sheet.labels) == 1)
+    return bool(options.variable) or bare(sheet.variable) == bare(before[0].variable or "")
 
 
 def _probe(given: File | Frame, options: Options) -> tuple[Table | Arrays, Layout] | None:

@@ -1,7 +1,7 @@
 """Which columns describe a place, and the system and the units of its coordinates."""
 
 import re
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from vinecore._messages import listing, warn
 from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.applying.numbers import Numbers
-from vinecore.data.applying.places import SIDES, length_unit
+from vinecore.data.applying.places import SIDES, length_unit, read_places
 from vinecore.data.errors import Unlocated
 from vinecore.data.inferring.draft import Context, Draft
 from vinecore.data.inferring.header_row import HeaderTest
@@ -24,6 +24,7 @@ from vinecore.data.opening.frames import frame_table
 from vinecore.data.options import Options
 from vinecore.data.projections import system
 from vinecore.data.table import Table
+from vinecore.network import checked_places
 
 NEEDS_COORDINATES = (
     'longitude and latitude (name them with columns={"lon": "..."} and columns={"lat": "..."})'
@@ -238,13 +239,16 @@ def guess_places_apart(draft: Draft) -> None:
 def take_places(
     own: Table | None, layout: Layout, context: Context, name: str, provider: str
 ) -> None:
-    """Note a table of the file's own stations. With a list, it is no fault if there is none."""
+    """Note a table of the file's own stations. With a list, it may be absent or faulty."""
     if own is not None and "lon" in own.header:
         # The names are ours, and not those that the user gave for the file's columns.
         draft = Draft.of(own, Context(replace(context.options, columns=None)))
-        guess_place_columns(draft)
-        guess_place_forms(draft)
-        layout.set(STATED, places=(own, draft.layout))
+        with suppress(ValueError) if context.stations else nullcontext():
+            guess_place_columns(draft)
+            guess_place_forms(draft)
+            if context.stations:
+                checked_places(read_places(own, draft.layout).assign(lon=0, lat=0), "station")
+            layout.set(STATED, places=(own, draft.layout))
     elif context.stations is None:
         advice = _PROVIDERS_LISTS.get(provider) or "a table of stations (id, lon, lat)"
         raise Unlocated(

@@ -123,7 +123,8 @@ def knmi_values(draft: Draft) -> None:
     layout, legend = draft.layout, values.legend_of(draft)
     known = (layout.variable or "").upper()
     if re.search(r"-1 (for|voor) <", legend) or known in _KNMI_TRACES:
-        layout.set(layout.provider, replace={"-1": 0.0})
+        layout.replace = {"-1": 0.0} | layout.replace
+        layout.origins.setdefault("replace", layout.provider)
     if re.search(r"(\(|in )0[.,]1 ", legend) or _KNMI_TENTHS.fullmatch(known):
         _scale_whole_numbers(draft, 0.1)
 

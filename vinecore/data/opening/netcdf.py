@@ -226,7 +226,8 @@ class _Series:
         crs, mappings = self.options.crs if projected else None, self._with("grid_mapping_name")
         if mappings and (projected or not re.search("lon|degree", about)):
             crs = need("pyproj", "projections").CRS.from_cf(vars(self.variables[mappings[0]]))
-        if projected and not crs:
+        # Large numbers are refused later, and only if no table of stations takes their place.
+        if projected and not crs and not (np.abs(east) > 1000).any():
             raise ValueError(f'{self.file.name} names no projection; say crs="EPSG:..."')
         return to_degrees(east, north, crs, self.file.name, metres) if crs else (east, north)
 
