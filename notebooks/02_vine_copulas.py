@@ -48,9 +48,10 @@ study = book.start(simulated=True)
 #
 # ## The strength and the shape of dependence
 #
-# We measure the strength of dependence with *Kendall's* $\tau$. Pick two days at random, and ask
-# whether both variables are higher on the same one of them. Kendall's $\tau$ is the probability
-# that they are, minus the probability that they are not. It is 0 for independent variables, and 1
+# We measure the strength of dependence with *Kendall's* $\tau$. Pick two days at random. If the day
+# that is warmer at the first station is also the warmer one at the second, we call the two days
+# *concordant*. Otherwise they are *discordant*. Kendall's $\tau$ is the probability of a concordant
+# pair of days, minus the probability of a discordant one. It is 0 for independent variables, and 1
 # for variables that always move together.
 #
 # Dependence of the same strength can have different shapes. A copula of two variables is called a
@@ -73,8 +74,8 @@ samples = {name: copula.simulate(2000, seed=0) for name, copula in copulas.items
 # %% [markdown]
 # In a plot of the uniform values, the extreme days would be squeezed against the edges. We
 # therefore plot the *normal score* $\Phi^{-1}(u)$ of each value, where $\Phi$ is the standard
-# normal distribution function. On this scale, a Gaussian copula looks like an ordinary normal
-# distribution.
+# normal distribution function. On this scale, a Gaussian copula is the familiar normal distribution
+# of two variables.
 
 # %% tags=["hide-input"]
 plots.copula_samples(samples)

@@ -70,8 +70,8 @@ plots.curves(
 # Alt: Daily points, with a smooth line that rises and falls through them.
 
 # %% [markdown]
-# The smoothed variance is the paper's weight $w_t$. We divide each value by its square root, and
-# from here on we work with these *weighted values*:
+# The smoothed variance is the paper's weight $w_t$. We divide each value by the square root of that
+# day's weight, and from here on we work with these *weighted values*:
 #
 # $$
 # \tilde y_t^s = y_t^s / \sqrt{w_t}.
@@ -132,8 +132,8 @@ regressors = {
 }
 
 # %% [markdown]
-# The six coefficients depend on the station $s$, because a mountain has another climate than a
-# coast. If we estimated them separately for each station, we would have none for a new place.
+# The six coefficients depend on the station $s$, because a mountain and a coast have different
+# climates. If we estimated them separately for each station, we would have none for a new place.
 # Instead, each coefficient is a constant, plus a polynomial in elevation, one in longitude and one
 # in latitude. The next table gives the degrees of these polynomials.
 
@@ -231,8 +231,8 @@ plots.curves(memory, x="Lag (days)", y="Autocorrelation")
 # *skewed*.
 #
 # The *skew-t distribution* of {cite:t}`azzalini2003` allows for both. It has a location $\xi$, a
-# scale $\omega$, a skewness parameter $\alpha$, and degrees of freedom $\nu$. The smaller $\nu$ is,
-# the heavier are the tails. With $x = (\varepsilon - \xi) / \omega$, its density is
+# scale $\omega$, a skewness parameter $\alpha$, and degrees of freedom $\nu$. A smaller $\nu$ gives
+# heavier tails. With $x = (\varepsilon - \xi) / \omega$, its density is
 #
 # $$
 # f(\varepsilon) = \frac{2}{\omega}\, t_\nu(x)\,
@@ -328,9 +328,9 @@ if study.name == "germany":
 # The regression needed {eval}`model.autoregression.n_parameters` parameters and the skew-t needed
 # {eval}`model.errors.n_parameters`, where the paper has 57 and 33.
 #
-# Each step depends only on the date and on the coordinates of a place. We can therefore undo the
-# steps at any place, and chapter 6 will do that to make a prediction. But first we ask [how the
-# copula data of two stations depend on each other](04_dependence_and_distance.py).
+# The parameters of every step follow from the date and from the coordinates of a place. We can
+# therefore undo the steps at any place, and chapter 6 will do that to make a prediction. But first
+# we ask [how the copula data of two stations depend on each other](04_dependence_and_distance.py).
 #
 # ## Exercises
 #
@@ -367,8 +367,8 @@ spreads.round(3)
 #
 # ### Are all months alike?
 #
-# The model gives a station's residuals the same distribution all year round. Check this by
-# computing their standard deviation in each calendar month.
+# The model gives a station's residuals the same distribution all year round. Check that assumption
+# by computing their standard deviation in each calendar month.
 
 # %%
 # Your code here
@@ -382,5 +382,5 @@ by_month = residuals.groupby(residuals.index.month_name()).std().mean(axis=1)
 # %% [markdown]
 # The standard deviation ranges from {eval}`by_month.min()` in {eval}`by_month.idxmin()` to
 # {eval}`by_month.max()` in {eval}`by_month.idxmax()`. The weights of step 1 do not remove this
-# difference. They follow the spread *between stations*, whereas a residual is a surprise *from one
-# day to the next*.
+# difference. They can only follow the spread *between stations*, whereas a residual is a surprise
+# *from one day to the next*.

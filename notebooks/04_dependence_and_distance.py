@@ -35,9 +35,9 @@ names = plots.station_names(stations)
 # ## Two neighbours
 #
 # We start with two stations that stand close together, and estimate their Kendall's $\tau$. Take
-# any two days $t$ and $t'$. If both stations are higher on the same one of the two days, we count
-# $+1$, and otherwise $-1$. The estimate is the average of these counts over all pairs of the $n$
-# days:
+# any two days $t$ and $t'$. We count $+1$ if the two days are concordant, and $-1$ if they are
+# discordant. This is the product of two signs. The estimate is the average of these counts over all
+# pairs of the $n$ days:
 #
 # $$
 # \hat\tau_{ij} = \frac{1}{n(n-1)} \sum_{t \ne t'}
@@ -271,13 +271,13 @@ if len(upper) > 1:
 
 # %% [markdown]
 # Figure: The conditional dependence of each edge above the first tree, with a least-squares line.
-# The correlation between the two axes is {eval}`correlation`.
 #
 # Alt: A wide cloud of points, with a line that falls from left to right.
 
 # %% [markdown]
-# A negative correlation is what we expected. The points scatter widely, though. The conditional
-# $\tau$ are small, so the noise in their estimates is large by comparison.
+# The correlation in this figure is {eval}`correlation`, and we expected a negative one. The points
+# scatter widely, though. The conditional $\tau$ are small, so the noise in their estimates is large
+# by comparison.
 #
 # ## What we found
 #

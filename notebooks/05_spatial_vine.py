@@ -45,8 +45,8 @@ u, ordinary = model.copula_data(), model.selected_vine.to_frame()
 # $$ (eq-tau)
 #
 # Each tree $l$ has its own four coefficients, which all its edges share. The first tree needs only
-# two, because its edges are not conditioned on anything. Of the two stations of an edge, we call
-# the one with the lower id $i$.
+# two, because its edges are not conditioned on anything. In each edge, $i$ is the station whose id
+# comes first.
 #
 # We start by computing the terms of the formula for every edge. A distance of zero has no
 # logarithm, so we raise very short distances to a tenth of the usual distance between neighbours.
@@ -252,7 +252,7 @@ criteria.round()
 
 # %% [markdown]
 # Table: The spatial vine with two sets of predictors. The log-likelihood and the number of
-# parameters include the skew-t distributions of chapter 3.
+# parameters include the skew-t distributions of chapter 3, so they differ from those above.
 
 # %% tags=["remove-input"]
 # The verdict on elevation
@@ -260,8 +260,9 @@ if len(criteria) > 1:
     saving = criteria["BIC"].iloc[0] - criteria["BIC"].iloc[1]
     book.say(
         f"With elevations, the BIC is {'lower' if saving > 0 else 'higher'} by {abs(saving):,.0f}. "
-        "A difference of more than 10 is usually read as strong evidence. We keep to the distances "
-        "in any case, because it is the paper's model that we want to test."
+        "A difference of more than 10 is usually read as strong evidence for the model with the "
+        "lower value. The next chapters use the distances alone, because it is the "
+        "paper's model that we want to test."
     )
 
 # %% [markdown]

@@ -197,9 +197,9 @@ plots.curves(
 
 # %% [markdown]
 # The widest interval is {eval}`f"{widths.iloc[-1] / widths.iloc[0]:.1f}"` times as wide as the
-# narrowest. This is the work of the Student-t copulas. When the partners have extreme values or
-# disagree with each other, the model takes the day to be a hard one, and widens its prediction.
-# With Gaussian copulas, the same partners would give the same width on every day.
+# narrowest. This is the work of the Student-t copulas. When the partners disagree with each other,
+# the model takes the day to be a hard one, and widens its prediction. With Gaussian copulas, the
+# same partners would give the same width on every day.
 #
 # ## Step 3: back to temperatures
 #
@@ -278,7 +278,8 @@ assert study.name not in ("eastern-us", "germany") or abs(path - package).max() 
 #
 # One path is one possible history of the target. The method `predict` simulates {eval}`model.paths`
 # paths. On each day, their values make up the *predictive distribution*, from which we can read a
-# mean and an interval.
+# mean and an interval. If a target lies beyond all training stations, the package prints a note,
+# because the polynomials of chapter 3 are unreliable there.
 
 # %%
 prediction = model.predict(targets, seed=0)
@@ -316,7 +317,7 @@ plots.prediction_errors(prediction, observed, targets.index, **options)
 errors = observed - prediction.mean()
 width = prediction.quantile(0.975) - prediction.quantile(0.025)
 results = pd.DataFrame({"RMSE": np.sqrt((errors**2).mean()), "width of the interval": width.mean()})
-results.set_axis(names[results.index]).round(2)
+results.set_axis(names[results.index].to_list()).round(2)
 
 # %% [markdown]
 # Table: The errors and the intervals of the spatial vine, in {eval}`study.unit`.
@@ -333,7 +334,8 @@ results.set_axis(names[results.index]).round(2)
 # :alt: Three lines, one for each year, that fall below zero and rise above it in the same months.
 #
 # The mean error of the spatial vine at Arkona in each month of three years. Datenbasis: Deutscher
-# Wetterdienst. ```
+# Wetterdienst.
+# ```
 
 # %% [markdown]
 # Arkona lies on a cape in the Baltic Sea, further north than any training station. The sea warms

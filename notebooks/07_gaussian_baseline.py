@@ -12,10 +12,10 @@
 # The spatial vine is a complicated model. Would a simpler one predict just as well? To find out,
 # the paper builds a *baseline* to compare with (its section 5).
 #
-# The baseline uses the same weights and the same autoregression as chapter 3, so it has the same
-# residuals. But it assumes that the residuals of all places follow a multivariate normal
-# distribution, whose covariances depend only on distance. This is the classical model of spatial
-# statistics, and we call it the *Gaussian model*.
+# The baseline takes the first two steps of chapter 3 unchanged, so it has the same residuals as the
+# vine. But it assumes that the residuals of all places follow a multivariate normal distribution,
+# whose covariances depend only on distance. This is the classical model of spatial statistics, and
+# we call it the *Gaussian model*.
 
 # %%
 import numpy as np
@@ -114,7 +114,7 @@ plots.curves(
 # corrects for stations that are near each other. They carry much the same information, so they have
 # to share their weight.
 #
-# We compute the weights for the target and the day of chapter 6.
+# We compute these kriging weights for the first target of chapter 6, on one day.
 
 # %%
 target = targets.iloc[[0]]
@@ -127,7 +127,7 @@ weights = np.linalg.solve(sigma, covariance(to_target))
 
 # %% tags=["hide-input"]
 table = pd.DataFrame({"distance (km)": to_target.round(), "weight": weights})
-table.set_axis(names[stations.index[present]]).nsmallest(6, "distance (km)").round(2)
+table.set_axis(names[stations.index[present]].to_list()).nsmallest(6, "distance (km)").round(2)
 
 # %% [markdown]
 # Table: The kriging weights of the six stations that are nearest to {eval}`names[target.index[0]]`.
@@ -234,8 +234,7 @@ plots.prediction_errors(prediction, observed, targets.index, **options)
 
 # %% [markdown]
 # Figure: The errors of the Gaussian model. Its band is smooth, whereas the band of the vine in
-# chapter 6 changed from day to day. The bulge in the first days comes from the uncertain start
-# values. Compare the paper's Figure A.6.
+# chapter 6 changed from day to day. Compare the paper's Figure A.6.
 #
 # Alt: Two time series of errors about zero, inside a smooth band.
 
@@ -246,7 +245,7 @@ plots.prediction_errors(prediction, observed, targets.index, **options)
 errors = observed - prediction.mean()
 width = prediction.quantile(0.975) - prediction.quantile(0.025)
 results = pd.DataFrame({"RMSE": np.sqrt((errors**2).mean()), "width of the interval": width.mean()})
-results.set_axis(names[results.index]).round(2)
+results.set_axis(names[results.index].to_list()).round(2)
 
 # %% [markdown]
 # Table: The errors and the intervals of the Gaussian model, in {eval}`study.unit`.

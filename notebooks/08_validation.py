@@ -211,11 +211,10 @@ criteria.round()
 
 # %% [markdown]
 # By BIC, the spatial vine fits {eval}`"better" if criteria["BIC"]["spatial vine"] <
-# criteria["BIC"]["spatial Gaussian"] else "worse"` than the Gaussian model, and the difference is
-# {eval}`f"{abs(criteria['BIC']['spatial vine'] - criteria['BIC']['spatial Gaussian']):,.0f}"`. But
-# a likelihood measures how well a model describes the stations that it knows. A prediction is about
-# a place that it does not know. On most of [the networks that we have scored](../book/skill.md),
-# the spatial vine predicts *worse* than the Gaussian model. The next section shows one reason.
+# criteria["BIC"]["spatial Gaussian"] else "worse"` than the Gaussian model. But a likelihood
+# measures how well a model describes the stations that it knows. A prediction is about a place that
+# it does not know. On most of [the networks that we have scored](../book/score-tables.md), the
+# spatial vine predicts *worse* than the Gaussian model. The next section shows one reason.
 #
 # ## The vine cannot choose its partners freely
 #
@@ -337,8 +336,9 @@ honesty.rename_axis("standard deviation").round(2)
 # Table: The mean scores of four predictions of simulated data.
 
 # %% [markdown]
-# The best prediction has the standard deviation {eval}`f"{honesty.idxmin():g}"`, and the true one
-# is 1. A model is punished for claiming too much certainty, and also for claiming too little.
+# The best score goes to the standard deviation {eval}`f"{honesty.idxmin():g}"`. In expectation, the
+# true value always wins. A model is punished for claiming too much certainty, and also for claiming
+# too little.
 #
 # ### Where are the hard stations?
 #

@@ -140,7 +140,9 @@ def partner_map(
     star: dict[str, Any] = {"color": VERMILION, "marker": "*", "zorder": 3}
     axes.scatter(*_xy(axes, target).T, s=130, label="target", **star)
     numbered = [f"{k}. {name}" for k, name in enumerate(station_names(chosen), 1)]
-    everything = _xy(axes, pd.concat([target, stations]))
+    # No name may lie across a line, so each line counts as a row of markers.
+    along = [np.linspace(*link, 12) for link in links]
+    everything = np.vstack([_xy(axes, target), *along])
     axes.figure.legend(loc="outside lower center", ncols=4)
     names = [*station_names(target), *numbered]
     place_labels(axes, _xy(axes, region), names, avoid=everything, radius=4.5)

@@ -23,7 +23,7 @@ def curves(
     """
     figure, axes = pyplot.subplots()
     if points is not None:
-        size = np.clip(4000 / len(points), 4, 32)
+        size = np.clip(8000 / len(points), 5, 32)
         name = plain(points.name)
         axes.scatter(points.index, points, s=size, color=LIGHT_GREY, linewidth=0, label=name)
     lines = pd.DataFrame(lines)
