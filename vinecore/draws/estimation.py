@@ -36,8 +36,6 @@ _NUGGETS = np.geomspace(0.002, 2.0, 11)
 _USUAL_NUGGET, _NUGGET_FACTOR = 0.05, 3.0
 # However long its record, a pair has its own peculiarities: it is worth this many days at most.
 _DAYS_A_PAIR_IS_WORTH = 10
-# With very few stations, a model's priors hold its parameters.
-_MOST_OPTIMISM = 1.8
 
 
 class _Fold(NamedTuple):
@@ -90,7 +88,7 @@ def estimate(
         for fold in folds
         if len(others := np.setdiff1d(usual_stations, pairs[fold]))
     ]
-    optimism = min(1 + 2 * parameters / len(stations), _MOST_OPTIMISM)
+    optimism = leave_out.optimism(parameters, len(stations))
     return ErrorProcess(
         Persistence.fit(scores.reshape(-1, len(days)).T, days, optimism=optimism),
         _field_covariance(left_out_folds, _spacing(points[usual_stations, :3])),

@@ -5,7 +5,6 @@ a typical station's leave-one-out variance is 1. Only F' P F, F' P y and y' P y 
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
@@ -58,31 +57,8 @@ class Evidence:
         return -(self.count * np.log(variance) + narrowing) / 2
 
 
-class Optimism(NamedTuple):
-    """A fit's effective parameters for each station, and the variance σ² that it leaves."""
-
-    rate: float
-    variance: float
-
-    @classmethod
-    def of(cls, evidence: Evidence, prior: Floats, weights: Floats | None = None) -> "Optimism":
-        """The mean over the maps, or over several priors for one map."""
-        _, covariances, variances = evidence.posterior(prior)
-        rates = np.trace(covariances @ evidence.information, axis1=1, axis2=2) / (
-            evidence.count + 1
-        )
-        return cls(*(float(np.average(each, weights=weights)) for each in (rates, variances)))
-
-
-def widening(*parts: Optimism) -> float:
-    """The factor from errors inside the fit to errors at new sites, for a sum of such parts."""
-    # With k parameters on n stations, a variance is σ² (1 - k/n) inside and σ² (1 + k/n) outside.
-    rates, variances = np.transpose(parts)
-    return 1 + float(np.average(rates, weights=variances))
-
-
-def lasting_effects(evidence: Evidence) -> tuple[Floats, Floats, Optimism]:
-    """From one map: the coefficients, their covariance, and the optimism of their fit.
+def lasting_effects(evidence: Evidence) -> tuple[Floats, Floats]:
+    """From one map: the coefficients and their covariance.
 
     Each size of the prior counts by its marginal likelihood, so where the features explain
     nothing, the coefficients are shrunk to almost 0.
@@ -93,7 +69,7 @@ def lasting_effects(evidence: Evidence) -> tuple[Floats, Floats, Optimism]:
     mean = weights @ means
     between = (means - mean).T * weights @ (means - mean)
     covariance = np.tensordot(weights * variances, covariances, 1) + between
-    return mean, covariance, Optimism.of(evidence, priors, weights)
+    return mean, covariance
 
 
 def daily_prior(evidence: Evidence) -> Floats:

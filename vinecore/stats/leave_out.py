@@ -7,12 +7,22 @@ from vinecore.stats.normal import Gaps, centred, inverse
 
 # Below this share of the largest precision, a station's own is zero but for rounding.
 _NO_PRECISION = 1e-8
+# With very few stations, a model's priors hold its parameters.
+_MOST_OPTIMISM = 1.8
 
 
 def folds(count: int, most: int) -> list[tuple[Integers, Integers]]:
     """Deal ``count`` stations in turn to at most so many folds. Each is a pair (held, kept)."""
     numbers, most = np.arange(count), min(count, most)
     return [(numbers[fold::most], numbers[numbers % most != fold]) for fold in range(most)]
+
+
+def optimism(parameters: int, count: int) -> float:
+    """The variance of errors at new places, over that at the stations that a fit has seen.
+
+    For p parameters and n stations, it is 1 + 2 p / n (Akaike's final prediction error).
+    """
+    return min(1 + 2 * parameters / count, _MOST_OPTIMISM)
 
 
 def regression_errors(residuals: Floats, leverages: Floats) -> Floats:

@@ -66,10 +66,14 @@ def climate_at(state, X, at, x, here):
     known, means = state["climate_stations"], np.array(state["climate_means"])
     C, X, at = Covariance(state["climate_covariance"]), X[known], at[known]
     K, k = C.matrix(at, state["climate_noise"]), C(at - here)
-    beta, V, _ = C.regression(K, X, means)
+    expected = state["expected_lapse"] * np.eye(len(x))[3]
+    beta, V, _ = C.regression(K, X, means - X @ expected)
+    beta += expected
     w = np.linalg.solve(K, k)
     u = x - X.T @ w
     variance = state["climate_scale"] ** 2 * max(C.variance - w @ k + u @ V @ u, C.nugget)
+    beyond = max(x[3] - X[:, 3].max(), X[:, 3].min() - x[3], 0)
+    variance += state["lapse_variance"] * beyond**2
     return x @ beta + w @ (means - X @ beta), variance
 
 
@@ -100,5 +104,6 @@ def quantiles(state, stations, values, target, levels, columns=("elevation",)):
     daily = np.sqrt(R) * spread**2 * (g2 + u @ V @ u)
     usual = R * unit**2 * (v + u @ V @ u)
     S2 = np.dot(state["calibration_weights"], [daily, usual, R * climate_variance])
+    S2 += state["site_variance"]
     t = stats.t.ppf(levels, state["calibration_nu"])
     return m + x @ beta + spread * mu + t * np.sqrt(S2 * state["calibration_skew"] ** np.sign(t))

@@ -29,6 +29,7 @@ def test_the_reference_reproduces_the_predictions(family, covariates, tmp_path):
     model.save(tmp_path / "model.json")
     state = json.loads((tmp_path / "model.json").read_text())["state"]
     targets = vc.load_study("eastern-us").held_out.stations[:3].assign(wave=0.3)
+    targets.iloc[0, targets.columns.get_loc("elevation")] = 900  # Above all stations.
     found = quantiles(model.predict(targets))
     stations, values = model.network.stations, model.network.observations
     for day in 0, 3, 50:

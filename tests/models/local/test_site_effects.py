@@ -43,8 +43,7 @@ def test_the_reference_with_the_sites_reproduces_the_predictions():
         W = np.linalg.inv(F[seen].T @ P @ F[seen] + np.linalg.inv(D))
         b = effects["lasting"] + W @ F[seen].T @ P @ anomalies
         plain = reference.quantiles(state, stations, y - F @ b, target, levels)
-        expected = plain[1] + effects["widening"] * (plain - plain[1])
-        expected += model.site_features(target).to_numpy()[0] @ b
+        expected = plain + model.site_features(target).to_numpy()[0] @ b
         found = [model.predict(target).quantile(level).iloc[day, 0] for level in levels]
         np.testing.assert_allclose(found, expected, atol=1e-7)
 
@@ -94,16 +93,3 @@ def test_a_day_depends_on_no_other_day():
         targets, given=vc.Network(network.stations, network.observations[7:14])
     )
     np.testing.assert_allclose(week.mean(), with_sites().predict(targets).mean()[7:14], atol=1e-8)
-
-
-def test_the_widening_is_the_ratio_of_errors_outside_and_inside_the_fit():
-    rng = np.random.default_rng(0)
-    F, (y, fresh) = rng.normal(size=(60, 6)), rng.normal(size=(2, 2000, 60))
-    parts = np.tile(F.T @ F, (2000, 1, 1)), y @ F, (y * y).sum(axis=1), np.full(2000, 59)
-    evidence, prior = regression.Evidence(*parts), np.eye(6)
-    fits = evidence.posterior(prior)[0] @ F.T
-    found = regression.Optimism.of(evidence, prior)
-    assert regression.widening(found) == pytest.approx(
-        (fresh - fits).std() / (y - fits).std(), 0.01
-    )
-    assert regression.widening(regression.Optimism(0.2, 1), regression.Optimism(0, 3)) == 1.05

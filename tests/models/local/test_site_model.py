@@ -76,7 +76,6 @@ def test_a_terrain_elsewhere_changes_nothing_but_warns():
     [
         ("effects", "lasting", [0.0]),
         ("effects", "features", ["town"]),
-        ("effects", "widening", 0.0),
         ("effects", "daily_covariance", (-np.eye(9)).tolist()),
         ("terrain", "shape", [10**5, 10**5]),
         ("terrain", "shape", [5, 5]),

@@ -9,10 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from vinecore._types import Floats
-from vinecore.stats import student
+from vinecore.stats import leave_out, student
 
 # Errors recur at a station day after day, so against the prior it counts as this many cases only.
 _CASES_A_STATION = 10
+# The effective number of parameters that the covariances tune to the station means, as measured
+# within the training networks.
+CLIMATE_PARAMETERS = 8
 
 
 class Uncalibrated(NamedTuple):
@@ -31,33 +34,40 @@ class Uncalibrated(NamedTuple):
 
 
 class Calibration(NamedTuple):
-    """The weights of the three variances, the upper scale over the lower, and the tails."""
+    """The weights of the three variances, the upper scale over the lower, and the tails.
+
+    ``site_variance`` is what the errors of the sites' lasting coefficients add at a new place.
+    """
 
     daily_weight: float
     usual_weight: float
     climate_weight: float
     skew: float
     nu: float
+    site_variance: float = 0.0
 
     def scales(self, cases: Uncalibrated) -> tuple[Floats, Floats]:
         """The scales below and above the median."""
-        shared = self.usual_weight * cases.usual + self.climate_weight * cases.climate
+        lasting = self.climate_weight * cases.climate + self.site_variance
+        shared = self.usual_weight * cases.usual + lasting
         below = above = np.sqrt(self.daily_weight * cases.daily_below + shared)
         if cases.daily_above is not cases.daily_below:
             above = np.sqrt(self.daily_weight * cases.daily_above + shared)
         return below * self.skew**-0.5, above * self.skew**0.5
 
 
-# A t with 6 degrees of freedom has 1.5 times its squared scale as its variance, so the weights of
-# the weather, and that of the climate, lie below 1. The day's own spread counts most.
-_PRIOR_CENTRE = Calibration(
-    daily_weight=0.6, usual_weight=0.2, climate_weight=0.8, nu=6.0, skew=1.0
+# The prior is normal in the logarithms. A t with 6 degrees of freedom has 1.5 times its squared
+# scale as its variance, so the weights of the weather, and that of the climate, lie below 1. A few
+# odd stations would pass for a skew, so that is held within about 10%. Only nu's bounds bind.
+_CENTRES, _PRECISIONS, _LOWEST, _HIGHEST = np.transpose(
+    [
+        (0.6, 1, 1e-3, 1e3),  # daily_weight
+        (0.2, 1, 1e-3, 1e3),  # usual_weight
+        (0.8, 2, 1e-3, 1e3),  # climate_weight
+        (1.0, 100, 0.37, 2.7),  # skew
+        (6.0, 2, *student.NU_BOUNDS),  # nu
+    ]
 )
-# Of each logarithm. A few odd stations would pass for a skew, so that is held within about 10%.
-_PRIOR_PRECISION = Calibration(daily_weight=1, usual_weight=1, climate_weight=2, nu=2, skew=100)
-# Wide enough not to bind, but for nu: the variance must exist, and beyond 50 a t is normal.
-_LOWEST = Calibration(daily_weight=1e-3, usual_weight=1e-3, climate_weight=1e-3, nu=2.5, skew=0.37)
-_HIGHEST = Calibration(daily_weight=1e3, usual_weight=1e3, climate_weight=1e3, nu=50.0, skew=2.7)
 
 
 def calibrate(cases: Uncalibrated, observed: Floats, stations: int) -> Calibration:
@@ -73,6 +83,10 @@ def calibrate(cases: Uncalibrated, observed: Floats, stations: int) -> Calibrati
         total = parts.sum(axis=0)
         return total * np.exp(logs[3] * side), np.vstack([parts / total, side])
 
-    penalty = np.array(_PRIOR_PRECISION) / min(len(errors), _CASES_A_STATION * stations)
-    deviance = student.Deviance(errors**2, scale_model, np.log(_PRIOR_CENTRE), penalty)
-    return Calibration(*np.exp(deviance.minimised(np.log([_LOWEST, _HIGHEST]).T)).tolist())
+    penalty = _PRECISIONS / min(len(errors), _CASES_A_STATION * stations)
+    deviance = student.Deviance(errors**2, scale_model, np.log(_CENTRES), penalty)
+    found = Calibration(*np.exp(deviance.minimised(np.log([_LOWEST, _HIGHEST]).T)).tolist())
+    # The climate's covariance was fitted to the left-out stations too, which makes their lasting
+    # errors smaller than those of a new place.
+    optimism = leave_out.optimism(CLIMATE_PARAMETERS, stations)
+    return found._replace(climate_weight=optimism * found.climate_weight)

@@ -11,12 +11,13 @@ import numpy as np
 from scipy.linalg import cholesky, solve, solve_triangular
 
 from vinecore._types import Floats, Integers
+from vinecore.models.local.climate_prior import ClimatePrior
 from vinecore.models.local.covariance import Covariance
 from vinecore.models.local.estimation import Prior, estimate
 from vinecore.models.local.field import Field
 from vinecore.models.local.kernels import kernels
 from vinecore.models.local.neighbours import Neighbourhoods
-from vinecore.models.local.points import Points
+from vinecore.models.local.points import ELEVATION, Points
 from vinecore.stats import student
 from vinecore.stats.tiles import TILE_STATIONS, station_tiles
 
@@ -25,8 +26,6 @@ _FEWEST_DAYS = 20
 _FEWEST_STATIONS = 3
 # So much of a complete day ties together stations that never reported at the same time.
 _LINKING_DAYS = 0.01
-# Stations may all have the same mean.
-_LEAST_SCALE = 1e-6
 
 
 def station_means(
@@ -79,35 +78,56 @@ def leave_one_out_errors(field: Field, means: Floats) -> Floats:
     return found.weighted[0] / np.sqrt(np.where(found.diagonal > 0, found.diagonal, np.nan))
 
 
-def _scale(field: Field, means: Floats) -> float:
-    return max(float(field.contrasts(means[None]).scales[0]), _LEAST_SCALE)
-
-
 @dataclass(frozen=True)
 class Climate:
-    """The means of the stations ``known``, and the covariance of ``means / scale``."""
+    """The means of the stations ``known``, and the covariance of ``means / scale``.
+
+    Attributes
+    ----------
+    expected_lapse
+        The prior mean of the slope in the term of elevation.
+    lapse_variance
+        The variance of the change in that slope, above and below the stations.
+    """
 
     known: Integers
     means: Floats
     covariance: Covariance
     nugget_factors: Floats
     scale: float
+    expected_lapse: float = 0.0
+    lapse_variance: float = 0.0
 
     @classmethod
-    def fit(cls, points: Points, known: Integers, means: Floats, weather: Covariance) -> "Climate":
-        """One map says little of a covariance, so the prior is centred on that of the weather."""
-        start, points = weather.with_free_drift(), points[known]
+    def fit(
+        cls, points: Points, known: Integers, means: Floats, prior: "ClimatePrior | Covariance"
+    ) -> "Climate":
+        """The posterior, from the single map of the means. A covariance is a vague prior."""
+        if isinstance(prior, Covariance):
+            prior = ClimatePrior.vague(prior, points[known], means)
         if not len(known):
-            return cls(known, means, start, np.empty(0), 0.0)
-        field = Field.ordinary(start, points)
-        nu = student.posterior_nu(leave_one_out_errors(field, means))
-        # One map needs a prior twice as tight as the weather's, and its overall scale is barely
-        # known. Free nuggets would overfit it: squaring nu frees them only for clear outliers.
-        prior = Prior(maps=1, precision=4.0, nugget_nu=nu**2, spread_nu=4.0)
-        scale = _scale(field, means)
-        covariance, nugget_factors = estimate(start, points, means[None] / scale, prior)
-        scale = _scale(Field(covariance, points, nugget_factors), means)
-        return cls(known, means, covariance, nugget_factors, scale)
+            return cls(known, means, prior.covariance, np.empty(0), 0.0)
+        points = points[known]
+        departures = (means - points.terms @ _slopes(points, prior.lapse)) / prior.scale
+        errors = leave_one_out_errors(Field.ordinary(prior.covariance, points), departures)
+        # Free nuggets would overfit one map: squaring nu frees them only for clear outliers.
+        nugget_nu = student.posterior_nu(errors) ** 2
+        trust = Prior(1, prior.precision, nugget_nu, prior.scale_nu)
+        covariance, factors = estimate(prior.covariance, points, departures[None], trust)
+
+        found = Field(covariance, points, factors).contrasts(departures[None])
+        variance = student.map_variance(found.quadratic, found.count, prior.scale_nu).item()
+        scale, lapse_variance = prior.scale * variance**0.5, prior.lapse_variance
+        if lapse_variance:
+            # A lapse rate that surprised the prior once may do so again.
+            found_variance = scale**2 / covariance.drift_precisions[ELEVATION]
+            lapse_variance = max(lapse_variance, float(found_variance))
+        return cls(known, means, covariance, factors, scale, prior.lapse, lapse_variance)
+
+
+def _slopes(points: Points, lapse: float) -> Floats:
+    """The prior mean of the drift's coefficients."""
+    return lapse * (np.arange(points.terms.shape[1]) == ELEVATION)
 
 
 class ClimateMap:
@@ -130,10 +150,11 @@ class ClimateMap:
         )
         self._covariance, self._scale = climate.covariance, climate.scale
         self._kriging: _FromAllStations | _FromNeighbours | None = None
-        self.drift = np.zeros(points.terms.shape[1])
+        self._lapse_variance, self._stations = climate.lapse_variance, points[climate.known]
+        self.drift = _slopes(points, climate.expected_lapse)
         if kept.any():
-            found = field.regression(climate.means[kept][None])
-            self.drift = found.drift[0]
+            found = field.regression((climate.means[kept] - field.points.terms @ self.drift)[None])
+            self.drift += found.drift[0]
             residuals = climate.means[kept] - field.points.terms @ self.drift
             kind = _FromAllStations if dense or kept.sum() <= TILE_STATIONS else _FromNeighbours
             self._kriging = kind(field, residuals, found.drift_covariance[0])
@@ -143,8 +164,12 @@ class ClimateMap:
         if self._kriging is None:
             return np.zeros(len(targets)), np.zeros(len(targets))
         residual, variance = self._kriging(targets)
-        variance = np.maximum(variance, self._covariance.nugget)
-        return targets.terms @ self.drift + residual, self._scale**2 * variance
+        variance = self._scale**2 * np.maximum(variance, self._covariance.nugget)
+        if self._lapse_variance:
+            heights, spanned = targets.terms[:, ELEVATION], self._stations.terms[:, ELEVATION]
+            beyond = heights - heights.clip(spanned.min(), spanned.max())
+            variance += self._lapse_variance * beyond**2
+        return targets.terms @ self.drift + residual, variance
 
 
 class _FromAllStations:

@@ -39,7 +39,7 @@ class Prior:
     """
 
     maps: float
-    precision: float
+    precision: float | Floats
     nugget_nu: float
     spread_nu: float
 
@@ -91,10 +91,9 @@ class Objective:
     def __call__(self, vector: Floats, log_factors: Floats) -> tuple[float, Floats, Floats]:
         prior, nugget_factors, shift = self._prior, np.exp(log_factors), vector - self._start
         # -2 log prior = precision |shift|² + nugget_nu sum(log factor + 1 / factor)
-        total = (
-            prior.precision * shift @ shift
-            + prior.nugget_nu * (log_factors + 1 / nugget_factors).sum()
-        )
+        total = (prior.precision * shift) @ shift + prior.nugget_nu * (
+            log_factors + 1 / nugget_factors
+        ).sum()
         by_vector, by_factors = (
             2 * prior.precision * shift,
             prior.nugget_nu * (1 - 1 / nugget_factors),
@@ -119,10 +118,10 @@ def estimate(
     # Steps of one size should matter about equally in every direction.
     worth = min(len(maps), prior.maps)
     curvatures = [
-        prior.precision + worth * len(points) * _CURVATURE_OF_PARAMETER,
-        prior.nugget_nu + worth * _CURVATURE_OF_FACTOR,
+        np.full(len(centre), worth * len(points) * _CURVATURE_OF_PARAMETER) + prior.precision,
+        np.full(len(points), worth * _CURVATURE_OF_FACTOR) + prior.nugget_nu,
     ]
-    step_sizes = np.repeat(curvatures, [len(centre), len(points)]) ** -0.5
+    step_sizes = np.concatenate(curvatures) ** -0.5
 
     def unpacked(steps: Floats) -> tuple[Floats, Floats]:
         shift, log_factors = np.split(steps * step_sizes, [len(centre)])

@@ -10,6 +10,7 @@ from vinecore._threads import thread_map
 from vinecore._types import Floats, Integers
 from vinecore.models.local.calibration import Calibration, Uncalibrated, calibrate
 from vinecore.models.local.climate import Climate, ClimateMap, station_means
+from vinecore.models.local.climate_prior import ClimatePrior
 from vinecore.models.local.copula import Dependence, Trial, fitted_nu, select
 from vinecore.models.local.field import Field
 from vinecore.models.local.margins import Anomalies, Margins, VarianceRatios
@@ -60,8 +61,14 @@ def fit(
     days: pd.DatetimeIndex,
     families: tuple[str, ...],
     threads: int | None,
+    *,
+    term_km: float | None,
+    site_variance: float,
 ) -> Fit:
-    """Estimate the model from values (days x stations)."""
+    """Estimate the model from values (days x stations), which are free of their sites' effects.
+
+    ``term_km`` goes to ``ClimatePrior.of``, and ``site_variance`` to the ``Calibration``.
+    """
     with progress("Fitting", 3 + _FOLDS, unit="step") as bar:
         known, means = station_means(points, values)
         bar.update()
@@ -69,7 +76,8 @@ def fit(
         weather, nugget_factors = _fit_weather(points, values, known, means)
         bar.update()
 
-        climate = Climate.fit(points, known, means, weather.covariance)
+        prior = ClimatePrior.of(weather, values[:, known] - means, term_km)
+        climate = Climate.fit(points, known, means, prior)
         climates = ClimateMap(climate, points)(points)[0]
         climates[known] = means
         anomalies = Anomalies(
@@ -94,7 +102,7 @@ def fit(
 
     cases = Uncalibrated(*np.hstack([fold.cases(dependence) for fold in folds]))
     observed = np.concatenate([fold.observed[fold.seen] for fold in folds])
-    calibration = calibrate(cases, observed, len(points))
+    calibration = calibrate(cases, observed, len(points))._replace(site_variance=site_variance)
     return Fit(
         climate, weather, nugget_factors, variance_ratios, cycle, dependence, scores, calibration
     )

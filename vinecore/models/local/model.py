@@ -12,11 +12,12 @@ from vinecore._types import Floats, Integers
 from vinecore.copula.families import PARAMETRIC, checked_families
 from vinecore.models.daily import DailyModel
 from vinecore.models.local import fitting
+from vinecore.models.local.calibration import CLIMATE_PARAMETERS
 from vinecore.models.local.climate import ClimateMap
 from vinecore.models.local.field import Field
 from vinecore.models.local.gaps import GapRule, open_stations
 from vinecore.models.local.margins import Anomalies, Margins, VarianceRatios
-from vinecore.models.local.points import LocalFrame
+from vinecore.models.local.points import ELEVATION, LocalFrame
 from vinecore.models.local.predictor import LocalPredictor
 from vinecore.models.local.set_aside import SetAside
 from vinecore.models.local.site_effects import SitePredictor
@@ -130,10 +131,8 @@ class LocalVine(DailyModel):
 
     def site_features(self, targets: pd.DataFrame) -> pd.DataFrame:
         """What the model knows of these places, as departures from its stations' mean."""
-        places, surroundings = (
-            self._targets(targets),
-            self._site_model.required_effects().surroundings,
-        )
+        places = self._targets(targets)
+        surroundings = self._site_model.required_effects().surroundings
         return pd.DataFrame(surroundings(places), places.index, list(surroundings.names))
 
     def neighbours(self, target: pd.DataFrame) -> pd.DataFrame:
@@ -173,9 +172,8 @@ class LocalVine(DailyModel):
 
     @property
     def _climate_parameters(self) -> int:
-        # Measured within the training networks: the covariances tune about eight, and with as many
-        # again for the sites, intervals for sums cover as they should.
-        return 16 if self._site_model.effects else 8
+        # With as many again for the sites, intervals for sums cover as they should.
+        return CLIMATE_PARAMETERS * (2 if self._site_model.effects else 1)
 
     def _screened(self, network: Network, fitted: Network | None) -> tuple[Network, dict[str, str]]:
         as_given = network
@@ -209,8 +207,15 @@ class LocalVine(DailyModel):
     def _estimate(self, values: Floats) -> None:
         points, days = self._frame(self.network.stations), self.network.observations.index
         self._site_model, values = self._site_model.fitted(self.network.stations, points, values)
+        effects, drift = self._site_model.effects, self._drift
         self._fitted = fitting.fit(
-            points, values, pd.DatetimeIndex(days), self.families, self.threads
+            points,
+            values,
+            pd.DatetimeIndex(days),
+            self.families,
+            self.threads,
+            term_km=drift.scales[ELEVATION - 1] / 1000 if "elevation" in drift.names else None,
+            site_variance=effects.lasting_variance(self.network.stations) if effects else 0.0,
         )
 
     def _margins(

@@ -12,6 +12,8 @@ from vinecore.models.drift import Drift
 # Both the drift terms (1, longitude, latitude) and the coordinates (east, north, up) start with
 # three entries for position. Elevation and the covariates, the "columns", follow.
 POSITION = 3
+# Where the stations have elevations, they are the first column.
+ELEVATION = POSITION
 # Keeps the frame finite for stations that all but coincide.
 _LEAST_RADIUS_KM = 1.0
 

@@ -23,7 +23,7 @@ from vinecore.models.local.predictor import LocalPredictor
 from vinecore.models.local.weather import Weather
 from vinecore.sites import regression
 from vinecore.sites.features import Surroundings
-from vinecore.sites.regression import Evidence, Optimism
+from vinecore.sites.regression import Evidence
 from vinecore.stats.robust import MAD_TO_SD
 from vinecore.stats.tiles import station_tiles
 
@@ -45,16 +45,12 @@ class SiteEffects:
         The posterior mean and covariance of the lasting coefficients.
     daily_covariance
         That of a day's coefficients, on a day of ordinary spread.
-    widening
-        The factor on the predictions' scales. The calibration leaves stations out of everything
-        but these coefficients, so its errors are a little too small.
     """
 
     surroundings: Surroundings
     lasting: Floats
     covariance: Floats
     daily_covariance: Floats
-    widening: float
 
     @classmethod
     def fit(
@@ -72,18 +68,16 @@ class SiteEffects:
         field = Field(weather.covariance, points, nugget_factors)
 
         free = replace(field, covariance=weather.covariance.with_free_drift())
-        lasting, covariance, optimism = _lasting(free, features, climate)
+        lasting, covariance = _lasting(free, features, climate)
         anomalies = values - (features @ lasting if short else climate)
 
         evidence = _evidence(field, features, anomalies)
         variance = _typical_variance(field, climate)
         sample = evidence.select(sampled_days(anomalies, _PRIOR_DAYS)).scaled(variance)
-        scaled_prior = regression.daily_prior(sample)
-        prior = variance * scaled_prior
+        prior = variance * regression.daily_prior(sample)
         coefficients = lasting + evidence.posterior(prior)[0]
 
-        widening = regression.widening(optimism, Optimism.of(sample, scaled_prior))
-        effects = cls(surroundings, lasting, covariance, weather.scale**2 * prior, widening)
+        effects = cls(surroundings, lasting, covariance, weather.scale**2 * prior)
         return effects, values - coefficients @ features.T
 
     def split(
@@ -94,6 +88,11 @@ class SiteEffects:
         evidence = _evidence(field, features, anomalies - features @ self.lasting)
         coefficients = self.lasting + evidence.posterior(self.daily_covariance / scale**2)[0]
         return coefficients, anomalies - coefficients @ features.T
+
+    def lasting_variance(self, stations: pd.DataFrame) -> float:
+        """The posterior variance f' W f of a site's lasting effect, on average over these sites."""
+        features = self.surroundings(stations)
+        return float((features @ self.covariance * features).sum(axis=1).mean())
 
     def table(self) -> pd.DataFrame:
         """Each comparison's lasting ``effect``, with its 95% interval."""
@@ -110,24 +109,23 @@ class SiteEffects:
             "lasting": self.lasting.tolist(),
             "covariance": self.covariance.tolist(),
             "daily_covariance": self.daily_covariance.tolist(),
-            "widening": self.widening,
         }
 
     @classmethod
     def from_state(cls, state: dict[str, Any], surroundings: Surroundings) -> "SiteEffects":
         """The inverse of ``to_state``, with every shape and range checked."""
-        size, widening = len(surroundings.names), float(state["widening"])
+        size = len(surroundings.names)
         lasting = np.array(state["lasting"], float)
         if tuple(state["features"]) != surroundings.names or lasting.shape != (size,):
             raise ValueError(f"the sites' features must be {surroundings.names}")
-        if not (np.isfinite(lasting).all() and 1 <= widening <= 3):
-            raise ValueError("the sites' lasting or widening is out of range")
+        if not np.isfinite(lasting).all():
+            raise ValueError("the sites' lasting coefficients are not finite")
         matrices = np.array([state["covariance"], state["daily_covariance"]], float)
         if matrices.shape != (2, size, size) or not np.isfinite(matrices).all():
             raise ValueError("a covariance of the sites has the wrong shape or is not finite")
         if not (np.linalg.eigvalsh(matrices + matrices.mT) > 0).all():
             raise ValueError("a covariance of the sites is not positive definite")
-        return cls(surroundings, lasting, matrices[0], matrices[1], widening)
+        return cls(surroundings, lasting, matrices[0], matrices[1])
 
 
 @dataclass(frozen=True)
@@ -151,8 +149,6 @@ class SitePredictor:
         found = self.plain(targets)
         features = np.concatenate(self.plain.in_parts(self.effects.surroundings, targets))
         found.median[:] += self.coefficients @ features.T
-        found.below[:] *= self.effects.widening
-        found.above[:] *= self.effects.widening
         return found
 
 
@@ -168,7 +164,7 @@ def _pilot(points: Points, anomalies: Floats) -> tuple[Weather, Floats]:
     return weather, nugget_factors
 
 
-def _lasting(field: Field, features: Floats, climate: Floats) -> tuple[Floats, Floats, Optimism]:
+def _lasting(field: Field, features: Floats, climate: Floats) -> tuple[Floats, Floats]:
     """``regression.lasting_effects``, and once more without the stations that stand out."""
     variance = _typical_variance(field, climate)
     found = regression.lasting_effects(_evidence(field, features, climate[None]).scaled(variance))

@@ -18,6 +18,15 @@ from vinecore.stats.annual import AnnualCycle
 
 # No fit comes near this: estimates stay within a few units of their start.
 _LARGEST_LOG = 30
+# As a lower bound, it lets 0 pass.
+_JUST_BELOW_0 = -1e-300
+# What older files mean by lacking an entry.
+_ADDED_IN_FORMAT_3 = {
+    "expected_lapse": 0.0,
+    "lapse_variance": 0.0,
+    "site_variance": 0.0,
+    "gap_tolerance": FORMAT_2_TOLERANCE,
+}
 
 
 def to_state(fit: Fit) -> dict[str, Any]:
@@ -29,6 +38,8 @@ def to_state(fit: Fit) -> dict[str, Any]:
         "climate_covariance": climate.covariance.parameters.vector().tolist(),
         "climate_noise": climate.nugget_factors.tolist(),
         "climate_scale": climate.scale,
+        "expected_lapse": climate.expected_lapse,
+        "lapse_variance": climate.lapse_variance,
         "weather_unit": weather.scale,
         "weather_covariance": weather.covariance.parameters.vector().tolist(),
         "station_noise": fit.nugget_factors.tolist(),
@@ -47,6 +58,7 @@ def to_state(fit: Fit) -> dict[str, Any]:
         ],
         "calibration_nu": calibration.nu,
         "calibration_skew": calibration.skew,
+        "site_variance": calibration.site_variance,
         "dense": fit.dense,
         "gap_tolerance": fit.gap_tolerance,
     }
@@ -54,6 +66,7 @@ def to_state(fit: Fit) -> dict[str, Any]:
 
 def from_state(state: dict[str, Any], points: Points) -> Fit:
     """The inverse of ``to_state``."""
+    state = _ADDED_IN_FORMAT_3 | state
 
     def array(name: str, *shape: int, low: float = -np.inf, high: float = np.inf) -> Floats:
         values = np.array(state[name], float)
@@ -77,7 +90,11 @@ def from_state(state: dict[str, Any], points: Points) -> Fit:
     stations = array("climate_stations", known, low=-1, high=len(points)).astype(np.intp)
     if (np.diff(stations) <= 0).any():
         raise ValueError("climate_stations must increase")
-    daily_weight, usual_weight, climate_weight = array("calibration_weights", 3, low=0).tolist()
+    if state["lapse_variance"] and not points.column_count:
+        raise ValueError("lapse_variance needs stations with elevations")
+    inflation = _former_widening(state) ** 2
+    weights = inflation * array("calibration_weights", 3, low=0)
+    daily_weight, usual_weight, climate_weight = weights.tolist()
     return Fit(
         Climate(
             stations,
@@ -85,12 +102,15 @@ def from_state(state: dict[str, Any], points: Points) -> Fit:
             covariance("climate_covariance"),
             array("climate_noise", known, low=0),
             float(array("climate_scale")),
+            float(array("expected_lapse")),
+            float(array("lapse_variance", low=_JUST_BELOW_0)),
         ),
         Weather(float(array("weather_unit", low=0)), covariance("weather_covariance")),
         array("station_noise", len(points), low=0),
         array("station_roughness", len(points), low=0),
         AnnualCycle(
-            array("cycle_coefficients", cycle_terms), float(array("cycle_variance", low=-1e-300))
+            array("cycle_coefficients", cycle_terms),
+            inflation * float(array("cycle_variance", low=_JUST_BELOW_0)),
         ),
         dependence(*state["families"]),
         {dependence(first, later): float(score) for first, later, score in state["candidates"]},
@@ -100,7 +120,16 @@ def from_state(state: dict[str, Any], points: Points) -> Fit:
             climate_weight,
             float(array("calibration_skew", low=0)),
             float(array("calibration_nu", low=2)),
+            float(array("site_variance", low=_JUST_BELOW_0)),
         ),
         bool(state.get("dense", True)),
-        float(state.get("gap_tolerance", FORMAT_2_TOLERANCE)),
+        float(state["gap_tolerance"]),
     )
+
+
+def _former_widening(state: dict[str, Any]) -> float:
+    """Format 2 has a factor on all scales of a model with sites."""
+    widening = float((state.get("sites", {}).get("effects") or {}).get("widening", 1))
+    if not 1 <= widening <= 3:
+        raise ValueError("the sites' widening is out of range")
+    return widening
