@@ -12,6 +12,7 @@ from vinecore._messages import listing, warn
 from vinecore.cli import paths, reading, terminal, writing
 from vinecore.cli.arguments import FINDINGS_SHOWN
 from vinecore.network import Network
+from vinecore.rainfall.means import looks_like_rain
 from vinecore.records.checking import check
 from vinecore.records.filling import fill_gaps
 from vinecore.records.inputs import checked
@@ -60,6 +61,11 @@ def run_fill(given: argparse.Namespace) -> None:
     print(read)
     replaced = f", and replaced {gaps - before:,} suspect values" if given.check else ""
     print(f"Filled {before:,} gaps{replaced}")
+    if looks_like_rain(network.observations.to_numpy()):
+        warn(
+            "the gaps hold means, which keep the total of rain but lose its dry days. Medians "
+            "would lose rain. In Python, fill_gaps(network).sample(1) keeps both"
+        )
 
 
 def _reporting(network: Network) -> Network:

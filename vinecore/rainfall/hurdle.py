@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.special import expit, ndtr
@@ -44,6 +45,9 @@ class Hurdle:
     @property
     def nbytes(self) -> int:
         return 4 * self.chance.nbytes
+
+    def __getitem__(self, cells: Any) -> "Hurdle":
+        return Hurdle(self.chance[cells], self.location[cells], self.scale[cells], self.least)
 
     @cached_property
     def _weight(self) -> Floats:

@@ -13,6 +13,10 @@ _MOST_NEGATIVES_A_ZERO = 0.1
 # The mean of the positive values over their median: 1.44 if they are exponential, and more for
 # rain. Hours of sunshine have many zeros too, but about 1.
 _LEAST_SKEW = 1.15
+# The greatest storms of the training networks are ten times the 95% quantile of their wet days.
+_MOST_IN_HEAVY_DAYS = 25.0
+# Fewer may all be drizzle, which says nothing of storms.
+_FEWEST_WET_VALUES = 200
 _NEIGHBOURS = 8
 
 
@@ -25,6 +29,13 @@ def looks_like_rain(values: Floats) -> bool:
         and np.count_nonzero(values < 0) <= _MOST_NEGATIVES_A_ZERO * zeros
         and positive.mean() >= _LEAST_SKEW * np.median(positive)
     )
+
+
+def possible_amounts(values: Floats) -> tuple[float, float]:
+    """The least and the most that a gauge of this network could measure in a day."""
+    wet = values[values > 0]
+    heavy = float(np.quantile(wet, 0.95)) if len(wet) >= _FEWEST_WET_VALUES else np.inf
+    return 0.0, _MOST_IN_HEAVY_DAYS * heavy
 
 
 def weight_matrix(neighbours: Integers, weights: Floats) -> csr_array:

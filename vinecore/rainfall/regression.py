@@ -1,7 +1,7 @@
 """From what the neighbours say of a place to the distribution of its rain: book/rain.md."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -106,7 +106,13 @@ class Regression:
         )
         amounts = roots(np.maximum(observed[wet] - least, 0), estimates.mean[wet], unit)
         location, log_scale = _fit_amounts(for_location[wet], for_scale[wet], amounts)
-        return cls(unit, least, _fit_chance(for_chance, wet), location, log_scale)
+        fitted = cls(unit, least, _fit_chance(for_chance, wet), location, log_scale)
+        if not wet.any():
+            return fitted
+        # The likelihood heeds drizzle as much as storms, and leaves the total a few percent short.
+        stretch = np.sqrt(observed.sum() / fitted(estimates).mean().sum())
+        log_scale = np.r_[log_scale[0] + np.log(stretch), log_scale[1:]]
+        return replace(fitted, location=stretch * location, log_scale=log_scale)
 
     def parameters(self, estimates: Estimates) -> tuple[Floats, Floats, Floats]:
         """The chance, the location and the scale of a ``Hurdle`` in the unit of the data."""

@@ -8,6 +8,7 @@ from vinecore._messages import warn
 from vinecore._threads import serial_blas
 from vinecore._types import Floats
 from vinecore.network import Network
+from vinecore.rainfall.means import looks_like_rain
 from vinecore.records import faults, placing
 from vinecore.records.anomalies import Anomalies
 from vinecore.records.findings import Finding
@@ -15,6 +16,7 @@ from vinecore.records.gross import gross_errors
 from vinecore.records.inputs import checked, symmetric
 from vinecore.records.neighbours import nearest
 from vinecore.records.outliers import find_outliers
+from vinecore.records.rain_checking import check_rain
 from vinecore.records.report import Report, outlier_findings
 from vinecore.records.steps import steps
 
@@ -27,7 +29,8 @@ _FEWEST_STATIONS = 4
 def check(network: Network) -> Report:
     """Find suspect values and lasting faults, by each station's neighbours and its own record.
 
-    The network is not changed, and nothing is corrected or homogenised.
+    The network is not changed, and nothing is corrected or homogenised. Rain is known by its many
+    zeros, and has rules of its own, by which a local storm is no fault.
 
     Examples
     --------
@@ -47,6 +50,8 @@ def check(network: Network) -> Report:
             f"with fewer than {_FEWEST_STATIONS} stations, only stuck sensors and outliers are "
             "sought, and an outlier may be put down to the wrong station"
         )
+    if looks_like_rain(observed):
+        return check_rain(network, comparable)
     values, transform = symmetric(table)
     near, found = nearest(stations, _CANDIDATES), []
 

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._types import Booleans, Floats
-from vinecore.distributions import SplitStudent
-from vinecore.transforms import Transformed
+from vinecore.prediction import Invertible
 
 # Draws are made in batches of about this many values.
 _BATCH = 4_000_000
@@ -21,7 +20,7 @@ class Filled:
     observed: Floats
     gaps: Booleans
     days: pd.DatetimeIndex
-    in_gaps: SplitStudent | Transformed
+    in_gaps: Invertible
     # Gives draws x days x stations, standard normal in every gap.
     normal_scores: Callable[[int, np.random.Generator], Floats]
 

@@ -10,11 +10,13 @@ from vinecore._types import Floats
 from vinecore.distributions import SplitStudent
 from vinecore.network import Network
 from vinecore.prediction import Prediction
+from vinecore.rainfall.means import looks_like_rain
 from vinecore.records import joint
 from vinecore.records.expectation import Expectation
 from vinecore.records.filled import Filled
 from vinecore.records.gross import gross_errors
 from vinecore.records.inputs import checked, symmetric
+from vinecore.records.rain_filling import fill_rain
 from vinecore.records.scale import ScaleRegression
 from vinecore.stats.sampling import evenly_spaced
 from vinecore.transforms import Transformed
@@ -30,6 +32,9 @@ def fill_gaps(network: Network) -> Prediction:
 
     Gross errors inform no gap, and a warning names them. Run ``check`` first, and fill its
     ``cleaned`` network, to have suspect values replaced.
+
+    Rain is known by its many zeros, and its gaps get a chance of being dry. Filling it with the
+    mean keeps the total but loses the dry days, and the median loses rain. A draw keeps both.
 
     Returns
     -------
@@ -61,6 +66,8 @@ def fill_gaps(network: Network) -> Prediction:
             f"station {listing(empty)} has no usable value, so it is filled from its neighbours "
             "and its height alone; LocalVine is made for such places"
         )
+    if looks_like_rain(usable := table.mask(gross).to_numpy()):
+        return Prediction(fill_rain(network, usable), stations)
     scaling = _rehearsed(values, stations, table.index)
     expectation = Expectation.of(values, stations, table.index)
     gaps = table.isna().to_numpy()

@@ -13,6 +13,7 @@ import pandas as pd
 
 from vinecore._types import Floats, Integers
 from vinecore.network import Network
+from vinecore.rainfall.means import looks_like_rain, possible_amounts
 from vinecore.records.inputs import is_skewed
 from vinecore.records.neighbours import enough, nearest
 from vinecore.records.units import Unit, other_unit
@@ -71,6 +72,8 @@ class Screen:
     @classmethod
     def of(cls, reference: Network) -> "Screen":
         stations, past = reference.stations, reference.observations.to_numpy()
+        if looks_like_rain(past):
+            return cls(stations, possible_amounts(past), {})
         skewed = is_skewed(past[evenly_spaced(np.arange(len(past)), 10 * _SAMPLE_DAYS)])
         bounds = _bounds(past, _RANGES_OF_AMOUNTS if skewed else _RANGES)
         if skewed or len(stations) <= _FEWEST_NEIGHBOURS:
