@@ -21,12 +21,14 @@ parts:
       - file: notebooks/12_sites
       - file: notebooks/13_checking_and_filling
       - file: notebooks/14_draws
+      - file: notebooks/15_rain
   - caption: Method and results
     chapters:
       - file: book/method
       - file: book/method-sites
       - file: book/records
       - file: book/draws
+      - file: book/rain
       - file: book/reproducing
       - file: book/skill
       - file: book/performance

@@ -37,15 +37,16 @@ _MOST_ROWS, _MOST_COLUMNS = 60, 20
 _NO_GLYPH = re.compile(r"Glyph \d+ .* missing from|Matplotlib currently does not support")
 
 
-def start(*, simulated: bool = False) -> Study:
+def start(study: Study | None = None, *, simulated: bool = False) -> Study:
     """Load the study that ``VINECORE_STUDY`` names, and say which data the chapter shows.
 
-    From here on, a figure or a table at the end of a cell has the look of the book.
+    From here on, a figure or a table at the end of a cell has the look of the book. A chapter
+    with data of its own passes them as ``study``.
     """
     use_style()
     show_notes()
     _style_results()
-    study = load_study()
+    study = study or load_study()
     text = (
         f"{'This page shows simulated data. The others show' if simulated else 'This page shows'} "
         f"{escape(study.title)}, at {len(study.train.stations):,} training and "

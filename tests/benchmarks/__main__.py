@@ -8,7 +8,18 @@ import warnings
 from tests.benchmarks.measure import hardware
 from vinecore import VinecoreWarning
 
-PARTS = ("kernels", "models", "scale", "sites", "maps", "grids", "members", "records", "reading")
+PARTS = (
+    "kernels",
+    "models",
+    "scale",
+    "sites",
+    "maps",
+    "rain",
+    "grids",
+    "members",
+    "records",
+    "reading",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

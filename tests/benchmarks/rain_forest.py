@@ -6,6 +6,8 @@ from quantile_forest import RandomForestQuantileRegressor
 from vinecore import geometry
 
 NEIGHBOURS = 10
+# Inside the Spanish training set, a forest of 100 trees on all cases did no better than one whose
+# trees saw a quarter of them, and leaves of 10 cases were better than leaves of 5.
 CASES, CASES_A_TREE = 120_000, 12_000
 SETTINGS = {
     "n_estimators": 80,
@@ -20,6 +22,7 @@ def features(train, targets, days, columns):
     """For each case, a day and a target: what the nearest other stations reported."""
     km = geometry.distances(targets, train.stations)
     km[targets.index.to_numpy()[:, None] == train.stations.index.to_numpy()] = np.inf
+    # Six times as many as are needed, to find enough that reported.
     order = np.argsort(km, axis=1, kind="stable")[:, : 6 * NEIGHBOURS][columns]
     values = train.observations.to_numpy()[days[:, None], order]
     first = np.argsort(np.isnan(values), axis=1, kind="stable")[:, :NEIGHBOURS]

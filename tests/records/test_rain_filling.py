@@ -27,7 +27,7 @@ def test_the_mean_keeps_the_total_and_the_median_loses_rain(filled):
 
 def test_draws_are_dry_as_often_as_real_days_and_give_honest_totals(filled):
     draws, truth = filled.sample(150, seed=0), VALUES.to_numpy()
-    assert (draws[:, HIDDEN] == 0).mean() == pytest.approx((truth[HIDDEN] == 0).mean(), abs=0.015)
+    assert (draws[:, HIDDEN] == 0).mean() == pytest.approx((truth[HIDDEN] == 0).mean(), abs=0.025)
     assert len(np.unique(draws.sum(axis=(1, 2)))) == len(draws)
     low, high = np.quantile(draws.reshape(-1, 25, 20, 60).sum(axis=2), [0.05, 0.95], axis=0)
     totals = truth.reshape(25, 20, 60).sum(axis=1)

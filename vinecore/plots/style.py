@@ -20,6 +20,7 @@ MODEL_COLOURS = {
     "Kriging": GREY,
     "Kriging, calibrated": "#000000",
     "LocalVine": VERMILION,
+    "LocalRain": GREEN,
 }
 # Matplotlib's own font has no Chinese, Japanese or Korean. These do, on Linux, macOS and Windows.
 _FALLBACK_FONTS = (

@@ -31,7 +31,7 @@ def _softplus_integral(z: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Hurdle:
-    """Distributions, days x targets, with an atom at zero.
+    """Distributions with an atom at zero.
 
     A day is wet with the probability ``chance``. Its amount is then ``least + R²``, where R is
     logistic with this ``location`` and ``scale``, and is conditioned to be positive.

@@ -114,18 +114,15 @@ class Regression:
         log_scale = np.r_[log_scale[0] + np.log(stretch), log_scale[1:]]
         return replace(fitted, location=stretch * location, log_scale=log_scale)
 
-    def parameters(self, estimates: Estimates) -> tuple[Floats, Floats, Floats]:
-        """The chance, the location and the scale of a ``Hurdle`` in the unit of the data."""
+    def __call__(self, estimates: Estimates) -> Hurdle:
+        """The distributions, in the unit of the data."""
         for_chance, for_location, for_scale = estimates.terms()
         logit = np.clip(_linear(self.chance, for_chance), -_LOGIT_BOUND, _LOGIT_BOUND)
         scale = np.exp(np.clip(_linear(self.log_scale, for_scale), *_LOG_SCALE_BOUNDS))
         location = _linear(self.location, for_location)
         location = np.maximum(location, _LOWEST_LOCATION_IN_SCALES * scale)
         factor = np.sqrt(self.unit * estimates.mean**POWER_OF_MEAN)
-        return 1 / (1 + np.exp(-logit)), factor * location, factor * scale
-
-    def __call__(self, estimates: Estimates) -> Hurdle:
-        return Hurdle(*self.parameters(estimates), self.least)
+        return Hurdle(1 / (1 + np.exp(-logit)), factor * location, factor * scale, self.least)
 
 
 def _fit_chance(terms: Floats, wet: np.ndarray) -> Floats:

@@ -80,13 +80,11 @@ class _Neighbours:
 
         rows = evenly_spaced(np.arange(len(maps)), _WEIGHT_DAYS)
         sample, usual = maps[rows], self._cycles[0](days[rows])
-        filled = np.where(np.isnan(sample), _weighted_mean(sample, self._prior, usual), sample)
-        fitted = np.array(
-            [
-                _fitted_weights(own, filled[:, others], start)
-                for own, others, start in zip(sample.T, near, prior, strict=True)
-            ]
-        )
+        guesses, fitted = _weighted_mean(sample, self._prior, usual), np.empty(near.shape)
+        for station, others in enumerate(near):
+            # A neighbour's gap gets the mean of the rest, in which the station itself has no part.
+            around = np.where(np.isnan(sample[:, others]), guesses[:, [station]], sample[:, others])
+            fitted[station] = _fitted_weights(sample[:, station], around, prior[station])
         self.weights = weight_matrix(near, (1 - _RESERVE) * fitted + _RESERVE * prior)
 
         # A gauge may catch more than its neighbours, and may report small amounts more often.

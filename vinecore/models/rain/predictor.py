@@ -1,5 +1,6 @@
 """Krige each day's roots and wet days to the targets, and turn them into distributions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,7 @@ from vinecore.rainfall.regression import Estimates, Regression, wet_days
 from vinecore.stats.annual import AnnualCycle
 
 # A block of targets holds about this many values, and a thread takes a piece that stays in cache.
-_BLOCK_VALUES, _PIECE_VALUES = 2_000_000, 50_000
+_BLOCK_VALUES, _PIECE_VALUES = 2_000_000, 30_000
 # However few the days, a target counts as so many values, for its coordinates and its neighbours.
 _LEAST_VALUES = 20
 
@@ -93,19 +94,65 @@ class RainPredictor:
         return max(1, _BLOCK_VALUES // max(len(self.days), _LEAST_VALUES))
 
     @serial_blas
-    def __call__(self, targets: pd.DataFrame) -> Hurdle:
+    def __call__(self, targets: pd.DataFrame) -> "InPieces":
         points, with_terrain = self.frame(targets), self.terrain_frame(targets)
         size = max(1, _PIECE_VALUES // max(len(self.days), _LEAST_VALUES))
         silent_days = self.days[self.silent]
-        parameters = np.empty((3, len(targets), len(self.days)))
 
-        def work(start: int) -> None:
-            piece = slice(start, start + size)
-            means = self.mean_rain(with_terrain[piece])
-            parameters[:, piece] = self.regression.parameters(self.kriging(points[piece], means))
+        def work(start: int) -> tuple[slice, Hurdle]:
+            columns = slice(start, start + size)
+            means = self.mean_rain(with_terrain[columns])
+            hurdle = self.regression(self.kriging(points[columns], means))
             if len(silent_days):
-                usual = self.seasons(silent_days, means)
-                parameters[:, piece, self.silent] = self.seasonal_regression.parameters(usual)
+                usual = self.seasonal_regression(self.seasons(silent_days, means))
+                hurdle.chance[:, self.silent] = usual.chance
+                hurdle.location[:, self.silent] = usual.location
+                hurdle.scale[:, self.silent] = usual.scale
+            return columns, hurdle
 
-        thread_map(work, range(0, len(targets), size), self.threads)
-        return Hurdle(*parameters.mT, self.regression.least)
+        pieces = thread_map(work, range(0, len(targets), size), self.threads)
+        return InPieces(pieces, (len(self.days), len(targets)), self.threads)
+
+
+@dataclass(frozen=True)
+class InPieces:
+    """Distributions, days x targets, that threads work through in pieces which stay in cache.
+
+    A piece is some columns and their distributions, as targets x days.
+    """
+
+    pieces: list[tuple[slice, Hurdle]]
+    shape: tuple[int, int]
+    threads: int | None
+
+    @property
+    def nbytes(self) -> int:
+        return sum(hurdle.nbytes for _, hurdle in self.pieces)
+
+    def _gather(self, statistic: Callable[[slice, Hurdle], Floats], threads: int | None) -> Floats:
+        result = np.empty(self.shape)
+
+        def work(piece: tuple[slice, Hurdle]) -> None:
+            result.T[piece[0]] = statistic(*piece)
+
+        thread_map(work, self.pieces, threads)
+        return result
+
+    def mean(self) -> Floats:
+        return self._gather(lambda _, hurdle: hurdle.mean(), self.threads)
+
+    def quantile(self, level: float) -> Floats:
+        return self._gather(lambda _, hurdle: hurdle.quantile(level), self.threads)
+
+    def cdf(self, values: Floats) -> Floats:
+        return self._gather(lambda columns, hurdle: hurdle.cdf(values.T[columns]), self.threads)
+
+    def crps(self, observed: Floats) -> Floats:
+        return self._gather(lambda columns, hurdle: hurdle.crps(observed.T[columns]), self.threads)
+
+    def at_scores(self, scores: Floats) -> Floats:
+        # Each member has a thread already.
+        return self._gather(lambda columns, hurdle: hurdle.at_scores(scores.T[columns]), 1)
+
+    def sample(self, draws: int, rng: np.random.Generator) -> Floats:
+        return np.array([self.at_scores(rng.standard_normal(self.shape)) for _ in range(draws)])

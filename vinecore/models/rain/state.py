@@ -13,6 +13,7 @@ from vinecore.models.local.weather import Weather
 from vinecore.models.rain.fitting import RainFit
 from vinecore.models.rain.predictor import Seasons
 from vinecore.rainfall.regression import Estimates, Regression
+from vinecore.sites import atlas
 from vinecore.stats.annual import AnnualCycle
 
 # No fit comes near this: estimates stay within a few units of their start.
@@ -23,6 +24,7 @@ def to_state(fit: RainFit) -> dict[str, Any]:
     """Lists of stations follow the order of the network."""
     climate, weather = fit.climate, fit.weather
     return {
+        "atlas": atlas.checksum(),
         "climate": {
             "stations": climate.known,
             "log_means": climate.means,
@@ -43,6 +45,7 @@ def to_state(fit: RainFit) -> dict[str, Any]:
 
 def from_state(state: dict[str, Any], points: Points, with_terrain: Points) -> RainFit:
     """The inverse of ``to_state``."""
+    atlas.check_is(state["atlas"])
     weather = state["weather"]
     return RainFit(
         _climate(state["climate"], with_terrain),

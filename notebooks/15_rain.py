@@ -1,0 +1,420 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Rain
+#
+# Did it rain yesterday at a place without a gauge, and if so, how much? These are two questions,
+# and the models of the earlier chapters can answer only the second kind. The paper is about
+# temperature, so this chapter goes on without it.
+
+# %%
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+from scipy.special import expit
+
+import vinecore as vc
+from vinecore import book, plots
+from vinecore.data.rain_study import rain_study
+from vinecore.plots.rain import rain_maps
+
+study = book.start(rain_study())
+rain, observed = study.train.observations, study.held_out.observations
+
+# %% [markdown]
+# The German files that we download for their temperature also hold the day's precipitation, and
+# `vc.read_dwd(ids, start, end, variable="RSK")` reads it. When the archive cannot be reached, this
+# chapter runs on simulated rain instead. The line above tells you which of the two you see.
+#
+# ## Why rain needs a model of its own
+#
+# At the training stations, {eval}`f"{(rain == 0).sum().sum() / rain.count().sum():.0%}"` of the
+# values are exactly zero. A distribution that gives one single value a positive probability is said
+# to have an *atom* there. A normal distribution has no atom, and it spills over into negative
+# amounts. We can see what that does by kriging rain as if it were a temperature.
+
+# %%
+kriging = vc.Kriging().fit(study.train).predict(study.held_out.stations)
+negative = (kriging.quantile(0.05) < 0).mean(axis=None)
+
+# %% [markdown]
+# The 90% interval reaches below zero in {eval}`f"{negative:.0%}"` of all cases. The remedy is to
+# answer our two questions one after the other. A day is wet with some chance $p$. If it is wet, the
+# amount has a distribution function $G$ on the positive numbers. Together they give
+#
+# $$
+# F(y) = 1 - p + p \, G(y) \quad \text{for } y \ge 0.
+# $$ (eq-hurdle)
+#
+# This is called a *hurdle* distribution. The chance of a dry day is $F(0) = 1 - p$. We have to find
+# $p$ and $G$ for each day and place, from what the neighbours measured on that day.
+#
+# ## The chance of rain, by hand
+#
+# We start by interpolating two things. The first is whether each station was wet, written as 1 or
+# 0. The second is the square root of its amount, because the root keeps a single storm from
+# outweighing all the other stations. Each station is interpolated from the other stations alone,
+# with weights that fall with the cube of the distance.
+
+# %%
+km = study.train.distances().to_numpy()
+weights = np.where(km > 0, np.maximum(km, 1) ** -3.0, 0)
+reported = rain.notna().to_numpy()
+usable = reported & (reported @ weights > 0)
+
+
+def from_the_others(values):
+    return (np.nan_to_num(values) @ weights)[usable] / (reported @ weights)[usable]
+
+
+y = rain.to_numpy()[usable]
+wet_around = from_the_others(rain.to_numpy() > 0)
+root_around = from_the_others(np.sqrt(rain.to_numpy()))
+
+# %% [markdown]
+# It is tempting to take `wet_around` itself as the chance of rain. But we know what really happened
+# at each station, so we can do better and *learn* the chance. Logistic regression does that. With
+# $w$ for `wet_around` and $r$ for `root_around`, it assumes
+#
+# $$
+# p = \frac{1}{1 + e^{-(a_0 + a_1 w + a_2 r)}},
+# $$ (eq-chance-of-rain)
+#
+# and chooses the coefficients under which the observed wet and dry days are most likely.
+
+# %%
+terms = np.column_stack([np.ones(len(y)), wet_around, root_around])
+
+
+def misfit_of_chance(a):
+    logit = terms @ a
+    return np.mean(np.logaddexp(0, logit) - (y > 0) * logit)
+
+
+chance = expit(terms @ minimize(misfit_of_chance, np.zeros(3)).x)
+
+# %% tags=["hide-input"]
+cases = pd.DataFrame({"logistic regression": chance, "observed": y > 0})
+by_share = cases.groupby(wet_around.round(1)).mean()
+plots.curves(
+    by_share["logistic regression"],
+    points=by_share["observed"],
+    x="Weighted share of the other stations that were wet",
+    y="Share of wet days at the station",
+)
+
+# %% [markdown]
+# Figure: How often a training station was wet, by how many of its neighbours were. The relation is
+# shaped like an S, and the regression follows it.
+#
+# Alt: Points that rise from near zero to near one along an S-shaped curve.
+
+# %% [markdown]
+# ## The amount, by hand
+#
+# For $G$ we look only at the wet days. The root of the amount is roughly symmetric about a straight
+# line in $r$, and it scatters more widely when there is more rain around. So we give the root a
+# logistic distribution, which is like a normal one with heavier tails. Its location is
+# $\mu = b_0 + b_1 r$, and its scale is $s = e^{c_0 + c_1 r}$. A root cannot be negative, so we cut
+# off the part below zero, and scale up the rest:
+#
+# $$
+# 1 - G(y) = \frac{S(\sqrt{y})}{S(0)}, \quad \text{where} \quad
+# S(x) = \frac{1}{1 + e^{(x - \mu) / s}}.
+# $$ (eq-amount-of-rain)
+#
+# The density of the logistic distribution is $S (1 - S) / s$. We maximise the likelihood once more.
+
+# %%
+wet = y > 0
+
+
+def location_and_scale(b, r):
+    return b[0] + b[1] * r, np.exp(b[2] + b[3] * r)
+
+
+def misfit_of_amount(b):
+    mu, s = location_and_scale(b, root_around[wet])
+    z = (np.sqrt(y[wet]) - mu) / s
+    log_density = -np.logaddexp(0, z) - np.logaddexp(0, -z) - np.log(s)
+    return -np.mean(log_density + np.logaddexp(0, -mu / s))
+
+
+mu, s = location_and_scale(minimize(misfit_of_amount, [0, 1, -1, 0]).x, root_around)
+
+# %% [markdown]
+# Now we can give the chance of any amount. To test it, we take a heavy day, one of about twice
+# the mean of the wet days, and compare its mean predicted chance with how often it came.
+
+# %%
+heavy = float(f"{2 * y[wet].mean():.1g}")
+chance_of_heavy = chance * expit((mu - np.sqrt(heavy)) / s) / expit(mu / s)
+
+# %% tags=["test"]
+assert abs(chance.mean() - wet.mean()) < 0.001
+assert abs(chance_of_heavy.mean() / np.mean(y > heavy) - 1) < 0.15
+
+# %% [markdown]
+# We predict more than {eval}`f"{heavy:g} {study.unit}"` on
+# {eval}`f"{chance_of_heavy.mean():.1%}"` of the days, and that much fell on
+# {eval}`f"{np.mean(y > heavy):.1%}"`.
+#
+# ## The model `LocalRain`
+#
+# `LocalRain` takes the same steps, with three improvements. It first maps the mean rain with the
+# help of the terrain, so it knows that mountains are wetter. It uses kriging in place of our fixed
+# weights. And its regressions have more terms, such as how much the neighbours disagree.
+# [The page on rain](../book/rain.md#the-method) gives the details. You use it like any other model.
+
+# %%
+model = vc.LocalRain().fit(study.train)
+prediction = model.predict(study.held_out.stations)
+chance_of_rain = 1 - prediction.cdf(0)
+
+# %% [markdown]
+# Let us look at the predicted distribution at one held-out station, on three different days.
+
+# %%
+place = study.examples[0]
+days = [(chance_of_rain[place] - p).abs().idxmin() for p in (0.2, 0.7, 0.99)]
+there = model.predict(study.held_out.stations.loc[[place]], dates=days)
+amounts = heavy * np.linspace(0, 1.2, 40) ** 2
+distributions = pd.DataFrame({amount: there.cdf(amount)[place] for amount in amounts}).T
+
+# %% tags=["hide-input"]
+plots.curves(
+    distributions.rename(columns=lambda day: f"{day:%Y-%m-%d}"),
+    x=book.axis_label(study),
+    y="Probability of at most this amount",
+)
+
+# %% [markdown]
+# Figure: Three distribution functions at
+# {eval}`plots.station_names(study.held_out.stations)[place]`.
+# Each starts at that day's chance of staying dry. Where it starts above one half, the median is
+# exactly zero.
+#
+# Alt: Three rising curves. One starts high, one at about a third, and one near zero.
+
+# %% [markdown]
+# ## Is it calibrated?
+#
+# [Chapter 8](08_validation.py) checked calibration with the PIT, which is the predicted $F$ at the
+# observed value. The atom needs some care here. If a dry day had the chance 0.8, its PIT would
+# always be 0.8, and never less, although it stands for all the levels from 0 to 0.8. So `pit` draws
+# a level at random from that range. The histogram of a calibrated prediction is then flat again.
+# `coverage` shares out a dry day in the same way.
+
+# %%
+predictions = {"Kriging": kriging, "LocalRain": prediction}
+scores = vc.scores.summary(predictions, observed)
+scores.round(2)
+
+# %% [markdown]
+# Table: Scores at the held-out stations. The first three columns are in {eval}`study.unit`.
+
+# %% tags=["hide-input"]
+plots.calibration(predictions, observed, threshold=0, unit=study.unit)
+
+# %% [markdown]
+# Figure: On the left is the PIT histogram, which should be flat. On the right is how often a day
+# was dry, against the chance that was predicted for it, which should follow the diagonal.
+#
+# Alt: The histogram of kriging has a tall peak in the middle, and that of LocalRain is nearly flat.
+# On the right, only the line of LocalRain follows the diagonal.
+
+# %% tags=["test"]
+assert scores.loc["LocalRain", "CRPS"] < 0.9 * scores.loc["Kriging", "CRPS"]
+assert abs(scores.loc["LocalRain", "95% coverage"] - 0.95) < 0.02
+
+# %% [markdown]
+# ## A map of one day
+#
+# The mean is above zero wherever rain is at all possible. A map of the mean therefore shows drizzle
+# everywhere, which never happens. A *member*, which is one random draw of the whole map, shows
+# what the day may really have looked like. We take the day on which the most rain fell while half
+# of the stations or more stayed dry.
+
+# %%
+showery = (rain == 0).sum(axis=1) >= rain.count(axis=1) / 2
+day = (np.sqrt(rain).sum(axis=1) * showery).idxmax()
+terrain = book.relief(study.train.stations, cells=15_000)
+maps = model.predict_grid(terrain, dates=day, thresholds=0, members=1, seed=0)
+
+# %% tags=["hide-input"]
+rain_maps(maps.isel(time=0), study.train.stations, unit=study.unit)
+
+# %% [markdown]
+# Figure: The prediction for {eval}`day` from the training stations (dots). In the member, dry land
+# has the colour of sand.
+#
+# Alt: Three maps. The chance and the mean change smoothly. The member has ragged patches of rain
+# with dry land between them.
+
+# %% [markdown]
+# ```{figure} ../book/figures/rain-germany.png
+# :alt: Three maps of Germany on a day of showers. The member has patches of rain.
+#
+# The same three maps from real measurements at about 500 German stations, on 6 June 2011. This
+# figure is stored, so it does not change with the study. Data: Deutscher Wetterdienst.
+# ```
+
+# %% [markdown]
+# ## Monthly totals and dry spells
+#
+# As in [chapter 14](14_draws.py), we answer a question about many days by computing the answer in
+# each draw. We blank the days that a station missed, so that the draws and the observations cover
+# the same days.
+
+# %%
+draws = [
+    pd.DataFrame(values, observed.index, observed.columns).where(observed.notna())
+    for values in prediction.sample(100, seed=0)
+]
+
+
+def monthly_totals(table):
+    return table.resample("MS").sum(min_count=1)
+
+
+low, high = np.quantile([monthly_totals(draw) for draw in draws], [0.05, 0.95], axis=0)
+totals = monthly_totals(observed)
+covered = ((low <= totals) & (totals <= high)).sum().sum() / totals.count().sum()
+
+# %% [markdown]
+# The 90% intervals hold {eval}`f"{covered:.0%}"` of the {eval}`totals.count().sum()` monthly totals
+# at the held-out stations. The longest dry spell works in the same way.
+
+
+# %%
+def longest_dry_spell(series):
+    dry = series == 0
+    return int(dry.groupby((~dry).cumsum()).sum().max())
+
+
+spells = [longest_dry_spell(draw[place]) for draw in draws]
+shortest, longest = np.quantile(spells, [0.05, 0.95], method="nearest")
+
+# %% [markdown]
+# At our station, the draws put the longest run of days without any rain between
+# {eval}`shortest` and {eval}`longest` days. The gauge recorded
+# {eval}`longest_dry_spell(observed[place])`. The predicted mean
+# is never zero, so it would have given no dry spell at all.
+#
+# ## Checking and filling a record
+#
+# `check` and `fill_gaps` from [chapter 13](13_checking_and_filling.py) recognise rain by its many
+# zeros. A large value among dry neighbours may well be a local storm, so `check` asks a narrower
+# question: would a tenth of this value fit the neighbours far better? That finds a decimal point
+# that has slipped. We spoil the wettest day of one station in this way.
+
+# %%
+gauge = rain.count().idxmax()
+spoilt = rain.copy()
+spoilt.loc[rain[gauge].idxmax(), gauge] *= 10
+findings = vc.check(vc.Network(study.train.stations, spoilt)).findings
+findings.loc[findings["station"] == gauge, ["start", "kind", "message"]].reset_index(drop=True)
+
+# %% [markdown]
+# Table: What `check` finds at the station that we spoilt.
+
+# %% [markdown]
+# To try `fill_gaps`, we hide a tenth of all values, and fill them in three ways.
+
+# %%
+hidden = reported & (np.random.default_rng(0).random(rain.shape) < 0.1)
+filled = vc.fill_gaps(vc.Network(study.train.stations, rain.mask(hidden)))
+ways = {
+    "the truth": rain,
+    "the mean": filled.mean(),
+    "the median": filled.quantile(0.5),
+    "one draw": filled.sample(1, seed=0)[0],
+}
+in_gaps = pd.DataFrame({name: np.asarray(table)[hidden] for name, table in ways.items()})
+kept = {
+    "total (%)": in_gaps.sum() / in_gaps["the truth"].sum(),
+    "dry days (%)": (in_gaps == 0).mean(),
+}
+(100 * pd.DataFrame(kept)).round()
+
+# %% [markdown]
+# Table: The total in the gaps, as a percentage of the true one, and the share of dry days in them.
+
+# %% tags=["test"]
+assert (findings["start"][findings["station"] == gauge] == rain[gauge].idxmax()).any()
+assert kept["dry days (%)"]["the mean"] == 0
+assert kept["total (%)"]["the median"] < kept["total (%)"]["the mean"]
+
+# %% [markdown]
+# The mean keeps the total, but it has no dry day. The median has dry days, but it loses rain,
+# because the distribution has a long tail to the right. A draw keeps both, at the price of a larger
+# error on each single day. Which one you should use depends on what you will compute from it.
+#
+# ## What we found
+#
+# Rain needs a distribution with an atom at zero. We built one from two regressions, which were
+# fitted to stations that had been left out of their own interpolation. At the held-out stations,
+# the CRPS of `LocalRain` is
+# {eval}`f"{1 - scores.loc['LocalRain', 'CRPS'] / scores.loc['Kriging', 'CRPS']:.0%}"` below that of
+# plain kriging.
+#
+# You may have missed the vine. Rain is far from Gaussian, so one might expect the paper's
+# non-Gaussian copulas to matter more here than for temperature. [The page on
+# rain](../book/rain.md#what-non-gaussian-dependence-is-worth) puts that to the test on six real
+# networks. Once the zeros and the skewed amounts are handled by the margins, the family of the
+# copula makes little difference, and the two regressions do better than the vine.
+#
+# ## Exercises
+#
+# ### Would a square root have been enough?
+#
+# `Kriging(transform="sqrt")` kriges the roots, and turns a negative root into a dry day. Compare
+# its CRPS, and its mean chance of rain, with those of `LocalRain`.
+
+# %%
+# Your code here
+
+# %% [markdown]
+# #### Solution
+
+# %%
+rooted = vc.Kriging(transform="sqrt").fit(study.train).predict(study.held_out.stations)
+ratio = rooted.crps(observed).mean(axis=None) / scores.loc["LocalRain", "CRPS"]
+wet_share = {
+    name: (1 - each.cdf(0)).where(observed.notna()).mean(axis=None)
+    for name, each in {"roots": rooted, "LocalRain": prediction}.items()
+}
+
+# %% [markdown]
+# Its CRPS is {eval}`ratio` times that of `LocalRain`. It expects rain on
+# {eval}`f"{wet_share['roots']:.0%}"` of the days, and `LocalRain` on
+# {eval}`f"{wet_share['LocalRain']:.0%}"`. It rained on
+# {eval}`f"{(observed > 0).sum().sum() / observed.count().sum():.0%}"`.
+#
+# ### The rain on a catchment
+#
+# Take the cells of `terrain` that lie above its 90% quantile as a catchment. Give a 90% interval
+# for its mean rain on `day`.
+
+# %%
+# Your code here
+
+# %% [markdown]
+# #### Solution
+
+# %%
+catchment = terrain.where(terrain > terrain.quantile(0.9))
+members = model.predict_grid(catchment, dates=day, members=100, seed=0)["member"]
+area = np.cos(np.radians(members["lat"]))
+areal = members.weighted(area).mean(["time", "lat", "lon"]).quantile([0.05, 0.95]).values
+
+# %% [markdown]
+# The interval runs from {eval}`areal[0]` to {eval}`areal[1]` {eval}`study.unit`. We average each
+# member first, and take the quantiles afterwards. Averaging the cells' own quantiles would give far
+# too wide an interval, because it assumes that all cells are extreme together.
