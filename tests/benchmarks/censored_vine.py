@@ -17,7 +17,7 @@ from vinecore.models.local.climate import Climate, ClimateMap
 from vinecore.models.local.covariance import Covariance
 from vinecore.models.rain.climate import MeanRain
 
-NEIGHBOURS, PARTICLES, LEVELS_A_PARTICLE, NU = 8, 16, 4, 4.0
+NEIGHBOURS, LEVELS_A_PARTICLE, NU = 8, 2, 4.0
 SURVIVAL = "survival "
 FAMILIES = ["student", "frank", "clayton", "gumbel", "survival clayton", "survival gumbel"]
 
@@ -114,10 +114,11 @@ def partial_correlations(covariance):
     return partials
 
 
-def crps(cases, first, later, log_parameters):
+def crps(cases, first, later, log_parameters, particles=96):
     """Of each case, with these families in the first tree and in the later ones.
 
     The parameters are the variance that all places share on a day, and a factor on the nugget.
+    The simulation adds under 1% to the score with this many particles.
     """
     common, nugget_factor = np.exp(log_parameters)
     nuggets = cases.nuggets[:, None] * np.eye(NEIGHBOURS + 1)
@@ -130,20 +131,21 @@ def crps(cases, first, later, log_parameters):
         return specs_of(family, taus[:, place, tree], NU + tree, family != name)[0]
 
     rng, (targets, days) = np.random.default_rng(0), cases.observed.shape
-    roots, log_weights = [], np.zeros((targets, days * PARTICLES))
+    roots, log_weights = [], np.zeros((targets, days * particles))
     for place in range(NEIGHBOURS):
-        score, dry = (np.repeat(x[:, place], PARTICLES, axis=1) for x in (cases.scores, cases.dry))
+        score, dry = (np.repeat(x[:, place], particles, axis=1) for x in (cases.scores, cases.dry))
         log_density = 0
         for tree, root in enumerate(roots):
             log_copula, score, _ = rows.forward(specs(place, tree), score, root)
             log_density = log_density + log_copula
         # A wet neighbour weighs a particle by its density, and a dry one by its probability.
         log_weights += np.where(dry, log_ndtr(score), log_density)
-        strata = np.tile((rng.permutation(PARTICLES) + 0.5) / PARTICLES, days)
+        order = rng.random((days, particles)).argsort(axis=1)
+        strata = (order.ravel() + rng.random(order.size)) / particles
         roots.append(np.where(dry, ndtri(strata * ndtr(score)).clip(-6), score))
 
-    size = PARTICLES * LEVELS_A_PARTICLE
-    levels = (np.arange(size).reshape(LEVELS_A_PARTICLE, PARTICLES).T.ravel() + 0.5) / size
+    size = particles * LEVELS_A_PARTICLE
+    levels = (np.arange(size).reshape(LEVELS_A_PARTICLE, particles).T.ravel() + 0.5) / size
     score = np.tile(ndtri(levels), (targets, days))
     for tree, root in reversed(list(enumerate(roots))):
         score = rows.inverse(specs(-1, tree), score, np.repeat(root, LEVELS_A_PARTICLE, axis=1))

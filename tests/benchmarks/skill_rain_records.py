@@ -3,14 +3,14 @@
 import numpy as np
 
 import vinecore as vc
-from tests.benchmarks import rain_networks
+from tests.benchmarks import rain_networks, sums
 from tests.benchmarks.rain_networks import PAGE
 from tests.benchmarks.tables import markdown
 
 # One in so many days of at least 5 mm gets ten times its value.
 SLIP_RATE, SLIP_MM = 0.01, 5
 # Each value is hidden once, in a run of so many days, along with a fifth of the others.
-GAP_DAYS, ROUNDS = 20, 5
+GAP_DAYS, ROUNDS, DRAWS = 20, 5, 19
 
 
 def checking(network, rng):
@@ -26,6 +26,16 @@ def checking(network, rng):
     return [f"{lost / np.nansum(table):.2%}", f"{np.mean(found):.0%}"]
 
 
+def gap_totals(filled, table, hidden):
+    """How often the 90% interval of the draws covers the total of a hidden run."""
+    drawn, truth = (
+        sums.periods(each, GAP_DAYS).sum(axis=-2)
+        for each in (filled.sample(DRAWS, seed=0), table.to_numpy())
+    )
+    hits = sums.covered((drawn < truth).sum(axis=0), (drawn == truth).sum(axis=0), DRAWS)
+    return hits[sums.periods(hidden, GAP_DAYS).all(axis=1) & ~np.isnan(truth)].mean()
+
+
 def filling(network, rng):
     table, observed = network.observations, network.observations.to_numpy()
     runs = rng.integers(ROUNDS, size=(len(table) // GAP_DAYS + 1, table.shape[1]))
@@ -37,10 +47,8 @@ def filling(network, rng):
         each = [filled.mean(), filled.quantile(0.5), filled.sample(1, seed=number)[0]]
         results[:, hidden] = np.array(each)[:, hidden]
     totals = [f"{each[seen].sum() / observed[seen].sum():.1%}" for each in (mean, median)]
-    return [
-        *totals,
-        " / ".join(f"{100 * np.mean(each[seen] == 0):.1f}" for each in (draw, observed)),
-    ]
+    dry = " / ".join(f"{100 * np.mean(each[seen] == 0):.1f}" for each in (draw, observed))
+    return [*totals, dry, f"{gap_totals(filled, table, hidden):.0%}"]
 
 
 def records(cases):
@@ -49,7 +57,7 @@ def records(cases):
         network, rng = rain_networks.network(case.name), np.random.default_rng(0)
         rows.append([case.name, *checking(network, rng), *filling(network, rng)])
     head = ["Rain in outliers", "Slips found", "Total of means", "Total of medians", "Dry days (%)"]
-    return markdown(["Network", *head], rows)
+    return markdown(["Network", *head, "Gap totals covered"], rows)
 
 
 def main(pages, _):

@@ -8,7 +8,8 @@ from tests.benchmarks import censored_vine, networks, rain_networks
 from tests.benchmarks.rain_networks import PAGE
 from tests.benchmarks.tables import markdown
 
-TUNING_CASES, SCORED_CASES = 3000, 6000
+TUNING_CASES, SCORED_CASES = 3000, 4000
+TUNING_PARTICLES = 16
 GAUSSIAN = "gaussian", "gaussian"
 
 
@@ -16,7 +17,7 @@ def tuned(cases, families, start, steps):
     """The least mean CRPS that a short search finds, and its parameters."""
     options = {"maxfev": steps, "initial_simplex": start + np.array([[0, 0], [0.8, 0], [0, 0.8]])}
     best = minimize(
-        lambda x: censored_vine.crps(cases, *families, x).mean(),
+        lambda x: censored_vine.crps(cases, *families, x, TUNING_PARTICLES).mean(),
         start,
         method="Nelder-Mead",
         options=options,

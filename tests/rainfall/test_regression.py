@@ -9,8 +9,8 @@ TRUTH = Regression(
     unit=5.0,
     least=0.05,
     chance=np.array([-3, 4, 1, 0, 0, 0, 1, 0, 0.2, 0, 0.5]),
-    location=np.array([-0.1, 1, 0, -0.2, 0, 0.3, 0]),
-    log_scale=np.array([-1.5, 0.4, 0, 0.3, 0.5]),
+    location=np.array([-0.1, 1, 0, -0.2, 0.1, 0, 0.3, 0]),
+    log_scale=np.array([-1.5, 0.4, 0, 0.3, 0.5, 0]),
 )
 
 

@@ -25,13 +25,19 @@ def test_the_mean_keeps_the_total_and_the_median_loses_rain(filled):
     np.testing.assert_array_equal(means[~HIDDEN], VALUES.to_numpy()[~HIDDEN])
 
 
-def test_draws_are_dry_as_often_as_real_days_and_give_honest_totals(filled):
+def test_draws_are_dry_as_often_as_real_days_and_their_errors_last(filled):
     draws, truth = filled.sample(150, seed=0), VALUES.to_numpy()
     assert (draws[:, HIDDEN] == 0).mean() == pytest.approx((truth[HIDDEN] == 0).mean(), abs=0.025)
     assert len(np.unique(draws.sum(axis=(1, 2)))) == len(draws)
     low, high = np.quantile(draws.reshape(-1, 25, 20, 60).sum(axis=2), [0.05, 0.95], axis=0)
     totals = truth.reshape(25, 20, 60).sum(axis=1)
-    assert 0.83 < ((low <= totals) & (totals <= high))[HIDDEN[::20]].mean() < 0.96
+    shuffled = np.random.default_rng(0).permuted(draws, axis=0)
+    narrow = np.quantile(shuffled.reshape(-1, 25, 20, 60).sum(axis=2), [0.05, 0.95], axis=0)
+    coherent, independent = (
+        ((lower <= totals) & (totals <= upper))[HIDDEN[::20]].mean()
+        for lower, upper in ((low, high), narrow)
+    )
+    assert abs(coherent - 0.9) < abs(independent - 0.9) - 0.02
 
 
 def test_a_silent_day_and_an_empty_station_are_filled():

@@ -65,8 +65,8 @@ class Estimates(NamedTuple):
         occurrence = [wet, wet * wet, wet * fourth_root, wet * remote, self.wet_spread]
         return (
             [*occurrence, root, fourth_root, log_spread, remote, log_mean],
-            [root, fourth_root, root * remote, wet, spread, remote],
-            [fourth_root, wet, log_spread, remote],
+            [root, fourth_root, root * remote, root * log_mean, wet, spread, remote],
+            [fourth_root, wet, log_spread, remote, log_mean],
         )
 
 

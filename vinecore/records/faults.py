@@ -30,7 +30,7 @@ _STUCK_CHANCE = 1e-4
 _CONSTANT_CHANCE = 0.05
 
 
-def _neighbours_median(values: Floats, near: Integers) -> Floats:
+def neighbours_median(values: Floats, near: Integers) -> Floats:
     """Days x stations: the median of the near stations' values."""
     result, sample = np.empty(values.shape), evenly_spaced(np.arange(len(values)), _SAMPLE_DAYS)
     for station, candidates in enumerate(near):
@@ -55,7 +55,7 @@ def _fault_periods(
 
 def other_units(values: Floats, near: Integers) -> Iterator[Finding]:
     """Periods in which a conversion brings a station from far off to near its neighbours."""
-    expected = _neighbours_median(values, near)
+    expected = neighbours_median(values, near)
     usual = median_size(values - expected)
     for station, (own, theirs) in enumerate(zip(values.T.copy(), expected.T, strict=True)):
         for unit in UNITS:
@@ -114,7 +114,7 @@ def _resolution(values: Floats) -> float:
 def day_shifts(values: Floats, near: Integers) -> Iterator[Finding]:
     """Periods in which a station's changes are its neighbours' of the day before, or after."""
     changes = np.diff(values, axis=0, prepend=np.nan)
-    theirs = np.pad(_neighbours_median(changes, near), [(1, 1), (0, 0)], constant_values=np.nan)
+    theirs = np.pad(neighbours_median(changes, near), [(1, 1), (0, 0)], constant_values=np.nan)
     misses = np.abs(changes - theirs[1:-1])
     usual = median_size(misses)
     for shifted, when, belongs in (theirs[:-2], "late", "before"), (theirs[2:], "early", "after"):

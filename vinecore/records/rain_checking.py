@@ -49,7 +49,8 @@ def check_rain(network: Network, comparable: bool) -> Report:
             suspect = _outliers(values, expected, float(trusted[trusted > 0].mean()))
         band = np.array([expected.quantile(level) for level in (0.025, 0.5, 0.975)])
     found += outlier_findings(suspect | impossible, observed, band[1])
-    return Report.of(network, placing.with_terrain(found, observed, stations), band)
+    found += placing.misplaced(observed, stations, None, [])
+    return Report.of(network, found, band)
 
 
 def _without(values: Floats, found: list[Finding]) -> Floats:

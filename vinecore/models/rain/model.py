@@ -12,6 +12,7 @@ from vinecore._threads import thread_count
 from vinecore._types import Floats, Integers
 from vinecore.models.daily import DailyModel
 from vinecore.models.local.field import Field
+from vinecore.models.local.gaps import open_stations
 from vinecore.models.local.points import LocalFrame
 from vinecore.models.rain import fitting
 from vinecore.models.rain.climate import MeanRain, TerrainFrame
@@ -110,11 +111,12 @@ class LocalRain(DailyModel):
 
         values = self._values(network)[network.observations.index.get_indexer(days)]
         maps = roots(values, mean_rain.at_stations(given, numbers), fit.regression.unit)
+        is_open = open_stations(self.network.observations, numbers, days)
         return RainPredictor(
             frame=self._frame,
             terrain_frame=self._terrain_frame,
             mean_rain=mean_rain,
-            kriging=DailyKriging(fit.weather, field, maps),
+            kriging=DailyKriging(fit.weather, field, maps, is_open),
             regression=fit.regression,
             seasons=fit.seasons,
             seasonal_regression=fit.seasonal_regression,

@@ -9,6 +9,7 @@ import pandas as pd
 from vinecore._threads import serial_blas, thread_map
 from vinecore._types import Booleans, Floats
 from vinecore.models.local.field import Field
+from vinecore.models.local.gaps import GapRule
 from vinecore.models.local.neighbours import Neighbourhoods
 from vinecore.models.local.points import LocalFrame, Points
 from vinecore.models.local.weather import Weather
@@ -27,10 +28,13 @@ class DailyKriging:
     """Kriges two maps a day, the ``roots`` (days x stations) and whether each station was wet.
 
     Both have one covariance and the same gaps. They are passed on as consecutive days, so the
-    neighbours and weights that are found for the one serve the other.
+    neighbours and weights that are found for the one serve the other. ``is_open`` is that of
+    ``GapRule``.
     """
 
-    def __init__(self, weather: Weather, field: Field, roots: Floats) -> None:
+    def __init__(
+        self, weather: Weather, field: Field, roots: Floats, is_open: Booleans | None = None
+    ) -> None:
         maps = np.stack([roots, wet_days(roots)], axis=1).reshape(-1, roots.shape[1])
         daily = weather.daily_estimates(field, maps)
         self._drift, self._spread, self._variance = (
@@ -38,7 +42,8 @@ class DailyKriging:
             daily.spread,
             field.covariance.variance,
         )
-        self._neighbourhoods = Neighbourhoods(field, daily.residuals, daily.drift_covariance)
+        rule = None if is_open is None else GapRule(is_open.repeat(2, axis=0))
+        self._neighbourhoods = Neighbourhoods(field, daily.residuals, daily.drift_covariance, rule)
 
     def __call__(self, targets: Points, means: Floats) -> Estimates:
         """Targets x days. ``means`` are the targets' relative mean rain."""
