@@ -1,4 +1,7 @@
-"""Lasting faults to plant at one station of a real network. Each gives the spoilt series."""
+"""Lasting faults to plant at one station of a real network.
+
+Each takes the series, a generator, and whether the unit is °F, and gives the spoilt series.
+"""
 
 import numpy as np
 

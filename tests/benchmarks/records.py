@@ -11,6 +11,7 @@ THREADS = 2
 SIZES = (200, 730), (800, 730), (200, 2920)
 # Four times the values may take this many times as long.
 LINEAR = 5.5
+LONG = "us-northwest-1981-2017"
 
 
 def job(name, size=None):
@@ -37,6 +38,24 @@ def timings():
     head += [f"{stations} simulated, {days:,} days" for stations, days in SIZES]
     print_table("Checking and filling", head, rows)
     return missed
+
+
+def long_job(name):
+    network = networks.read(LONG)
+    return {
+        "`check`": lambda: len(vc.check(network).findings),
+        "`fill_gaps`": lambda: vc.fill_gaps(network).mean().size,
+        "A fit of `LocalVine`": lambda: len(vc.LocalVine().fit(network).network.stations),
+    }[name]
+
+
+def long_record():
+    """37 years at 51 stations, with their real gaps."""
+    if (networks.SHARED_DATA / LONG).is_dir():
+        names = "`check`", "`fill_gaps`", "A fit of `LocalVine`"
+        runs = {name: measure(long_job, name, threads=THREADS, budget=5) for name in names}
+        rows = [[name, f"{r.seconds:.2g}", f"{r.megabytes:.0f}"] for name, r in runs.items()]
+        print_table(f"A long record: {LONG}", ["", "Seconds", "Memory (MB)"], rows)
 
 
 def whole_networks():
@@ -67,4 +86,5 @@ def whole_networks():
 
 
 def main():
+    long_record()
     return timings() + whole_networks()

@@ -1,5 +1,6 @@
 """Filling against scikit-learn's IterativeImputer, and checking against titanlib."""
 
+import copy
 import warnings
 from importlib.util import find_spec
 
@@ -91,16 +92,21 @@ def titanlib_scores(network, days):
     return np.nan_to_num(scores)
 
 
+def single_errors(truth, unit, rng):
+    """Days x stations: 0, but for a few observed values, which are off by 3 to 10 °C."""
+    bad = truth.notna().to_numpy() & (rng.random(truth.shape) < PLANTED)
+    sizes = rng.uniform(3, 10, truth.shape) * rng.choice([-1, 1], truth.shape)
+    return bad * sizes * (1.8 if unit == "°F" else 1.0)
+
+
 def checking(network, unit):
     """Errors planted, the share of untouched values flagged, and what we and titanlib find."""
-    truth, degree = network.observations, 1.8 if unit == "°F" else 1.0
+    truth = network.observations
     known, found, false, peer_bad, peer_good = truth.notna().to_numpy(), [], [], [], []
     # A small network is spoilt several times over, to have errors enough to count.
     for seed in range(int(np.ceil(40 / (PLANTED * known.sum())))):
-        rng = np.random.default_rng([seed, 0, 7])
-        bad = known & (rng.random(known.shape) < PLANTED)
-        errors = degree * rng.uniform(3, 10, known.shape) * rng.choice([-1, 1], known.shape)
-        spoilt = vc.Network(network.stations, truth + bad * errors)
+        errors = single_errors(truth, unit, np.random.default_rng([seed, 0, 7]))
+        spoilt, bad = vc.Network(network.stations, truth + errors), errors != 0
         flags = vc.check(spoilt).flags.to_numpy()
         found += list(flags[bad])
         false += list(flags[known & ~bad])
@@ -167,15 +173,29 @@ def reported(case):
     return network.select(ids.intersection(network.stations.index))
 
 
+def chosen_cases(pages, cases):
+    """The cases to score, and pages that keep the others' rows. A check takes only one."""
+    names = [name for name in cases if name != networks.PM10]
+    if pages.checking:
+        names = sorted(names, key=lambda name: name != "Eastern US")[:1]
+    pages = copy.copy(pages)
+    pages.skipped = pages.skipped | (cases.keys() - names)
+    return pages, {name: cases[name] for name in names}
+
+
+def chosen_networks(pages, cases):
+    """The same, with each case's reported stations and its unit."""
+    pages, cases = chosen_cases(pages, {k: v for k, v in cases.items() if k != "Germany, test"})
+    return pages, {name: (reported(case), case.unit) for name, case in cases.items()}
+
+
 def main(pages, cases):
     filled, checked, fitted = [], [], []
-    for name, case in cases.items():
-        if name in ("Germany, test", networks.PM10):
-            continue
-        network = reported(case)
+    pages, chosen = chosen_networks(pages, cases)
+    for name, (network, unit) in chosen.items():
         filled.append(filling_row(name, network, filling(network)))
         if find_spec("titanlib"):
-            checked.append(checking_row(name, checking(network, case.unit)))
+            checked.append(checking_row(name, checking(network, unit)))
         if (errors := vines(network)) is not None:
             fitted.append([name, *(f"{error:.3f}" for error in errors)])
     tables = ("filling", FILLING, filled), ("checking", CHECKING, checked), ("vines", VINES, fitted)

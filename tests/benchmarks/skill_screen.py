@@ -4,6 +4,7 @@ import numpy as np
 
 import vinecore as vc
 from tests.benchmarks import networks
+from tests.benchmarks.skill_records import PAGE, chosen_cases
 from tests.benchmarks.tables import markdown
 
 SPOILT = 0.005
@@ -30,10 +31,9 @@ def changes(case):
 
 
 def main(pages, cases):
+    pages, cases = chosen_cases(pages, cases)
     rows = [
-        [name, *(f"{change:+z.1%}" for change in changes(case))]
-        for name, case in cases.items()
-        if name != networks.PM10
+        [name, *(f"{change:+z.1%}" for change in changes(case))] for name, case in cases.items()
     ]
     if rows:
-        pages.text("screen", markdown(HEAD, rows), "book/records.md")
+        pages.text("screen", markdown(HEAD, rows), PAGE)

@@ -6,7 +6,7 @@ from vinecore.records.scale import ScaleRegression
 
 def test_known_parameters_are_recovered():
     rng = np.random.default_rng(0)
-    covariates, weights = rng.normal(0, 0.5, (20_000, 6)), np.array([0.5, 0, 0.1, 0.3, 0, -0.2])
+    covariates, weights = rng.normal(0, 0.5, (20_000, 5)), np.array([0.5, 0, 0.1, 0.3, -0.2])
     fitted = ScaleRegression.of(
         np.exp(0.3 + covariates @ weights) * rng.standard_t(5, 20_000), covariates
     )

@@ -100,8 +100,8 @@ class Expectation:
         """Days x stations x covariates that tell of a larger error than ``sd``, all near 0.
 
         They are the logarithms of the neighbours' Mahalanobis distance, of their errors on the day,
-        of the station's errors on the days around and at that time of year, and of the shares
-        of the variance that grow into a gap and with missing neighbours.
+        of the station's errors on the days around and at that time of year, and of the share
+        of the variance that comes from missing neighbours and uncertain coefficients.
         """
         sd = self.sd
         known = ~np.isnan(values)
@@ -126,8 +126,8 @@ class Expectation:
                 (yearly[:, day_of_year] - both, _PRIOR_DAYS),
             )
         ]
-        shares = [1 + part / sd**2 for part in (self.variance.persistent, self.variance.estimation)]
-        return np.log(np.stack([self.mahalanobis, *ratios, *shares], axis=2), dtype=np.float32)
+        share = 1 + self.variance.estimation / sd**2
+        return np.log(np.stack([self.mahalanobis, *ratios, share], axis=2), dtype=np.float32)
 
 
 def _on_its_own(

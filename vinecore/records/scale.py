@@ -12,8 +12,8 @@ from vinecore.stats.student import Deviance
 _MOST_ERRORS, _ERRORS_FOR_HALF_TRUST = 20_000, 200
 # The intercept, the weights of ``Expectation.covariates``, and log nu, as in real networks.
 # They serve as they are where there are no errors to learn from.
-_PRIOR = np.array([-0.15, 0.2, 0.3, 0.2, 0.4, 0.1, 0.0, np.log(8.0)])
-_PRIOR_SD = np.array([0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.2, 0.3])
+_PRIOR = np.array([-0.12, 0.2, 0.3, 0.2, 0.4, 0.0, np.log(8.0)])
+_PRIOR_SD = np.array([0.3, 0.1, 0.1, 0.1, 0.1, 0.2, 0.3])
 # Real gaps are covered half a point less often than rehearsed ones.
 _HELD = 0.955
 # The variance must be finite, and beyond 50 a Student-t is normal.
