@@ -110,7 +110,7 @@ def _add_data(command: argparse.ArgumentParser) -> None:
     add("--stations", dest="ids", nargs="+", metavar="ID", help="DWD station ids, or all")
     add("--start", metavar="DATE", help="the first day, such as 2010-01-01")
     add("--end", metavar="DATE", help="the last day")
-    add("--variable", choices=list(dwd_files.VARIABLES), help="mean (default), maximum or minimum")
+    add("--variable", choices=list(dwd_files.VARIABLES), help="mean (default), max, min or rain")
     add("--force", action="store_true", help="replace other tables of the same name")
 
 

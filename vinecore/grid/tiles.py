@@ -127,7 +127,7 @@ class Members(Layers):
         if not isinstance(predictor, CoherentPredictor):
             raise ValueError(
                 "the paper's models predict each place alone, so they have no joint fields: "
-                "members needs LocalVine or Kriging"
+                "members needs LocalVine, LocalRain or Kriging"
             )
         by_memory = max(_DRAWS_AT_ONCE // (int(count) * len(predictor.days)), _FEWEST_CELLS)
         super().__init__(predictor, int(count), min(by_memory, predictor.block_size))

@@ -1,0 +1,47 @@
+"""The page on the command line says what the commands do."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from tests.paths import ROOT
+from vinecore.cli import main, writing
+from vinecore.rainfall.simulation import simulated_rain
+
+PAGE = ROOT / "book" / "command-line.md"
+FLAG = re.compile(r"--[a-z][a-z-]+")
+
+
+def block(containing):
+    """The one block of code on the page that holds this text."""
+    blocks = re.findall(r"```\w+\n(.*?)```", PAGE.read_text("utf-8"), re.S)
+    (found,) = [text for text in blocks if containing in text]
+    return found
+
+
+def test_the_page_and_the_help_have_the_same_flags(capsys):
+    page = PAGE.read_text("utf-8")
+    for command in re.findall(r"^## ([a-z]+)$", page, re.M):
+        with suppress(SystemExit):
+            main([command, "--help"])
+    offered = set(FLAG.findall(capsys.readouterr().out))
+    assert set(FLAG.findall(page)) == offered - {"--output"}
+
+
+def test_the_example_of_inspect(run):
+    Path("daily.csv").write_text(block("site;lon"))
+    assert run("inspect daily.csv").out.endswith(block("Cannot be read yet"))
+    assert "'gap' is not a number" in run("inspect daily.csv --variable TN").out
+    assert "Result: Network(" in run(block("--missing gap").removeprefix("vinecore")).out
+
+
+def test_the_example_of_rain(run, network):
+    rain = simulated_rain(network.stations, network.observations.index, seed=0).observations
+    writing.write_csv(rain.set_axis(rain.index.strftime("%Y-%m-%d")), Path("rain.csv"))
+    run(block("local-rain").removeprefix("vinecore"))
+    predicted = pd.read_csv("predicted.csv")
+    likely_dry = predicted["p_le_0"] >= 0.5
+    assert 0.2 < likely_dry.mean() < 0.8
+    assert likely_dry.equals(predicted["q0.5"] == 0)
