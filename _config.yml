@@ -1,4 +1,4 @@
-title: Temperature where no one measures
+title: Weather where no one measures
 author: the vinecore contributors
 copyright: "2026"
 only_build_toc_files: true

@@ -46,4 +46,5 @@ parts:
     chapters:
       - file: book/code-map
       - file: book/writing-chapters
+      - file: book/model-format
       - file: book/score-tables

@@ -1,4 +1,4 @@
-"""Daily temperature, with its uncertainty, at places without a weather station."""
+"""Daily temperature and rain, with their uncertainty, at places without a weather station."""
 
 from importlib import import_module
 from importlib.util import find_spec

@@ -12,9 +12,10 @@ from scipy.stats import norm
 import vinecore as vc
 from tests.benchmarks.stored import Pages
 from tests.benchmarks.tables import markdown
-from vinecore import plots
+from vinecore import examples, plots
 from vinecore.copula.families import PARAMETRIC
 from vinecore.data.providers.dwd_archive import ArchiveError
+from vinecore.plots.relief import relief
 
 PAGE = "book/reproducing.md"
 VERDICTS = {True: "yes", False: "**no**", None: "inconclusive"}
@@ -190,6 +191,15 @@ def monthly_errors(errors, station):
     return figure
 
 
+def frost_map(study):
+    """For the README, which cannot run code."""
+    day, stations = examples.frost_day(study, 0), study.train.stations
+    maps = vc.LocalVine().fit(study.train).predict_grid(relief(stations), dates=day, thresholds=0)
+    label = f"Chance of a mean below 0 °C on {day.day} {day:%B %Y}"
+    chance = maps["probability"].sel(time=day, threshold=0)
+    return plots.field_maps({label: chance}, stations, colours=["Blues"])
+
+
 def main(pages):
     try:
         study = vc.load_study("germany")
@@ -212,6 +222,7 @@ def main(pages):
     fits(pages, criteria)
     stations(pages, scores, targets["name"])
     clue(pages, predictions[1], scores)
+    pages.figure("frost", frost_map(study))
     pages.figure("arkona", monthly_errors(observed - predictions[0].mean(), study.examples[1]))
     pages.figure("seasons", plots.log_score_differences(daily, "SpatialVine", "SpatialGaussian"))
 

@@ -40,7 +40,8 @@ def test_the_dwd_folder_gives_the_same_19_stations(outsider, shared_data, monkey
 
 def test_a_users_folder_is_printed_and_never_stored(outsider, tmp_path, monkeypatch, capsys):
     (tmp_path / "book").mkdir()
-    pages = {name: (stored.ROOT / name).read_bytes() for name in ("README.md", "book/skill.md")}
+    names = "README.md", "book/skill.md", "book/score-tables.md"
+    pages = {name: (stored.ROOT / name).read_bytes() for name in names}
     for name, content in pages.items():
         (tmp_path / name).write_bytes(content)
     monkeypatch.setattr(stored, "ROOT", tmp_path)

@@ -1,6 +1,6 @@
-"""The awkward networks and targets that trip up similar tools, for each of the four models.
+"""The awkward networks and targets that trip up similar tools, for each model of temperature.
 
-The pitfalls of the copulas themselves are in test_pair_copulas.py and test_rvine.py.
+The pitfalls of the copulas themselves are tested in tests/copula.
 """
 
 import inspect

@@ -1,1 +1,1 @@
-"""The four models, which share ``fit``, ``predict`` and ``save``."""
+"""The models, which share ``fit``, ``predict`` and ``save``."""

@@ -1,4 +1,4 @@
-"""What the four models share: checking input, predicting and saving."""
+"""What the models share: checking input, predicting and saving."""
 
 import inspect
 import re

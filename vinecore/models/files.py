@@ -1,4 +1,4 @@
-"""The model file: one JSON document, described in book/model-file.md."""
+"""The model file: one JSON document, described in book/model-format.md."""
 
 import hashlib
 import json
