@@ -31,6 +31,7 @@ parts:
       - file: book/rain
       - file: book/reproducing
       - file: book/skill
+      - file: book/hard-cases
       - file: book/performance
       - file: book/limits
   - caption: Manual

@@ -23,6 +23,7 @@ FOLDERS = {
 }
 NAMES = ("Germany", "Eastern US", *FOLDERS)
 TARGETS, DAYS = 5, 365
+PAGE = "book/hard-cases.md"
 
 
 @cache
@@ -89,7 +90,7 @@ def scores(train, held):
     return pd.Series(found)
 
 
-HEAD = ["CRPS", "Over kriging", "95% coverage", "Kriging's coverage"]
+HEAD = ["CRPS", "Ratio to kriging", "95% coverage", "Kriging's coverage"]
 
 
 def cells(found):

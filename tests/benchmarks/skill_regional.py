@@ -30,14 +30,15 @@ def main(pages, cases):
     summaries = []
     for size in SIZES[:1] if pages.checking else SIZES:
         table = pd.DataFrame({name: mean_scores(each, size) for name, each in networks.items()}).T
-        rows = [[name, *hard_splits.cells(found)] for name, found in table.iterrows()]
-        head = [f"Regions of {size} stations", *hard_splits.HEAD]
-        pages.text(f"regional-{size}", markdown(head, rows), "book/score-tables.md")
+        if size == min(SIZES):
+            rows = [[name, *hard_splits.cells(found)] for name, found in table.iterrows()]
+            head = [f"Regions of {size} stations", *hard_splits.HEAD]
+            pages.text("smallest-regions", markdown(head, rows), hard_splits.PAGE)
         summaries.append(summary(size, table))
         for name in table.index[~(table.coverage >= LEAST_COVERAGE)]:
             pages.faults.append(f"{name}: with {size} stations, the intervals are too narrow")
         if not (pages.skipped or MEAN_COVERAGE[0] <= table.coverage.mean() <= MEAN_COVERAGE[1]):
             pages.faults.append(f"with {size} stations, the intervals are not calibrated")
     if not pages.skipped:
-        head = ["Stations", "CRPS over kriging's", *hard_splits.HEAD[2:]]
-        pages.text("regional", markdown(head, summaries), "book/skill.md")
+        head = ["Stations", *hard_splits.HEAD[1:]]
+        pages.text("regional", markdown(head, summaries), hard_splits.PAGE)

@@ -27,4 +27,4 @@ def main(pages, cases):
     if not (pages.skipped or np.mean(shares) >= MEAN_COVERAGE):
         pages.faults.append("above the stations, the intervals are too narrow on average")
     head = ["Network", "Above the highest station", "Bias", *hard_splits.HEAD]
-    pages.text("summits", markdown(head, rows), "book/skill.md")
+    pages.text("summits", markdown(head, rows), hard_splits.PAGE)
