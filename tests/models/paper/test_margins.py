@@ -121,7 +121,7 @@ def test_the_papers_basis_gives_the_fit_of_raw_powers():
 def test_back_transformation_returns_a_stations_own_series():
     network = simulated.network(14, 200)
     model = fit_autoregression(network, "paper")
-    site = BackTransformation(model, network).sites(network.stations)[3]
+    site = BackTransformation(model, network, network.observations.index).sites(network.stations)[3]
     observed = network.observations.iloc[:, 3].to_numpy()
     shocks = np.append(np.zeros(3), model.residuals(network).iloc[:, 3])
     values = site.values(shocks[:, None])[:, 0]
@@ -144,7 +144,8 @@ def test_any_surface_is_stationary_at_any_target(seed):
 def test_the_lapse_rate_continues_above_the_highest_station():
     network = simulated.network(24, 1000)
     targets = pd.DataFrame({"lon": 10.0, "lat": 51.0, "elevation": [900.0, 1900.0]})
-    sites = BackTransformation(fit_autoregression(network, "paper"), network).sites(targets)
+    model = fit_autoregression(network, "paper")
+    sites = BackTransformation(model, network, network.observations.index).sites(targets)
     low, high = (site.values(np.zeros((1000, 1))).mean() for site in sites)
     assert high - low == pytest.approx(1000 * simulated.LAPSE_RATE, rel=0.1)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from vinecore import screening
 from vinecore._messages import listing, warn
-from vinecore._types import Floats, Integers
+from vinecore._types import Floats
 from vinecore.copula.pair import FEWEST_DAYS
 from vinecore.models.base import Model
 from vinecore.models.paper.margins.autoregression import (
@@ -35,8 +35,7 @@ class SeasonalModel(Model):
 
     def residuals(self) -> pd.DataFrame:
         """The weighted residuals, from the fourth day on. NaN where a day or a lag is missing."""
-        network = self.network
-        return self.autoregression.residuals(network)
+        return self.autoregression.residuals(self.network)
 
     def information_criteria(self) -> pd.DataFrame:
         """The log-likelihood of the residuals, with AIC and BIC.
@@ -98,9 +97,8 @@ class SeasonalModel(Model):
                 f"no station has {listing(silent.astype(str))} and the {LAGS} days before: "
                 "predicted from the autoregression alone"
             )
-        back = BackTransformation(self.autoregression, network)
-        rows = network.observations.index.get_indexer(days)
-        return self._residual_predictor(residuals.to_numpy(), back, days, rows, seed)
+        back = BackTransformation(self.autoregression, network, days)
+        return self._residual_predictor(residuals.to_numpy(), back, seed)
 
     def _summary(self) -> dict[str, str]:
         return {"mean": f"{self.autoregression.n_parameters} parameters, {self.degrees} degrees"}
@@ -126,11 +124,6 @@ class SeasonalModel(Model):
 
     @abstractmethod
     def _residual_predictor(
-        self,
-        residuals: Floats,
-        back: BackTransformation,
-        days: pd.DatetimeIndex,
-        rows: Integers,
-        seed: int | None,
+        self, residuals: Floats, back: BackTransformation, seed: int | None
     ) -> Predictor:
-        """``rows`` are the positions of ``days`` among the days of the back-transformation."""
+        """Predict the targets' residuals from the stations', and transform them back."""

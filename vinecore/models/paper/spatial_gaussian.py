@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._types import Floats, Integers
+from vinecore._types import Floats
 from vinecore.distributions import Normal
 from vinecore.models.paper.margins.autoregression import BackTransformation, Site
 from vinecore.models.paper.margins.regression import LAGS
@@ -78,14 +78,9 @@ class SpatialGaussian(SeasonalModel):
         return {"spatial Gaussian": (-(volume + days.quadratic).sum() / 2, 3)}
 
     def _residual_predictor(
-        self,
-        residuals: Floats,
-        back: BackTransformation,
-        days: pd.DatetimeIndex,
-        rows: Integers,
-        seed: int | None,
+        self, residuals: Floats, back: BackTransformation, seed: int | None
     ) -> Predictor:
-        return _GaussianPredictor(self, residuals, back, days, rows)
+        return _GaussianPredictor(self, residuals, back)
 
     def _summary(self) -> dict[str, str]:
         return super()._summary() | self._variogram().summary()
@@ -105,7 +100,6 @@ class _NormalPaths(Normal):
 
     sites: list[Site]
     shocks: Normal
-    rows: Integers
 
     @property
     def nbytes(self) -> int:
@@ -113,21 +107,14 @@ class _NormalPaths(Normal):
 
     def sample(self, draws: int, rng: np.random.Generator) -> Floats:
         shocks = self.shocks.sample(draws, rng)
-        paths = [site.values(shocks[:, :, k].T)[self.rows].T for k, site in enumerate(self.sites)]
+        paths = [site.values(shocks[:, :, k].T).T for k, site in enumerate(self.sites)]
         return np.stack(paths, axis=2)
 
 
 class _GaussianPredictor:
-    def __init__(
-        self,
-        model: SpatialGaussian,
-        residuals: Floats,
-        back: BackTransformation,
-        days: pd.DatetimeIndex,
-        rows: Integers,
-    ) -> None:
-        self.days, self.block_size = days, max(1, _BLOCK_VALUES // max(residuals.shape))
-        self._stations, self._back, self._rows = model.network.stations, back, rows
+    def __init__(self, model: SpatialGaussian, residuals: Floats, back: BackTransformation) -> None:
+        self.days, self.block_size = back.days, max(1, _BLOCK_VALUES // max(residuals.shape))
+        self._stations, self._back = model.network.stations, back
         self._system = KrigingSystem(model._variogram(), model._sample(residuals))
 
     def __call__(self, targets: pd.DataFrame) -> _NormalPaths:
@@ -139,5 +126,4 @@ class _GaussianPredictor:
         sites = self._back.sites(targets)
         location = np.column_stack([site.values(mean[:, [k]]) for k, site in enumerate(sites)])
         scale = np.column_stack([site.spread(variance[:, k]) for k, site in enumerate(sites)])
-        shocks = Normal(mean, np.sqrt(variance))
-        return _NormalPaths(location[self._rows], scale[self._rows], sites, shocks, self._rows)
+        return _NormalPaths(location, scale, sites, Normal(mean, np.sqrt(variance)))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from vinecore._threads import thread_map
-from vinecore._types import Floats, Integers
+from vinecore._types import Floats
 from vinecore.copula.conditional import Chain
 from vinecore.copula.pair import from_spec
 from vinecore.copula.rows import normal_scores
@@ -89,8 +89,8 @@ class TargetProcess:
 class PathEnsemble:
     """Simulated values, targets x days x paths, sorted within each day."""
 
-    def __init__(self, values: Floats, processes: list[TargetProcess], rows: Integers) -> None:
-        self._values, self._processes, self._rows = values, processes, rows
+    def __init__(self, values: Floats, processes: list[TargetProcess]) -> None:
+        self._values, self._processes = values, processes
         self.nbytes = values.nbytes + sum(process.nbytes for process in processes)
 
     def mean(self) -> Floats:
@@ -114,10 +114,10 @@ class PathEnsemble:
         return (np.array(error) - half_spread).T
 
     def sample(self, draws: int, rng: np.random.Generator) -> Floats:
-        result = np.empty((draws, len(self._rows), len(self._processes)))
+        result = np.empty((draws, self._values.shape[1], len(self._processes)))
         for k, process in enumerate(self._processes):
             noise = rng.standard_normal((len(process.site.forcing), draws))
-            result[:, :, k] = process.site.values(process.shocks(noise))[self._rows].T
+            result[:, :, k] = process.site.values(process.shocks(noise)).T
         return result
 
 
@@ -135,15 +135,13 @@ class PathPredictor:
         extend: Callable[[pd.DataFrame], VineExtension],
         errors: SkewTErrors,
         back: BackTransformation,
-        days: pd.DatetimeIndex,
-        rows: Integers,
         paths: int,
         seed: int | None,
         threads: int | None,
     ) -> None:
-        self.days, self._rows, self._threads = days, rows, threads
+        self.days, self._threads = back.days, threads
         self._extend, self._errors, self._back = extend, errors, back
-        self.block_size = max(1, _BLOCK_VALUES // (len(days) * paths + 100 * back.length))
+        self.block_size = max(1, _BLOCK_VALUES // (len(self.days) * paths + 100 * back.length))
         levels, nodes = ndtri((np.arange(paths) + 0.5) / paths), chebyshev.chebpts1(_NODES)
         self._nodes = np.broadcast_to(nodes * levels[-1], (back.length, _NODES))
         at_nodes, at_levels = (
@@ -154,20 +152,18 @@ class PathPredictor:
         self._shuffle = np.random.default_rng(seed).permuted(cells, axis=1)
 
     def __call__(self, targets: pd.DataFrame) -> PathEnsemble:
-        values = np.empty((len(targets), len(self._rows), self._shuffle.shape[1]))
+        values = np.empty((len(targets), len(self.days), self._shuffle.shape[1]))
         margins = list(
             zip(self._errors.distributions(targets), self._back.sites(targets), strict=True)
         )
         simulate = partial(self._simulate, targets, margins, values)
-        return PathEnsemble(
-            values, thread_map(simulate, range(len(targets)), self._threads), self._rows
-        )
+        return PathEnsemble(values, thread_map(simulate, range(len(targets)), self._threads))
 
     def _simulate(
         self, targets: pd.DataFrame, margins: list[tuple[SkewT, Site]], values: Floats, k: int
     ) -> TargetProcess:
         process = TargetProcess(self._extend(targets.iloc[[k]]), *margins[k])
         shocks = (process.shocks(self._nodes) @ self._interpolation).take(self._shuffle)
-        values[k] = process.site.values(shocks)[self._rows]
+        values[k] = process.site.values(shocks)
         values[k].sort(axis=1)
         return process

@@ -12,7 +12,7 @@ import pandas as pd
 from vinecore import screening
 from vinecore._optimise import Convergence
 from vinecore._threads import thread_count, thread_map
-from vinecore._types import Floats, Integers
+from vinecore._types import Floats
 from vinecore.copula.conditional import Extender
 from vinecore.copula.families import PARAMETRIC, checked_families
 from vinecore.copula.pair import FEWEST_DAYS, PairCopula
@@ -164,15 +164,10 @@ class SpatialVine(SeasonalModel):
         }
 
     def _residual_predictor(
-        self,
-        residuals: Floats,
-        back: BackTransformation,
-        days: pd.DatetimeIndex,
-        rows: Integers,
-        seed: int | None,
+        self, residuals: Floats, back: BackTransformation, seed: int | None
     ) -> Predictor:
         extend = _Extensions(self, self._uniform(residuals), back.residual_days)
-        return PathPredictor(extend, self.errors, back, days, rows, self.paths, seed, self.threads)
+        return PathPredictor(extend, self.errors, back, self.paths, seed, self.threads)
 
     def _summary(self) -> dict[str, str]:
         fit = self.convergence

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._types import Floats
+from vinecore._types import Floats, Integers
 from vinecore.models.paper.margins import degrees as choice
 from vinecore.models.paper.margins._recursion import recur
 from vinecore.models.paper.margins.regression import (
@@ -104,7 +104,8 @@ def _mean_anomalies(network: Network) -> Floats:
 class Site:
     """The back-transformation at one place: from shocks to values, both days x paths.
 
-    The first three shocks are standard normal errors of the start values. The rest are residuals.
+    There is a shock for every day of the network. The first three are standard normal errors of the
+    start values, and the rest are residuals. Values are returned for the days at ``rows``.
     """
 
     lags: Floats
@@ -112,6 +113,7 @@ class Site:
     shock_scale: Floats
     root_weights: Floats
     shift: float
+    rows: Integers
 
     def values(self, shocks: Floats) -> Floats:
         series = np.multiply(shocks, self.shock_scale[:, None], order="C")
@@ -119,7 +121,7 @@ class Site:
         recur(self.lags, series)
         series *= self.root_weights[:, None]
         series += self.shift
-        return series
+        return series[self.rows]
 
     def spread(self, variances: Floats) -> Floats:
         """The standard deviation of the values, for independent shocks with these variances."""
@@ -131,14 +133,15 @@ class Site:
         total[LAGS:] += np.convolve(variances[LAGS:], responses[LAGS:2000, LAGS] ** 2)[
             : days - LAGS
         ]
-        return np.sqrt(total) * self.root_weights
+        return (np.sqrt(total) * self.root_weights)[self.rows]
 
 
 class BackTransformation:
-    """Appendix A of the paper, for the days of a network."""
+    """Appendix A of the paper, for some ``days`` of a network."""
 
-    def __init__(self, model: SeasonalAutoregression, network: Network) -> None:
-        self._model = model
+    def __init__(self, model: SeasonalAutoregression, network: Network, days: pd.Index) -> None:
+        self._model, self.days = model, pd.DatetimeIndex(days)
+        self._rows = network.observations.index.get_indexer(days)
         self._root, self._season = model._calendar(network.observations.index)
         self.length, self.residual_days = len(self._root), network.observations.index[LAGS:]
         scaled = model._extent.scaled(network.stations)
@@ -160,5 +163,6 @@ class BackTransformation:
             forcing = coefficients[:3] @ self._season
             # The paper's text divides by the weight here; its model needs the square root.
             forcing[:LAGS] = self._planes @ np.append(1, place.clip(-1, 1)) / self._root[:LAGS]
-            sites.append(Site(coefficients[3:], forcing, self._shock_scale, self._root, shift))
+            lags = coefficients[3:]
+            sites.append(Site(lags, forcing, self._shock_scale, self._root, shift, self._rows))
         return sites
