@@ -14,7 +14,14 @@ from vinecore.copula import likelihood, rows
 from vinecore.copula.families import FAMILIES, PARAMETRIC, checked_families
 from vinecore.copula.pair import FEWEST_DAYS, as_spec
 from vinecore.copula.selection import select_edges
-from vinecore.copula.structure import Conditioned, Edge, peel, reads, wiring, yields
+from vinecore.copula.structure import (
+    Conditioned,
+    Edge,
+    arguments,
+    conditionals,
+    elimination_order,
+    input_slots,
+)
 
 
 class RVine:
@@ -50,7 +57,7 @@ class RVine:
             raise ValueError("a vine needs at least one edge")
         self.dimension = 1 + sum(edge.tree == 1 for edge in self.edges)
         self.truncation = self.edges[-1].tree
-        self._inputs = wiring(self.dimension, self.edges)[1]
+        self._inputs = input_slots(self.dimension, self.edges)
         self._specs = np.array([as_spec(edge.copula) for edge in self.edges])
 
     @classmethod
@@ -126,12 +133,12 @@ class RVine:
         """Random draws, days x variables."""
         noise = np.random.default_rng(seed).standard_normal((self.dimension, 1, days))
         scores: dict[Conditioned, Floats] = {}
-        for variable, chain in reversed(list(peel(self.dimension, self.edges))):
+        for variable, chain in reversed(list(elimination_order(self.dimension, self.edges))):
             z = noise[variable]
             for edge in reversed(chain):
-                z = rows.inverse(as_spec(edge.copula), z, scores[reads(edge)[1]])
+                z = rows.inverse(as_spec(edge.copula), z, scores[arguments(edge)[1]])
             scores[variable, frozenset()] = z
-            _pass_up(chain, scores)
+            _apply_h_functions(chain, scores)
         return ndtr(np.vstack([scores[v, frozenset()] for v in range(self.dimension)]).T)
 
     def to_frame(self) -> pd.DataFrame:
@@ -160,7 +167,7 @@ class RVine:
 
         matrix = np.zeros((self.dimension, self.dimension), np.uint64, order="F")
         copulas: list[list[Any]] = [[] for _ in range(self.truncation)]
-        for column, (variable, chain) in enumerate(peel(self.dimension, self.edges)):
+        for column, (variable, chain) in enumerate(elimination_order(self.dimension, self.edges)):
             matrix[self.dimension - 1 - column, column] = variable + 1
             for tree, edge in enumerate(chain):
                 matrix[tree, column] = edge.second + 1
@@ -178,14 +185,14 @@ def checked_truncation(truncation: int | None) -> int | None:
 def conditional_scores(vine: RVine, z: Floats) -> dict[Conditioned, Floats]:
     """The normal scores of every conditional variable that the vine yields, from its z."""
     scores: dict[Conditioned, Floats] = {(v, frozenset()): z[v] for v in range(vine.dimension)}
-    _pass_up(vine.edges, scores)
+    _apply_h_functions(vine.edges, scores)
     return {name: values.ravel() for name, values in scores.items()}
 
 
-def _pass_up(edges: Iterable[Edge], scores: dict[Conditioned, Floats]) -> None:
+def _apply_h_functions(edges: Iterable[Edge], scores: dict[Conditioned, Floats]) -> None:
     for edge in edges:
-        outputs = rows.forward(as_spec(edge.copula), *(scores[name] for name in reads(edge)))
-        scores.update(zip(yields(edge), outputs[1:], strict=True))
+        outputs = rows.forward(as_spec(edge.copula), *(scores[name] for name in arguments(edge)))
+        scores.update(zip(conditionals(edge), outputs[1:], strict=True))
 
 
 def _scores(u: ArrayLike, allow_missing: bool) -> Floats:

@@ -15,7 +15,7 @@ from vinecore._types import Floats, Integers
 from vinecore.copula import rows
 from vinecore.copula.kendall import independence_p_value, null_standard_error, pair_taus
 from vinecore.copula.pair import FEWEST_DAYS, PairCopula, as_spec, best_fit
-from vinecore.copula.structure import Conditioned, Edge, yields
+from vinecore.copula.structure import Conditioned, Edge, conditionals
 
 
 def select_edges(
@@ -44,8 +44,8 @@ def select_edges(
                 for x, y in pairs[chosen].tolist()
             ]
             edges += [replace(e, copula=c) for e, (c, _) in zip(new, fitted, strict=True)]
-            names = [name for edge in new for name in yields(edge)]
-            z = np.concatenate([conditionals for _, conditionals in fitted])
+            names = [name for edge in new for name in conditionals(edge)]
+            z = np.concatenate([scores for _, scores in fitted])
             bar.update()
     return edges
 

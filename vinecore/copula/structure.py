@@ -33,19 +33,19 @@ def members(edge: Edge) -> frozenset[int]:
     return frozenset((edge.first, edge.second, *edge.given))
 
 
-def reads(edge: Edge) -> tuple[Conditioned, Conditioned]:
+def arguments(edge: Edge) -> tuple[Conditioned, Conditioned]:
     """The two conditional variables that the edge's copula couples."""
     return (edge.first, frozenset(edge.given)), (edge.second, frozenset(edge.given))
 
 
-def yields(edge: Edge) -> tuple[Conditioned, Conditioned]:
+def conditionals(edge: Edge) -> tuple[Conditioned, Conditioned]:
     """The two conditional variables that the edge's h-functions give."""
     given = frozenset(edge.given)
     return (edge.first, given | {edge.second}), (edge.second, given | {edge.first})
 
 
-def wiring(dimension: int, edges: Sequence[Edge]) -> tuple[dict[Conditioned, int], Integers]:
-    """The kernel's slot of each conditional variable, and the two slots that each edge reads.
+def input_slots(dimension: int, edges: Sequence[Edge]) -> Integers:
+    """For each edge, the kernel's slots of the two conditional variables that it couples.
 
     Raises ValueError unless the edges, in tree order, make up whole trees of a regular vine.
     """
@@ -62,21 +62,21 @@ def wiring(dimension: int, edges: Sequence[Edge]) -> tuple[dict[Conditioned, int
 
     for number, edge in enumerate(edges):
         name = f"edge ({edge.first}, {edge.second} | {edge.given})"
-        if any(read not in slots for read in reads(edge)):
+        if any(argument not in slots for argument in arguments(edge)):
             raise ValueError(f"{name} breaks the proximity condition, or names no variable")
-        inputs[number] = first, second = [slots[read] for read in reads(edge)]
+        inputs[number] = first, second = [slots[argument] for argument in arguments(edge)]
         if root(first) == root(second):
             raise ValueError(f"{name} closes a cycle")
         roots[root(first)] = root(second)
-        for side, output in enumerate(yields(edge)):
+        for side, output in enumerate(conditionals(edge)):
             slots[output] = dimension + 2 * number + side
     for tree, count in Counter(edge.tree for edge in edges).items():
         if count != dimension - tree:
             raise ValueError(f"tree {tree} needs {dimension - tree} edges, not {count}")
-    return slots, inputs
+    return inputs
 
 
-def peel(dimension: int, edges: Sequence[Edge]) -> Iterator[tuple[int, list[Edge]]]:
+def elimination_order(dimension: int, edges: Sequence[Edge]) -> Iterator[tuple[int, list[Edge]]]:
     """Take off variables one by one, such that the rest is always a vine.
 
     Yields each variable with its edges by tree, turned so that it is their first.
