@@ -2,7 +2,7 @@ import pytest
 
 from tests.data.files import STATIONS, save
 from vinecore.cli import main
-from vinecore.cli.reading import as_flags
+from vinecore.cli.terminal import as_flags
 
 ROWS = "2020 1 1 a 5 T\n2020 1 1 b 7 9\n2020 1 2 a 5 30\n"
 

@@ -10,4 +10,4 @@ def run(given: argparse.Namespace) -> None:
     """Print how the files are understood, with the options written as flags."""
     files, said = reading.arguments(given)
     for line in vc.inspect_files(*files, **said).split("\n"):
-        print(terminal.escaped(reading.as_flags(line)))
+        print(terminal.escaped(terminal.as_flags(line)))

@@ -33,11 +33,6 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "sites": ("--no-sites", _OFF | {"help": "ignore terrain, water and towns around each place"}),
     "screen": ("--no-screen", _OFF | {"help": "keep values that look like gross errors"}),
 }
-# Messages name the options of the Python models; these turn them into flags.
-_AS_FLAGS = {
-    r"\b(transform|degrees|terrain)=([\"'])": r"--\1 \2",
-    r"\b(sites|screen)=False": r"--no-\1",
-}
 
 
 def add_to(command: argparse.ArgumentParser, *, several: bool = False) -> None:
@@ -55,13 +50,6 @@ def add_to(command: argparse.ArgumentParser, *, several: bool = False) -> None:
 def given_options(given: argparse.Namespace) -> dict[str, Any]:
     """The options of a model that the user has set."""
     return {name: value for name in FLAGS if (value := getattr(given, name)) is not None}
-
-
-def as_flags(message: str) -> str:
-    """A model's message, with the options that it names written as flags."""
-    for pattern, flag in _AS_FLAGS.items():
-        message = re.sub(pattern, flag, message)
-    return message
 
 
 def _model_name(text: str) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import inspect
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,26 +13,6 @@ from vinecore.data.options import DAILY, DUPLICATES, ROLES, Options
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# Messages name the options of the Python readers; these turn them into flags.
-_AS_FLAGS: dict[str, str | Callable[[re.Match[str]], str]] = {
-    r'columns=\{"(\w+)": "(.*?)"\}': r'--column "\1=\2"',
-    r'\b(where|replace)=\{(".*?": .*?)\}': lambda found: " ".join(
-        f'--{found[1]} "{name}={value}"'
-        for name, value in re.findall(r'"(.*?)": "?(.*?)"?(?:, (?=")|$)', found[2])
-    ),
-    r'\b(missing|header)=\[(".*?")\]': lambda found: (
-        f"--{found[1]} " + found[2].replace('", "', '" "')
-    ),
-    r'variable=\["...", "..."\]': '--variable "..." --variable "..."',
-    r'date_format=(")': r"--date-format \1",
-    r'\b(variable|daily|crs|decimal|duplicates|encoding)=(")': r"--\1 \2",
-    r"\b(header|scale)=([\dN])": r"--\1 \2",
-    # A mark such as --- would pass for a flag.
-    r'--(missing|replace) ("-\D)': r"--\1=\2",
-    r"skip_unlocated=True": "--skip-unlocated",
-    r'\{"id": file\}': "a file named after the id",
-}
 
 
 class Parser(argparse.ArgumentParser):
@@ -114,13 +93,6 @@ def targets(given: argparse.Namespace, path: Path) -> pd.DataFrame:
     said = _options(given, vc.read_targets)
     del said["header"]
     return vc.read_targets(path, **said)
-
-
-def as_flags(message: str) -> str:
-    """A reader's message, with the options that it names written as flags."""
-    for pattern, flag in _AS_FLAGS.items():
-        message = re.sub(pattern, flag, message)
-    return message
 
 
 def _holds_values(first: Path, second: Path, said: Options) -> bool:
