@@ -8,6 +8,6 @@ from vinecore.cli import reading, terminal
 
 def run(given: argparse.Namespace) -> None:
     """Print how the files are understood, with the options written as flags."""
-    files, said = reading.arguments(given)
-    for line in vc.inspect_files(*files, **said).split("\n"):
+    files, options = reading.arguments(given)
+    for line in vc.inspect_files(*files, **options).split("\n"):
         print(terminal.escaped(terminal.as_flags(line)))

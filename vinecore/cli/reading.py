@@ -31,19 +31,11 @@ class Parser(argparse.ArgumentParser):
             self._mixing = False
 
 
-def add_network(command: argparse.ArgumentParser, flag: str | None = None) -> None:
-    """Add the files of a network, as positional arguments or after ``flag``, and the flags."""
-    files: dict[str, Any] = {
-        "nargs": "+",
-        "type": Path,
-        "metavar": "DATA",
-        "help": "a table of stations, then the observations (files, a folder or a pattern); "
-        "or only these, if they hold the coordinates",
-    }
-    if flag:
-        command.add_argument(flag, dest="data", **files)
-    else:
-        command.add_argument("data", **files)
+def add_network(command: argparse.ArgumentParser) -> None:
+    """Add the files of a network, and the flags for reading them."""
+    command.add_argument("data", nargs="+", type=Path, metavar="DATA",
+        help="a table of stations, then the observations (files, a folder or a pattern); "
+        "or only these, if they hold the coordinates")  # fmt: skip
     add = command.add_argument_group("reading, if an error asks for it").add_argument
     add("--variable", action="append", metavar="NAME",
         help="which variable, such as TMAX; repeat it for its other names")  # fmt: skip
@@ -69,33 +61,33 @@ def network(given: argparse.Namespace, stations: pd.DataFrame | None = None) -> 
     """The network in ``given.data``. ``stations`` serve if the files have no coordinates."""
     from vinecore.data.errors import Unlocated
 
-    files, said = arguments(given)
+    files, options = arguments(given)
     try:
-        return vc.read_network(*files, **said)
+        return vc.read_network(*files, **options)
     except Unlocated:
         if stations is None or len(files) > 1:
             raise
         # A model has no use for stations that it was not fitted to.
-        said["skip_unlocated"] = True
-        return vc.read_network(stations, *files, **said)
+        options["skip_unlocated"] = True
+        return vc.read_network(stations, *files, **options)
 
 
 def arguments(given: argparse.Namespace) -> tuple[list[Any], dict[str, Any]]:
     """The one or two arguments of ``read_network``, and its options."""
-    said, (first, *rest) = _options(given, vc.read_network), given.data
-    if rest and not _holds_values(first, rest[0], Options(**said)):
-        return [first, rest[0] if len(rest) == 1 else rest], said
-    return [given.data if rest else first], said
+    options, (first, *rest) = _options(given, vc.read_network), given.data
+    if rest and not _holds_values(first, rest[0], Options(**options)):
+        return [first, rest[0] if len(rest) == 1 else rest], options
+    return [given.data if rest else first], options
 
 
 def targets(given: argparse.Namespace, path: Path) -> pd.DataFrame:
     """The targets in a table or a file of points. ``--header`` is for the network's files."""
-    said = _options(given, vc.read_targets)
-    del said["header"]
-    return vc.read_targets(path, **said)
+    options = _options(given, vc.read_targets)
+    del options["header"]
+    return vc.read_targets(path, **options)
 
 
-def _holds_values(first: Path, second: Path, said: Options) -> bool:
+def _holds_values(first: Path, second: Path, options: Options) -> bool:
     """Whether the first of several paths has observations, as when a shell expands a pattern."""
     from vinecore.data.inferring.inputs import has_observations
     from vinecore.data.opening.files import one_input
@@ -103,7 +95,7 @@ def _holds_values(first: Path, second: Path, said: Options) -> bool:
     if not first.is_file():
         return first.is_dir()
     twice = second.is_file() and first.samefile(second)
-    return not twice and has_observations(one_input(first, ""), said)
+    return not twice and has_observations(one_input(first, ""), options)
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -131,11 +123,11 @@ def _options(given: argparse.Namespace, reader: Callable[..., object]) -> dict[s
     for column, text in given.where or ():
         where.setdefault(column, []).append(text)
     headers = list(map(_header, given.header or ()))
-    said = vars(given) | {
+    options = vars(given) | {
         "columns": dict(given.columns or ()),
         "replace": dict(given.replace or ()),
         "where": where,
         "header": headers[0] if len(headers) == 1 else headers or None,
     }
     parameters = inspect.signature(reader).parameters.values()
-    return {each.name: said[each.name] for each in parameters if each.kind is each.KEYWORD_ONLY}
+    return {each.name: options[each.name] for each in parameters if each.kind is each.KEYWORD_ONLY}
