@@ -6,6 +6,7 @@ Tables of scores are days x stations with NaN where there is no observation, as
 
 from collections.abc import Mapping
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -60,16 +61,7 @@ def summary(predictions: Mapping[str, Prediction], observations: pd.DataFrame) -
     for prediction in predictions.values():
         prediction._aligned(observations)
         observations = observations[observations.index.isin(prediction.days)]
-    rows = {}
-    for name, prediction in predictions.items():
-        error = prediction.mean().to_numpy() - prediction._aligned(observations)
-        rows[name] = {
-            "CRPS": np.nanmean(prediction.crps(observations)),
-            "RMSE": np.sqrt(np.nanmean(error**2)),
-            "bias": np.nanmean(error),
-            "50% coverage": coverage(prediction, observations, level=0.5),
-            "95% coverage": coverage(prediction, observations, level=0.95),
-        }
+    rows = {name: _mean_scores(each, observations, None) for name, each in predictions.items()}
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
@@ -224,6 +216,18 @@ def compare(
     resampled = contrasts(*sums[:, sums[1] > 0])
     low, high = np.quantile(resampled, [0.5 - level / 2, 0.5 + level / 2], axis=1)
     return pd.DataFrame({"estimate": estimate, "low": low, "high": high}, ["difference", "ratio"])
+
+
+def _mean_scores(prediction: Prediction, observations: pd.DataFrame, axis: Any) -> dict[str, Any]:
+    """The columns of ``summary``, for each target (``axis`` 0) or for all together (None)."""
+    error = prediction.mean() - prediction._aligned(observations)
+    return {
+        "CRPS": prediction.crps(observations).mean(axis=axis),
+        "RMSE": (error**2).mean(axis=axis) ** 0.5,
+        "bias": error.mean(axis=axis),
+        "50% coverage": prediction._covered(observations, 0.5).mean(axis=axis),
+        "95% coverage": prediction._covered(observations, 0.95).mean(axis=axis),
+    }
 
 
 def _paired(scores: pd.DataFrame, reference: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

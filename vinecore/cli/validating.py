@@ -42,13 +42,5 @@ def run(given: argparse.Namespace) -> None:
 def _by_station(prediction: vc.Prediction, network: vc.Network) -> pd.DataFrame:
     """The columns of ``scores.summary`` for each station, the worst first."""
     observed = network.observations.loc[prediction.days, prediction.targets.index]
-    error = prediction.mean() - observed
-    scores = {
-        "days": observed.count(),
-        "CRPS": prediction.crps(observed).mean(),
-        "RMSE": (error**2).mean() ** 0.5,
-        "bias": error.mean(),
-    }
-    for level in 0.5, 0.95:
-        scores[f"{level:.0%} coverage"] = prediction._covered(observed, level).mean()
+    scores = {"days": observed.count()} | vc.scores._mean_scores(prediction, observed, axis=0)
     return pd.DataFrame(scores).sort_values("CRPS", ascending=False)
