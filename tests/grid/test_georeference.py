@@ -42,7 +42,7 @@ def test_a_raster_without_a_projection_needs_one_that_fits(model):
     Path("marked.asc").write_text(Path(path).read_text(), "utf-8-sig")
     for grid, crs, message in [
         (path, 4326, "y is not in degrees"),
-        (path, "UTM", "no coordinate reference system"),
+        (path, "UTM", "no known coordinate system"),
         (path, "EPSG:5703", "Vertical CRS, which places no cell"),
         ("marked.asc", 32632, "byte-order mark"),
         (write(), "EPSG:32633", "says that it is in WGS 84 / UTM zone 32N"),

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from vinecore.data import projections
 from vinecore.grid.extra import need
 from vinecore.units import metres_per
 
@@ -59,11 +60,7 @@ def with_crs(grid: Any, crs: Any) -> Any:
     """The Dataset with ``crs`` as its grid mapping. It must not have another of its own."""
     if crs is None:
         return grid
-    pyproj = need("pyproj")
-    try:
-        wanted = pyproj.CRS.from_user_input(crs).to_2d()
-    except pyproj.exceptions.CRSError as error:
-        raise ValueError(f"{crs!r} is no coordinate reference system, as EPSG:32632 is") from error
+    wanted = projections.system(crs).to_2d()
     if not (wanted.is_projected or wanted.is_geographic):
         raise ValueError(f"{wanted.name} is a {wanted.type_name}, which places no cell on a map")
     if (own := crs_of(grid)) is None:
