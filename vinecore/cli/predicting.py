@@ -99,7 +99,7 @@ def _predict_map(given: argparse.Namespace, fit: Fit) -> None:
         raise ValueError("a PNG shows one threshold: give one, or write .tif or .nc")
     if drawn:
         for module in "matplotlib", "cartopy":
-            need(module, "pictures", "plots")
+            need(module, "pictures")
     crs = rasters.checked_crs(given.targets, given, alone=not given.terrain)
     model, today = fit()
     days = (today or model.network).observations.index

@@ -26,7 +26,7 @@ def run_check(given: argparse.Namespace) -> None:
     for path, suffix in (given.output, ".csv"), (given.cleaned, ".csv"), (given.figure, ".pdf"):
         paths.check_suffix(path, suffix)
     if given.figure:
-        need("matplotlib", "figures", "plots")
+        need("matplotlib", "figures")
     network = reading.network(given)
     report = check(network)
     findings = report.findings.assign(

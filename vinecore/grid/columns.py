@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from vinecore._extras import need
 from vinecore._messages import listing, warn
 from vinecore._types import Integers
 from vinecore.grid import georeference
-from vinecore.grid.extra import need
 from vinecore.grid.raster import FILES
 from vinecore.units import metres_per
 

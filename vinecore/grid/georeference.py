@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from vinecore._extras import need
 from vinecore.data import projections
-from vinecore.grid.extra import need
 from vinecore.units import metres_per
 
 # rioxarray's name for the grid mapping, which it finds even after xarray has dropped attributes.

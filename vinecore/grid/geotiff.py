@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from vinecore._extras import need
 from vinecore._messages import listing
 from vinecore.grid import georeference
-from vinecore.grid.extra import need
 from vinecore.grid.layout import map_dims
 
 GEOTIFF_SUFFIXES = (".tif", ".tiff")

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from vinecore import screening
+from vinecore._extras import need
 from vinecore._messages import progress
 from vinecore._types import FilePath
 from vinecore.extrapolation import StationExtent
 from vinecore.grid.columns import GridColumns, find_columns
-from vinecore.grid.extra import need
 from vinecore.grid.georeference import whole_rows
 from vinecore.grid.plausibility import warn_of_faults
 from vinecore.grid.reading import open_grid

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vinecore._extras import need
 from vinecore._messages import listing
 from vinecore.grid import georeference
-from vinecore.grid.extra import need
 from vinecore.units import metres_per
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.ndimage import zoom
 
 from vinecore import geometry
+from vinecore._extras import need
 from vinecore._types import Floats
 from vinecore.grid.columns import GridColumns, find_columns
-from vinecore.grid.extra import need
 from vinecore.network import HIGHEST_M, LOWEST_M
 from vinecore.sites import relief
 from vinecore.sites.smoothing import KM_A_DEGREE, Lattice, bilinear

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vinecore._extras import need
 from vinecore._version import __version__
 from vinecore.extrapolation import OUTSIDE_AREA, OUTSIDE_RANGE
 from vinecore.grid.columns import GridColumns
-from vinecore.grid.extra import need
 from vinecore.grid.tiles import Statistics
 
 if TYPE_CHECKING:

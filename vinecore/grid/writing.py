@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from vinecore._atomic import replacing
+from vinecore._extras import need
 from vinecore._messages import progress
 from vinecore._threads import thread_count
-from vinecore.grid.extra import need
 from vinecore.grid.geotiff import GEOTIFF_SUFFIXES, remove_sidecars, write_geotiff
 from vinecore.grid.layout import flattened, rows_first
 from vinecore.grid.netcdf import write_netcdf

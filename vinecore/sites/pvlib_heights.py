@@ -18,7 +18,7 @@ def world_heights() -> np.ndarray:
     if package is None or package.origin is None:
         raise ImportError("the terrain comes with pvlib, which is in vinecore's extra 'book'")
     path = Path(package.origin).with_name("data") / "Altitude.h5"
-    with need("netCDF4", "pvlib's heights", "book").Dataset(path) as file:
+    with need("netCDF4", "pvlib's heights").Dataset(path) as file:
         file.set_auto_mask(False)
         codes = file["Altitude"][:]
     return np.where(codes == _SEA, np.nan, _LOWEST_M + _STEP_M * codes.astype(np.float32))

@@ -69,7 +69,7 @@ def netcdf_arrays(file: File, options: Options) -> Arrays:
 
 @contextmanager
 def _opened(file: File) -> Iterator[Any]:
-    netcdf = need("netCDF4", f"NetCDF files, such as {file.name},", "grid")
+    netcdf = need("netCDF4", f"NetCDF files, such as {file.name},")
     source = file.for_library()
     try:
         given = {"memory": source} if isinstance(source, bytes) else {}
@@ -163,7 +163,7 @@ class _Series:
         if units.startswith("nanoseconds"):
             distinct, units = distinct / 1e9, units.removeprefix("nano")
         try:
-            dates = need("cftime", "NetCDF files", "grid").num2date(distinct, units, calendar)
+            dates = need("cftime", "NetCDF files").num2date(distinct, units, calendar)
             stamps = np.array([*(date.isoformat() for date in dates), "NaT"], "datetime64[ms]")
         except (ValueError, OverflowError) as error:
             raise ValueError(f"{self.file.name}: its times cannot be read ({error})") from error
