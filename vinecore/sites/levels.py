@@ -43,12 +43,11 @@ def expected_levels(levels: Floats, stations: pd.DataFrame) -> Levels:
     if steep.sum() >= _FEWEST_PAIRS:
         # The median of the pairs' slopes, each weighted by its rise.
         slopes, weights = changes[steep] / rises[steep], np.abs(rises[steep])
-        order = np.argsort(slopes)
-        lapse = slopes[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]
+        lapse = float(np.quantile(slopes, 0.5, weights=weights, method="inverted_cdf"))
     expected = row_medians(theirs + lapse * rises)
     sd = MAD_TO_SD * np.nan_to_num(row_medians(np.abs(levels - expected)))
     # A difference's variance grows with distance, so an island or an outpost is known less well.
     sd = sd * np.sqrt(np.maximum(km / (np.median(km) or np.inf), 1))
     # The part of the level that rests on the lapse rate, by the height or else by the values.
     carried = np.fmin(np.abs(lapse * row_medians(rises)), np.abs(row_medians(changes)))
-    return Levels(expected, np.hypot(sd, _LAPSE_VARIATION * carried), float(lapse))
+    return Levels(expected, np.hypot(sd, _LAPSE_VARIATION * carried), lapse)
