@@ -141,7 +141,7 @@ def _show(myst: str, markdown: str) -> None:
 
 def show_notes() -> None:
     """What the package has to say about the data becomes part of the page, once."""
-    others, said = warnings.showwarning, set()
+    others, shown = warnings.showwarning, set()
 
     def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
         if _NO_GLYPH.match(str(message)):
@@ -149,8 +149,8 @@ def show_notes() -> None:
             category = VinecoreWarning
         if not issubclass(category, VinecoreWarning):
             others(message, category, *where, **more)
-        elif (text := escape(message)) not in said:
-            said.add(text)
+        elif (text := escape(message)) not in shown:
+            shown.add(text)
             say(f"*Note: {text}.*")
 
     warnings.showwarning = show

@@ -134,7 +134,7 @@ def warn_of_heights(targets: pd.DataFrame, stations: pd.DataFrame) -> None:
         )
 
 
-def warn_of_strays(targets: pd.DataFrame, stations: pd.DataFrame) -> None:
+def warn_of_distant_targets(targets: pd.DataFrame, stations: pd.DataFrame) -> None:
     """Name the targets that lie far from every station, and those that look swapped."""
     centre = geometry.central_longitude(stations)
     east, own_east = (geometry.degrees_east(places, centre) for places in (targets, stations))
@@ -152,9 +152,9 @@ def warn_of_strays(targets: pd.DataFrame, stations: pd.DataFrame) -> None:
     )
     swapped = (km > near_km) & (swapped_km < near_km / 2) & (outside["lon"].abs() <= 90).to_numpy()
     far = ~swapped & (km > max(near_km, radius_km))
-    for strays, remark in (swapped, "are lon and lat swapped?"), (far, "this is extrapolation"):
-        if strays.any():
+    for distant, remark in (swapped, "are lon and lat swapped?"), (far, "this is extrapolation"):
+        if distant.any():
             warn(
-                f"target {listing(outside.index[strays])}: {km[strays].min():,.0f} km or more from "
-                f"the nearest station; {remark}"
+                f"target {listing(outside.index[distant])}: {km[distant].min():,.0f} km or more "
+                f"from the nearest station; {remark}"
             )

@@ -28,11 +28,11 @@ def test_the_atlas_is_small_and_knows_the_world():
 
 
 def test_the_script_cuts_tiles_as_the_atlas_reads_them(monkeypatch):
-    sheet, rng = atlas.Sheet("coarse", 1, {"height": 2}), np.random.default_rng(0)
+    group, rng = atlas.LayerGroup("coarse", 1, {"height": 2}), np.random.default_rng(0)
     world = 2.0 * rng.integers(0, 3000, (180, 360))
-    tiles = build.tiles(sheet, {"height": world})
-    monkeypatch.setattr(atlas, "COARSE", sheet)
-    monkeypatch.setattr(atlas, "FINE", sheet)
+    tiles = build.tiles(group, {"height": world})
+    monkeypatch.setattr(atlas, "COARSE", group)
+    monkeypatch.setattr(atlas, "FINE", group)
     monkeypatch.setattr(atlas, "_tile", lambda key: packing.from_bytes(tiles[key])[0][..., None])
     lon, lat = rng.uniform(-180, 360, 2000), rng.uniform(-88, 88, 2000)
     where = 89.5 - lat, lon + 179.5

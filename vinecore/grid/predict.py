@@ -68,10 +68,10 @@ def predict_grid(
     sample = _sample(cells, read=in_file)
     predictor = model._conditioned(given, dates, seed)
     statistics = Statistics(predictor, levels, cuts)
-    jobs: list[Layers] = [statistics]
+    outputs: list[Layers] = [statistics]
     if members is not None:
-        jobs.append(Members(predictor, members, seed))
-    tile = tile_shape(cells.shape, jobs)
+        outputs.append(Members(predictor, members, seed))
+    tile = tile_shape(cells.shape, outputs)
     if in_file:
         # Where tiles straddle the chunks, Dask reads all chunks before it predicts the first tile.
         cells = read(dict(zip(cells.dims, whole_rows(cells.shape, tile[0]), strict=True)))
@@ -82,9 +82,9 @@ def predict_grid(
     make_tile = partial(Tile.of, tuple(cells.columns), used)
     extent = StationExtent(given or model.network, used)
     if cells.lazy:
-        arrays, flags = _lazily(cells, make_tile, jobs, extent)
+        arrays, flags = _lazily(cells, make_tile, outputs, extent)
     else:
-        arrays, flags = _at_once(cells, tile, make_tile, jobs, extent)
+        arrays, flags = _at_once(cells, tile, make_tile, outputs, extent)
     return labelled(arrays, flags, cells, statistics, unit, repr(model))
 
 
@@ -110,10 +110,10 @@ def _at_once(
     cells: GridColumns,
     tile: tuple[int, ...],
     make_tile: Callable[..., Tile],
-    jobs: list[Layers],
+    outputs: list[Layers],
     extent: StationExtent,
 ) -> tuple[list[Any], Any]:
-    shapes = [(*job.shape, *cells.shape) for job in jobs]
+    shapes = [(*output.shape, *cells.shape) for output in outputs]
     advice = (
         "ask for fewer dates, or pass grid.chunk() for a lazy result, "
         "which write_grid writes piece by piece"
@@ -129,17 +129,17 @@ def _at_once(
             make_tile(*arrays)
     flags = np.empty(cells.shape, np.int8)
     results = [np.empty(shape, np.float32) for shape in shapes]
-    with progress("Predicting", flags.size * len(jobs), unit="cell") as bar:
+    with progress("Predicting", flags.size * len(outputs), unit="cell") as bar:
         for cut, arrays in pieces:
             checked = make_tile(*arrays)
             flags[cut] = checked.extrapolated(extent)
-            for job, values in zip(jobs, results, strict=True):
-                job.fill(values[:, :, *cut], checked, bar.update)
+            for output, values in zip(outputs, results, strict=True):
+                output.fill(values[:, :, *cut], checked, bar.update)
     return results, flags
 
 
 def _lazily(
-    cells: GridColumns, make_tile: Callable[..., Tile], jobs: list[Layers], extent: StationExtent
+    cells: GridColumns, make_tile: Callable[..., Tile], outputs: list[Layers], extent: StationExtent
 ) -> tuple[list[Any], Any]:
     dask, da, columns = need("dask"), need("dask.array"), list(cells.columns.values())
 
@@ -155,7 +155,7 @@ def _lazily(
             meta=np.empty((0,) * (len(leading) + len(cells.shape)), dtype),
         )
 
-    results = [mapped(job, job.shape, np.float32) for job in jobs]
+    results = [mapped(output, output.shape, np.float32) for output in outputs]
     return results, mapped(partial(Tile.extrapolated, extent=extent), (), np.int8)
 
 

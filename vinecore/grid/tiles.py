@@ -139,10 +139,10 @@ class Members(Layers):
         return self.predictor(places).sample(self.shape[0], self._rng)
 
 
-def tile_shape(shape: tuple[int, ...], jobs: list[Layers]) -> tuple[int, ...]:
+def tile_shape(shape: tuple[int, ...], outputs: list[Layers]) -> tuple[int, ...]:
     """Whole rows where they fit. No caller's chunks count, so they cannot change a digit."""
-    by_memory = _TILE_VALUES // sum(job.shape[0] * job.shape[1] for job in jobs)
-    room = min(by_memory, _TILE_BLOCKS * jobs[0].block_size, _TILE_CELLS)
+    by_memory = _TILE_VALUES // sum(output.shape[0] * output.shape[1] for output in outputs)
+    room = min(by_memory, _TILE_BLOCKS * outputs[0].block_size, _TILE_CELLS)
     sizes: list[int] = []
     for length in reversed(shape):
         pieces = -(-length // max(room, 1))

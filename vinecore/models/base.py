@@ -201,7 +201,7 @@ class Model(ABC):
         if not isinstance(targets, pd.DataFrame) or targets.empty:
             raise ValueError("targets must be a DataFrame of lon, lat and elevation, with rows")
         places = checked_places(targets, "target")
-        screening.warn_of_strays(places, stations)
+        screening.warn_of_distant_targets(places, stations)
         if not screening.uses_elevation(stations):
             if places["elevation"].notna().any() and stations["elevation"].isna().all():
                 screening.warn_of_unused_elevation(stations)

@@ -27,7 +27,7 @@ OVERLAP = 2
 
 
 @dataclass(frozen=True)
-class Sheet:
+class LayerGroup:
     """Layers of one resolution. ``steps`` holds, for each, the value of one stored unit."""
 
     name: str
@@ -40,10 +40,10 @@ class Sheet:
         return Lattice(90 - step / 2, step / 2 - 180, step, step)
 
 
-COARSE = Sheet(
+COARSE = LayerGroup(
     "coarse", 12, {"height": 28, "floor": 6, "basin": 1 / 8, "rugged": 1 / 10, "maritime": 1 / 100}
 )
-FINE = Sheet("fine", 24, {"coast": 1 / 40, "town": 1 / 10})
+FINE = LayerGroup("fine", 24, {"coast": 1 / 40, "town": 1 / 10})
 
 
 def checksum() -> str:
@@ -72,10 +72,10 @@ def look_up(lon: Floats, lat: Floats) -> dict[str, Floats]:
     layers: dict[str, Floats] = {name: np.empty(len(lon)) for name in COARSE.steps | FINE.steps}
     for tile in np.flatnonzero(np.bincount(tiles)):
         inside = np.flatnonzero(tiles == tile)
-        for sheet in COARSE, FINE:
-            position = [x[inside] * sheet.cells_a_degree + OVERLAP - 0.5 for x in (south, east)]
-            values = spline(_tile(f"{sheet.name}-{tile}"), *position)
-            for (name, step), layer in zip(sheet.steps.items(), values.T, strict=True):
+        for group in COARSE, FINE:
+            position = [x[inside] * group.cells_a_degree + OVERLAP - 0.5 for x in (south, east)]
+            values = spline(_tile(f"{group.name}-{tile}"), *position)
+            for (name, step), layer in zip(group.steps.items(), values.T, strict=True):
                 layers[name][inside] = step * layer
     return layers
 

@@ -9,8 +9,12 @@ from tests import simulated
 from vinecore import Network, SkewT
 from vinecore.models.paper.margins import errors
 from vinecore.models.paper.margins.autoregression import BackTransformation, fit_autoregression
-from vinecore.models.paper.margins.regression import LARGEST_ROOT, Guard, largest_roots
-from vinecore.models.paper.margins.surfaces import Extent, Surfaces
+from vinecore.models.paper.margins.regression import (
+    LARGEST_ROOT,
+    CoefficientBounds,
+    largest_roots,
+)
+from vinecore.models.paper.margins.surfaces import CovariateScaler, Surfaces
 
 
 def exact_density(x, alpha, nu):
@@ -135,8 +139,8 @@ def test_back_transformation_returns_a_stations_own_series():
 def test_any_surface_is_stationary_at_any_target(seed):
     rng = np.random.default_rng(seed)
     surfaces = Surfaces(np.full((6, 3), 3), rng.normal(0, 0.3, 60))
-    guard = Guard(surfaces, rng.uniform(-1, 1, (12, 3)), rng.normal(size=12), 1.0)
-    coefficients, shifts = guard.at(rng.normal(0, 3, (50, 3)))
+    bounds = CoefficientBounds(surfaces, rng.uniform(-1, 1, (12, 3)), rng.normal(size=12), 1.0)
+    coefficients, shifts = bounds.at(rng.normal(0, 3, (50, 3)))
     assert (largest_roots(coefficients) <= LARGEST_ROOT + 1e-9).all()
     assert np.isfinite(coefficients).all() and np.isfinite(shifts).all()
 
@@ -150,9 +154,11 @@ def test_the_lapse_rate_continues_above_the_highest_station():
     assert high - low == pytest.approx(1000 * simulated.LAPSE_RATE, rel=0.1)
 
 
-def test_extent_is_continuous_across_180_degrees():
+def test_scaling_is_continuous_across_180_degrees():
     network = simulated.network(10, 40)
     moved = Network(
         network.stations.assign(lon=network.stations["lon"] + 170), network.observations
     )
-    np.testing.assert_allclose(Extent(moved.stations).stations, Extent(network.stations).stations)
+    np.testing.assert_allclose(
+        CovariateScaler(moved.stations).stations, CovariateScaler(network.stations).stations
+    )

@@ -18,7 +18,7 @@ from vinecore.models.paper.margins.autoregression import (
 )
 from vinecore.models.paper.margins.degrees import PAPER_FEWEST_STATIONS, PAPER_MEAN
 from vinecore.models.paper.margins.regression import LAGS
-from vinecore.models.paper.margins.surfaces import COVARIATES, Extent, Surfaces
+from vinecore.models.paper.margins.surfaces import COVARIATES, CovariateScaler, Surfaces
 from vinecore.network import Network
 from vinecore.prediction import Predictor
 
@@ -74,7 +74,7 @@ class SeasonalModel(Model):
 
     def _targets(self, targets: pd.DataFrame) -> pd.DataFrame:
         places = super()._targets(targets)
-        beyond = np.abs(Extent(self.network.stations).scaled(places)) > 1 + 1e-9
+        beyond = np.abs(CovariateScaler(self.network.stations).scaled(places)) > 1 + 1e-9
         if beyond.any():
             columns = listing(np.array(COVARIATES)[beyond.any(axis=0)])
             warn(

@@ -15,7 +15,7 @@ import numpy as np
 
 from vinecore._types import Floats
 from vinecore.sites import atlas
-from vinecore.sites.atlas import COARSE, FINE, Sheet
+from vinecore.sites.atlas import COARSE, FINE, LayerGroup
 from vinecore.sites.packing import to_bytes
 from vinecore.sites.pvlib_heights import world_heights
 from vinecore.sites.smoothing import KM_A_DEGREE
@@ -77,16 +77,16 @@ def _within_reach(centre: float, cell_km: float) -> np.ndarray:
     return round(centre) + np.arange(-cells, cells + 1)
 
 
-def tiles(sheet: Sheet, layers: dict[str, Floats]) -> dict[str, np.ndarray]:
+def tiles(group: LayerGroup, layers: dict[str, Floats]) -> dict[str, np.ndarray]:
     """Layers x rows x columns of each tile, as ``atlas`` reads them."""
-    stored = np.array([np.rint(layers[name] / step) for name, step in sheet.steps.items()], "<i2")
-    margin, size = (atlas.OVERLAP, atlas.OVERLAP), atlas.TILE_DEGREES * sheet.cells_a_degree
+    stored = np.array([np.rint(layers[name] / step) for name, step in group.steps.items()], "<i2")
+    margin, size = (atlas.OVERLAP, atlas.OVERLAP), atlas.TILE_DEGREES * group.cells_a_degree
     stored = np.pad(stored, [(0, 0), margin, (0, 0)], "edge")
     stored = np.pad(stored, [(0, 0), (0, 0), margin], "wrap")
     result = {}
     for number, (row, column) in enumerate(np.ndindex(atlas.TILE_ROWS, atlas.TILE_COLUMNS)):
         cuts = [slice(k * size, (k + 1) * size + 2 * atlas.OVERLAP) for k in (row, column)]
-        result[f"{sheet.name}-{number}"] = to_bytes(stored[:, *cuts])
+        result[f"{group.name}-{number}"] = to_bytes(stored[:, *cuts])
     return result
 
 

@@ -12,12 +12,12 @@ from vinecore.models.paper.margins import degrees as choice
 from vinecore.models.paper.margins._recursion import recur
 from vinecore.models.paper.margins.regression import (
     LAGS,
-    Guard,
+    CoefficientBounds,
     Regression,
     seasons,
     smoothed_weights,
 )
-from vinecore.models.paper.margins.surfaces import COVARIATES, Extent, Surfaces, plane
+from vinecore.models.paper.margins.surfaces import COVARIATES, CovariateScaler, Surfaces, plane
 from vinecore.network import Network
 
 _COEFFICIENTS = ("intercept", "sine", "cosine", "lag 1", "lag 2", "lag 3")
@@ -40,15 +40,17 @@ class SeasonalAutoregression:
         self.weights = pd.Series(weights, network.observations.index, name="weight")
         self.degrees = pd.DataFrame(surfaces.degrees, _COEFFICIENTS, COVARIATES)
         self.n_parameters = len(surfaces.coefficients)
-        self._surfaces, self._extent = surfaces, Extent(network.stations)
+        self._surfaces, self._scaler = surfaces, CovariateScaler(network.stations)
         values = network.observations.to_numpy().T
         self._climate = np.nanmean(values), np.nanstd(values)
         typical = np.nanmean(values / np.sqrt(weights))
-        self._guard = Guard(surfaces, self._extent.stations, _mean_anomalies(network), typical)
+        self._bounds = CoefficientBounds(
+            surfaces, self._scaler.stations, _mean_anomalies(network), typical
+        )
 
     def coefficients(self, places: pd.DataFrame) -> pd.DataFrame:
         """The six coefficients at any places, guarded so that each process is stationary."""
-        coefficients = self._guard.at(self._extent.scaled(places))[0]
+        coefficients = self._bounds.at(self._scaler.scaled(places))[0]
         return pd.DataFrame(coefficients, places.index, _COEFFICIENTS)
 
     def residuals(self, network: Network) -> pd.DataFrame:
@@ -56,7 +58,7 @@ class SeasonalAutoregression:
         observations = network.observations
         root, season = self._calendar(observations.index)
         regression = Regression(observations.to_numpy().T / root, season)
-        residuals = regression.residuals(self._surfaces.at(self._extent.scaled(network.stations)))
+        residuals = regression.residuals(self._surfaces.at(self._scaler.scaled(network.stations)))
         residuals = np.where(regression.complete, residuals, np.nan).T
         return pd.DataFrame(residuals, observations.index[LAGS:], observations.columns)
 
@@ -80,17 +82,17 @@ class SeasonalAutoregression:
 
 def fit_autoregression(network: Network, degrees: str) -> SeasonalAutoregression:
     """Least squares, with the paper's degrees or with those that cross-validation picks."""
-    values, extent = network.observations.to_numpy().T, Extent(network.stations)
+    values, scaler = network.observations.to_numpy().T, CovariateScaler(network.stations)
     if degrees == "paper":
         weight_degree = choice.PAPER_WEIGHTS
-        orders = np.minimum(choice.PAPER_MEAN, extent.highest_degrees)
+        orders = np.minimum(choice.PAPER_MEAN, scaler.highest_degrees)
     else:
         km = geometry.distances(network.stations, network.stations)
         means = _mean_anomalies(network)
-        weight_degree, orders = choice.choose_mean_degrees(values, means, extent, km)
+        weight_degree, orders = choice.choose_mean_degrees(values, means, scaler, km)
     weights = smoothed_weights(values, weight_degree)
     regression = Regression(values / np.sqrt(weights), seasons(np.arange(len(weights))))
-    surfaces = regression.fit(extent.stations, orders, slice(None))
+    surfaces = regression.fit(scaler.stations, orders, slice(None))
     return SeasonalAutoregression(network, weights, surfaces)
 
 
@@ -144,7 +146,7 @@ class BackTransformation:
         self._rows = network.observations.index.get_indexer(days)
         self._root, self._season = model._calendar(network.observations.index)
         self.length, self.residual_days = len(self._root), network.observations.index[LAGS:]
-        scaled = model._extent.scaled(network.stations)
+        scaled = model._scaler.scaled(network.stations)
         self._planes, self._shock_scale = np.zeros((LAGS, 4)), np.ones(self.length)
         for day, values in enumerate(network.observations.to_numpy()[:LAGS]):
             known = ~np.isnan(values)
@@ -157,9 +159,9 @@ class BackTransformation:
             self._shock_scale[day] = spread / self._root[day]
 
     def sites(self, places: pd.DataFrame) -> list[Site]:
-        scaled = self._model._extent.scaled(places)
+        scaled = self._model._scaler.scaled(places)
         sites = []
-        for place, coefficients, shift in zip(scaled, *self._model._guard.at(scaled), strict=True):
+        for place, coefficients, shift in zip(scaled, *self._model._bounds.at(scaled), strict=True):
             forcing = coefficients[:3] @ self._season
             # The paper's text divides by the weight here; its model needs the square root.
             forcing[:LAGS] = self._planes @ np.append(1, place.clip(-1, 1)) / self._root[:LAGS]

@@ -13,12 +13,12 @@ from vinecore._types import Floats, Integers
 from vinecore.models.paper.margins._recursion import recur
 from vinecore.models.paper.margins.regression import (
     LAGS,
-    Guard,
+    CoefficientBounds,
     Regression,
     seasons,
     smoothed_weights,
 )
-from vinecore.models.paper.margins.surfaces import Extent, design
+from vinecore.models.paper.margins.surfaces import CovariateScaler, design
 from vinecore.stats import leave_out
 
 # The degree in time of the weights.
@@ -48,7 +48,7 @@ _SERIES_GAIN, _STATISTIC_GAIN = 0.003, 0.05
 
 
 def choose_mean_degrees(
-    values: Floats, means: Floats, extent: Extent, km: Floats
+    values: Floats, means: Floats, scaler: CovariateScaler, km: Floats
 ) -> tuple[int, Integers]:
     """The degree of the weights (none or the paper's), and those of the six coefficients.
 
@@ -57,16 +57,16 @@ def choose_mean_degrees(
     folds = [_Fold.of(held, used, km) for held, used in leave_out.folds(len(values), _FOLDS)]
     start = np.zeros((len(set(_GROUP_OF_COEFFICIENT)), 3), np.intp)
     if len(values) >= _STATIONS_FOR_PLANE:
-        start[0] = np.minimum(1, extent.highest_degrees)
+        start[0] = np.minimum(1, scaler.highest_degrees)
     errors, degrees = {}, {}
     for weight_degree in 0, PAPER_WEIGHTS:
-        error = _SeriesError(values, means, extent.stations, folds, weight_degree)
-        errors[weight_degree], degrees[weight_degree] = _search(error, start, extent, _SERIES_GAIN)
+        error = _SeriesError(values, means, scaler.stations, folds, weight_degree)
+        errors[weight_degree], degrees[weight_degree] = _search(error, start, scaler, _SERIES_GAIN)
     best = min(errors, key=errors.__getitem__)
     return best, degrees[best][_GROUP_OF_COEFFICIENT]
 
 
-def choose_error_degrees(residuals: Floats, extent: Extent) -> Integers:
+def choose_error_degrees(residuals: Floats, scaler: CovariateScaler) -> Integers:
     """Degrees of the skew-t's mean, which is constant, and of log omega, alpha and log nu.
 
     Each gets those that best predict a matching statistic of a left-out station's residuals.
@@ -80,14 +80,14 @@ def choose_error_degrees(residuals: Floats, extent: Extent) -> Integers:
     constant = np.zeros((1, 3), np.intp)
     rows = [constant]
     for statistic in np.log(span), skewness, tail_lightness:
-        error = partial(_statistic_error, statistic, extent.stations)
-        _, degrees = _search(error, constant, extent, _STATISTIC_GAIN)
+        error = partial(_statistic_error, statistic, scaler.stations)
+        _, degrees = _search(error, constant, scaler, _STATISTIC_GAIN)
         rows.append(degrees)
     return np.vstack(rows)
 
 
 def _search(
-    error: Callable[[Integers], float], start: Integers, extent: Extent, gain: float
+    error: Callable[[Integers], float], start: Integers, scaler: CovariateScaler, gain: float
 ) -> tuple[float, Integers]:
     """Take the best step while it cuts the error by ``gain``. Returns the error and the degrees."""
     known: dict[bytes, float] = {}
@@ -99,20 +99,20 @@ def _search(
 
     best = start
     while True:
-        winner = min(_steps(best, extent), key=remembered, default=best)
+        winner = min(_steps(best, scaler), key=remembered, default=best)
         if not remembered(winner) < remembered(best) * (1 - gain):
             return remembered(best), best
         best = winner
 
 
-def _steps(degrees: Integers, extent: Extent) -> Iterator[Integers]:
+def _steps(degrees: Integers, scaler: CovariateScaler) -> Iterator[Integers]:
     """The tables that differ by 1 in one degree, and that the stations can support."""
-    highest = np.minimum(_HIGHEST_DEGREE, extent.highest_degrees)
+    highest = np.minimum(_HIGHEST_DEGREE, scaler.highest_degrees)
     for surface, covariate in np.ndindex(degrees.shape):
         for step in -1, 1:
             option = degrees.copy()
             option[surface, covariate] += step
-            supported = _STATIONS_PER_TERM * option[surface].sum() < len(extent.stations)
+            supported = _STATIONS_PER_TERM * option[surface].sum() < len(scaler.stations)
             if supported and 0 <= option[surface, covariate] <= highest[covariate]:
                 yield option
 
@@ -180,8 +180,10 @@ class _SeriesError:
         """y[t] = season[t] + lags · y[t - 1, t - 2, t - 3] + the neighbours' mean residual[t]."""
         stations = self._stations
         surfaces = self._regression.fit(stations, degrees, fold.used)
-        guard = Guard(surfaces, stations[fold.used], self._means[fold.used], self._typical)
-        coefficients, shifts = guard.at(stations[fold.held])
+        bounds = CoefficientBounds(
+            surfaces, stations[fold.used], self._means[fold.used], self._typical
+        )
+        coefficients, shifts = bounds.at(stations[fold.held])
         seasonal, lags = coefficients[:, :-LAGS], coefficients[:, -LAGS:]
         residuals = self._regression.residuals(surfaces.at(stations))
 

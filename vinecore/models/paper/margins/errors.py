@@ -12,7 +12,13 @@ from vinecore._types import Floats
 from vinecore.copula.kernels import kernels
 from vinecore.models.paper.margins import degrees as choice
 from vinecore.models.paper.margins.skewt import SkewT
-from vinecore.models.paper.margins.surfaces import COVARIATES, Extent, Surfaces, design, pooled
+from vinecore.models.paper.margins.surfaces import (
+    COVARIATES,
+    CovariateScaler,
+    Surfaces,
+    design,
+    pooled,
+)
 
 _PARAMETERS = ("xi", "omega", "alpha", "nu")
 # For xi, log omega, alpha and log nu. The variance needs nu > 2; beyond 200 it is a skew-normal.
@@ -41,13 +47,13 @@ class SkewTErrors:
         self._by_mean = by_mean
         self.degrees = pd.DataFrame(surfaces.degrees, _PARAMETERS, COVARIATES)
         self.n_parameters = len(surfaces.coefficients)
-        self._surfaces, self._extent = surfaces, Extent(stations)
-        at_stations = surfaces.at(self._extent.stations).clip(_LOW, _HIGH)
+        self._surfaces, self._scaler = surfaces, CovariateScaler(stations)
+        at_stations = surfaces.at(self._scaler.stations).clip(_LOW, _HIGH)
         self._range = at_stations.min(axis=0), at_stations.max(axis=0)
 
     def distributions(self, places: pd.DataFrame) -> list[SkewT]:
         """The skew-t at each place. No parameter leaves the range that it has at the stations."""
-        linear = self._surfaces.at(self._extent.scaled(places).clip(-1, 1)).clip(*self._range)
+        linear = self._surfaces.at(self._scaler.scaled(places).clip(-1, 1)).clip(*self._range)
         if self._by_mean:
             linear = _with_xi(linear)[0]
         return [
@@ -56,7 +62,7 @@ class SkewTErrors:
         ]
 
     def _loglik(self, residuals: Floats) -> float:
-        linear = self._surfaces.at(self._extent.stations)
+        linear = self._surfaces.at(self._scaler.stations)
         density = log_density_by_mean if self._by_mean else log_density_and_scores
         return float(density(residuals, linear)[0].sum())
 
@@ -129,19 +135,19 @@ def log_density_by_mean(residuals: Floats, linear: Floats) -> tuple[Floats, Floa
 
 def fit_errors(stations: pd.DataFrame, residuals: Floats, degrees: str) -> SkewTErrors:
     """Maximise the likelihood of residuals (stations x days) as if they were independent."""
-    extent, by_mean = Extent(stations), degrees != "paper"
+    scaler, by_mean = CovariateScaler(stations), degrees != "paper"
     density = log_density_by_mean if by_mean else log_density_and_scores
     if degrees == "paper":
-        orders = np.minimum(choice.PAPER_ERRORS, extent.highest_degrees)
+        orders = np.minimum(choice.PAPER_ERRORS, scaler.highest_degrees)
     else:
-        orders = choice.choose_error_degrees(residuals, extent)
-    terms, owner = design(extent.stations, orders)
+        orders = choice.choose_error_degrees(residuals, scaler)
+    terms, owner = design(scaler.stations, orders)
     # Standardised, so that the optimiser sees the same problem in any unit.
     spread = np.nanstd(residuals)
     standard = residuals / spread
 
     def objective(coefficients: Floats) -> tuple[float, Floats, Floats]:
-        linear = Surfaces(orders, coefficients).at(extent.stations)
+        linear = Surfaces(orders, coefficients).at(scaler.stations)
         log_density, scores = density(standard, linear)
         products = scores @ scores.transpose(0, 2, 1)
         return float(log_density.sum()), *pooled(terms, owner, scores.sum(axis=2), products)

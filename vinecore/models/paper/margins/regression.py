@@ -70,7 +70,7 @@ def largest_roots(coefficients: Floats) -> Floats:
     return np.abs(np.linalg.eigvals(companion)).max(axis=1)
 
 
-class Guard:
+class CoefficientBounds:
     """Coefficients at new places, kept to what the stations support.
 
     Beyond the stations' range the polynomials are held at its edge, and only a linear trend in
@@ -93,12 +93,14 @@ class Guard:
         anchors = np.clip(scaled, self._stations.min(axis=0), self._stations.max(axis=0))
         coefficients = self._surfaces.at(anchors)
         departures = _levels(coefficients) - (anchors * self._level_slopes).sum(axis=1)
-        wild = (largest_roots(coefficients) > LARGEST_ROOT) | (
+        implausible = (largest_roots(coefficients) > LARGEST_ROOT) | (
             departures != np.clip(departures, *self._plausible)
         )
-        if wild.any():
-            anchors[wild] = self._stations[cdist(anchors[wild], self._stations).argmin(axis=1)]
-            coefficients[wild] = self._damped(self._surfaces.at(anchors[wild]))
+        if implausible.any():
+            anchors[implausible] = self._stations[
+                cdist(anchors[implausible], self._stations).argmin(axis=1)
+            ]
+            coefficients[implausible] = self._damped(self._surfaces.at(anchors[implausible]))
         beyond = np.clip(scaled - anchors, -_FARTHEST_TREND, _FARTHEST_TREND)
         return coefficients, (beyond * self._slopes).sum(axis=1)
 

@@ -15,7 +15,7 @@ COVARIATES = ("elevation", "lon", "lat")
 _HIGHEST_DEGREE = 7
 
 
-class Extent:
+class CovariateScaler:
     """Maps elevation, longitude and latitude so that the stations span -1 to 1 in each.
 
     A covariate that is constant or incomplete at the stations maps to 0.
