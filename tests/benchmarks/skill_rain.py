@@ -65,7 +65,9 @@ def calibration(cases):
 
 
 def reliability(cases):
-    figure, panels = pyplot.subplots(1, len(THRESHOLDS_MM), figsize=(7.5, 3.2), sharey=True)
+    figure, panels = pyplot.subplots(
+        1, len(THRESHOLDS_MM), figsize=(7.5, 3.2), sharex=True, sharey=True
+    )
     colours = BLUE, ORANGE, GREEN, VERMILION, PURPLE, GREY
     for case, colour, marker in zip(cases, colours, "osD^v<", strict=False):
         prediction, observed = case.predict(vc.LocalRain()), case.observed.to_numpy()

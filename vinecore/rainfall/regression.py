@@ -19,8 +19,8 @@ _LEAST_SPREAD = 0.05
 # Prior standard deviations of the coefficients, about as large as those of real networks are. They
 # matter only for very short records.
 _CHANCE_PRIOR_SD, _AMOUNT_PRIOR_SD = 3.0, 0.3
-# No fit comes near these. They keep the distribution finite whatever values are given.
-_LOGIT_BOUND, _LOG_SCALE_BOUNDS, _LOWEST_LOCATION_IN_SCALES = 12.0, (-5.0, 2.0), -30.0
+# Real networks stay within these. They keep the distribution sane whatever values are given.
+_LOGIT_BOUND, _LOG_SCALE_BOUNDS, _LOWEST_LOCATION_IN_SCALES = 12.0, (-5.0, 0.5), -30.0
 
 
 def roots(values: Floats, means: Floats, unit: float) -> Floats:

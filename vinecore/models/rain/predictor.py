@@ -37,11 +37,10 @@ class DailyKriging:
     ) -> None:
         maps = np.stack([roots, wet_days(roots)], axis=1).reshape(-1, roots.shape[1])
         daily = weather.daily_estimates(field, maps)
-        self._drift, self._spread, self._variance = (
-            daily.drift,
-            daily.spread,
-            field.covariance.variance,
-        )
+        self._drift, self._spread = daily.drift, daily.spread
+        self._variance = field.covariance.variance
+        # Far from the stations, a day's trend would otherwise run on to any amount.
+        self._largest_roots = np.nan_to_num(roots).max(axis=1)
         rule = None if is_open is None else GapRule(is_open.repeat(2, axis=0))
         self._neighbourhoods = Neighbourhoods(field, daily.residuals, daily.drift_covariance, rule)
 
@@ -52,7 +51,7 @@ class DailyKriging:
         spreads = self._spread * np.sqrt(moments.quadratic / np.maximum(moments.size, 1))
         error_variance = moments.variance[:, ::2] + moments.drift_variance[:, ::2]
         return Estimates(
-            root=kriged[:, ::2],
+            root=np.minimum(kriged[:, ::2], self._largest_roots),
             wet=kriged[:, 1::2],
             root_spread=spreads[:, ::2],
             wet_spread=spreads[:, 1::2],
