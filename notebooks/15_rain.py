@@ -9,9 +9,10 @@
 # %% [markdown]
 # # Rain
 #
-# Did it rain yesterday at a place without a gauge, and if so, how much? These are two questions,
-# and the models of the earlier chapters can answer only the second kind. The paper is about
-# temperature, so this chapter goes on without it.
+# Did it rain yesterday at a place without a gauge, and if so, how much? These are two questions.
+# The models of the earlier chapters cannot answer the first, because they give no single value, not
+# even zero, a probability of its own. In this chapter we build a model that answers both. The paper
+# is about temperature, so we go beyond it here.
 
 # %%
 import numpy as np
@@ -20,7 +21,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 import vinecore as vc
-from vinecore import book, plots
+from vinecore import book, examples, plots
 from vinecore.data.rain_study import rain_study
 from vinecore.plots.rain import rain_maps
 
@@ -149,8 +150,9 @@ def misfit_of_amount(b):
 mu, s = location_and_scale(minimize(misfit_of_amount, [0, 1, -1, 0]).x, root_around)
 
 # %% [markdown]
-# Now we can give the chance of any amount. To test it, we take a heavy day, one of about twice
-# the mean of the wet days, and compare its mean predicted chance with how often it came.
+# Now we can give the chance of any amount. As a test, we call a day heavy if it brings more than
+# about twice the mean of the wet days. The predicted chances of such a day, averaged over all
+# cases, should equal the share of days that really were heavy.
 
 # %%
 heavy = float(f"{2 * y[wet].mean():.1g}")
@@ -238,12 +240,11 @@ assert abs(scores.loc["LocalRain", "95% coverage"] - 0.95) < 0.02
 #
 # The mean is above zero wherever rain is at all possible. A map of the mean therefore shows drizzle
 # everywhere, which never happens. A *member*, which is one random draw of the whole map, shows
-# what the day may really have looked like. We take the day on which the most rain fell while half
-# of the stations or more stayed dry.
+# what the day may really have looked like. We take a day on which it rained in some places and
+# stayed dry in others.
 
 # %%
-showery = (rain == 0).sum(axis=1) >= rain.count(axis=1) / 2
-day = (np.sqrt(rain).sum(axis=1) * showery).idxmax()
+day = examples.showery_day(study)
 terrain = book.relief(study.train.stations, cells=15_000)
 maps = model.predict_grid(terrain, dates=day, thresholds=0, members=1, seed=0)
 

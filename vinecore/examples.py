@@ -81,3 +81,11 @@ def frost_day(study: Study, threshold: float) -> pd.Timestamp:
 
 
 # Chapter 15
+
+
+@_unless_chosen
+def showery_day(study: Study) -> pd.Timestamp:
+    """A day of much rain, on which half of the training stations or more stayed dry."""
+    rain = study.train.observations
+    half_dry = (rain == 0).sum(axis=1) >= rain.count(axis=1) / 2
+    return ((rain**0.5).sum(axis=1) * half_dry).idxmax()

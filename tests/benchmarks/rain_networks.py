@@ -16,7 +16,11 @@ FOLDERS = {
     "Ceará": "rain/ceara-2015-2017",
     "Lima": "rain/lima-2014-2015",
 }
-UNTOUCHED = {"Korea": "untouched/korea-rain", "Ireland": "untouched/ireland-rain"}
+# These inform no choice. Their scores are printed, whatever they are.
+UNTOUCHED = {
+    "Korea (untouched)": "untouched/korea-rain",
+    "Ireland (untouched)": "untouched/ireland-rain",
+}
 # The one that a quick run recomputes.
 SMALLEST = "Lima"
 PAGE = "book/rain.md"
@@ -40,13 +44,14 @@ def case(name):
     return networks.Case(name, "mm", tuple((whole.drop(ids), whole.select(ids)) for ids in held))
 
 
-def selected(pages):
+def selected(pages, *, untouched=False):
     """The cases of this run, and pages that keep the stored rows of the other rain networks.
 
     A run that only checks, or that skips some networks, takes just the smallest.
     """
-    wanted = [SMALLEST] if pages.checking or pages.skipped else list(FOLDERS)
+    names = [*FOLDERS, *UNTOUCHED] if untouched else [*FOLDERS]
+    wanted = [SMALLEST] if pages.checking or pages.skipped else names
     cases = [each for each in map(case, wanted) if each]
     pages = copy.copy(pages)
-    pages.skipped = set(FOLDERS) - {each.name for each in cases}
+    pages.skipped = set(names) - {each.name for each in cases}
     return cases, pages

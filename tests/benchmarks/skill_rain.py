@@ -7,7 +7,7 @@ from matplotlib import pyplot
 import vinecore as vc
 from tests.benchmarks import rain_networks
 from tests.benchmarks.rain_forest import forest_scores
-from tests.benchmarks.rain_networks import CATALONIA, PAGE
+from tests.benchmarks.rain_networks import CATALONIA, FOLDERS, PAGE
 from tests.benchmarks.tables import markdown
 from vinecore.plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION
 
@@ -39,7 +39,8 @@ def beside_the_forest(cases):
         rows.append(
             [case.name, case.sizes, f"{np.nanmean(crps):.3f}", interval, f"{brier_ratio:.3f}"]
         )
-    rows.append(["Mean", "", "", *(f"{each:.3f}" for each in np.mean(ratios, axis=0))])
+    means = np.mean(ratios[: len(FOLDERS)], axis=0)
+    rows.insert(len(FOLDERS), ["Mean of these", "", "", *(f"{each:.3f}" for each in means)])
     head = [
         "Network",
         "Stations",
@@ -98,10 +99,10 @@ def catalan_folds(case):
 
 
 def main(pages, _):
-    cases, pages = rain_networks.selected(pages)
+    cases, pages = rain_networks.selected(pages, untouched=True)
     if cases:
         pages.text("rain-calibration", calibration(cases), PAGE)
     if not pages.skipped:
         pages.text("rain-forest", beside_the_forest(cases), PAGE)
         pages.text("rain-catalonia", catalan_folds(rain_networks.case(CATALONIA)), PAGE)
-        pages.figure("rain-reliability", reliability(cases))
+        pages.figure("rain-reliability", reliability(cases[: len(FOLDERS)]))

@@ -61,6 +61,6 @@ def records(cases):
 
 
 def main(pages, _):
-    cases, pages = rain_networks.selected(pages)
+    cases, pages = rain_networks.selected(pages, untouched=True)
     if cases:
         pages.text("rain-records", records(cases), PAGE)

@@ -151,3 +151,17 @@ def test_negative_values_are_refused_and_blank_dry_days_are_named():
         vc.LocalRain().fit(changed(TRAIN, TRAIN.observations.replace(0.1, -1)))
     with pytest.warns(vc.VinecoreWarning, match="were the dry days left blank"):
         vc.LocalRain().fit(changed(TRAIN, TRAIN.observations.iloc[:60].replace(0, np.nan)))
+
+
+def test_a_code_among_the_amounts_is_named(model):
+    values = TRAIN.observations.iloc[:30].copy()
+    values.iloc[5, 0] = 9999
+    with pytest.warns(vc.VinecoreWarning, match=f"{values.columns[0]} has values up to 9999"):
+        model.predict(HELD.stations, given=changed(TRAIN, values))
+
+
+def test_a_trend_does_not_run_on_beyond_the_stations(model):
+    far = HELD.stations.assign(lon=HELD.stations["lon"] + 90)
+    with pytest.warns(vc.VinecoreWarning, match="extrapolation"):
+        means = model.predict(far).mean()
+    assert means.max(axis=None) < 3 * TRAIN.observations.max(axis=None)

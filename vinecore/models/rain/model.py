@@ -20,6 +20,7 @@ from vinecore.models.rain.predictor import DailyKriging, RainPredictor
 from vinecore.models.rain.state import from_state, to_state
 from vinecore.network import Network
 from vinecore.prediction import Distribution, Predictor, randomised_pit
+from vinecore.rainfall.means import possible_amounts
 from vinecore.rainfall.regression import roots
 
 # In the frame's units: 30 m in a network of 300 km radius, or a few centimetres of height.
@@ -84,6 +85,17 @@ class LocalRain(DailyModel):
                 "gap, or with replace= for a trace"
             )
         return values
+
+    def _screened(self, network: Network, fitted: Network | None) -> tuple[Network, dict[str, str]]:
+        network, left_out = super()._screened(network, fitted)
+        most = possible_amounts((fitted or network).observations.to_numpy())[1]
+        largest = network.observations.max()
+        if len(stations := largest.index[largest > most]):
+            warn(
+                f"station {listing(stations)} has values up to {largest.max():g}, far beyond the "
+                "network's storms, and LocalRain takes them for rain: see check"
+            )
+        return network, left_out
 
     def _estimate(self, values: Floats) -> None:
         if not (values == 0).any():
