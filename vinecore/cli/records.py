@@ -61,7 +61,7 @@ def run_fill(given: argparse.Namespace) -> None:
     print(read)
     replaced = f", and replaced {gaps - before:,} suspect values" if given.check else ""
     print(f"Filled {before:,} gaps{replaced}")
-    if looks_like_rain(network.observations.to_numpy()):
+    if gaps and looks_like_rain(network.observations.to_numpy()):
         warn(
             "the gaps hold means, which keep the total of rain but lose its dry days. Medians "
             "would lose rain. In Python, fill_gaps(network).sample(1) keeps both"
