@@ -64,7 +64,7 @@ def fill_gaps(network: Network) -> Prediction:
     if len(empty := table.columns[np.isnan(values).all(axis=0)]):
         warn(
             f"station {listing(empty)} has no usable value, so it is filled from its neighbours "
-            "and its height alone; LocalVine is made for such places"
+            "alone; LocalVine and LocalRain are made for such places"
         )
     if looks_like_rain(usable := table.mask(gross).to_numpy()):
         return Prediction(fill_rain(network, usable), stations)

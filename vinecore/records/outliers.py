@@ -21,12 +21,12 @@ from vinecore.records.gross import Screen
 from vinecore.records.scale import ScaleRegression
 
 # An outlier's score is above this. It leaves under one real value in a thousand flagged.
-_LIMIT = 4.2
+_LIMIT = 3.9
 # Beyond this D a front is passing, and may have reached the station before any neighbour.
 _FRONT = 2.0
-# The floor, as a share of the network's median scale. Without it, a few tenths of a degree would
+# The floor, as a share of the network's median scale. Without it, less than a degree would
 # count at a station with a twin next door.
-_FLOOR = 0.5
+_FLOOR = 0.8
 # A bad value enters the regressions of about so many neighbours with a weight that matters.
 _NEAR = 12
 # The quick screen names the suspects, at this share of its usual limit.

@@ -18,11 +18,11 @@ _ASTRAY_KM = 300.0
 # A place fits the ground if its misfit is below this.
 _FITTING = 1.5
 _NEIGHBOURS, _MATCHES = 8, 3
-# Fewer common days say too little of a correlation, and more only cost time.
+# Fewer common days say too little of two stations' likeness, and more only cost time.
 _FEWEST_DAYS, _MOST_DAYS = 20, 2000
 # A misplaced station's best matches leave at most this share of the dissimilarity of its best
-# neighbours. At 0.6, real networks had many times as many false findings.
-_BETTER = 0.5
+# neighbours. At 0.65, real networks had three times as many false findings.
+_BETTER = 0.6
 # And they lie within this share of their distance from it. Summits and coasts resemble each
 # other from afar too, but are scattered.
 _TOGETHER = 2 / 3
@@ -84,7 +84,8 @@ def _rounded(stations: pd.DataFrame, step: float) -> Booleans:
 def distant_matches(values: Floats, stations: pd.DataFrame) -> dict[int, Integers]:
     """The stations whose daily changes are those of a group far away, each with that group.
 
-    Two stations' dissimilarity is 1 - r, where r = Σ x y / √(Σ x² Σ y²) over their common days.
+    Two stations' dissimilarity is the mean squared difference of their changes x and y, which is
+    (Σ x² + Σ y² - 2 Σ x y) / n over their n common days. Matrix products give it for all pairs.
     """
     if len(stations) <= _NEIGHBOURS + _MATCHES:
         return {}
@@ -94,10 +95,12 @@ def distant_matches(values: Floats, stations: pd.DataFrame) -> dict[int, Integer
     neighbours, found = nearest_others(points, _NEIGHBOURS)[1], {}
     for first in range(0, len(stations), _STATIONS_AT_ONCE):
         some = slice(first, first + _STATIONS_AT_ONCE)
-        norms = np.sqrt(squares[:, some].T @ known) * np.sqrt(known[:, some].T @ squares)
+        sums = squares[:, some].T @ known + known[:, some].T @ squares
+        sums -= 2 * changes[:, some].T @ changes
+        common = known[:, some].T @ known
         needed = np.maximum(_FEWEST_DAYS, known[:, some].sum(axis=0) / 2)
-        norms[(known[:, some].T @ known < needed[:, None]) | (norms == 0)] = np.nan
-        for station, unlike in enumerate(1 - changes[:, some].T @ changes / norms, first):
+        common[common < needed[:, None]] = np.nan
+        for station, unlike in enumerate(np.maximum(sums, 0) / common, first):
             unlike[station] = np.nan
             matches = np.argpartition(unlike, range(_MATCHES))[:_MATCHES]
             nearby = np.sort(unlike[neighbours[station]])[:_MATCHES]
