@@ -33,3 +33,10 @@ def test_a_frost_day_splits_the_stations():
     day = examples.frost_day(OWN, 5.0)
     assert isinstance(day, pd.Timestamp)
     assert (OWN.train.observations.loc[day] <= 5).mean() == pytest.approx(0.5, abs=0.02)
+
+
+def test_faults_go_to_four_other_stations_with_full_records():
+    station, counts = examples.surrounded_station(OWN), OWN.network.observations.count()
+    spoilt = examples.stations_to_spoil(OWN, station)
+    assert len({station, *spoilt}) == 5 and counts[[station, *spoilt]].min() >= counts.median()
+    assert len(examples.hidden_days(OWN)) == 14

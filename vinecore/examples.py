@@ -80,6 +80,35 @@ def frost_day(study: Study, threshold: float) -> pd.Timestamp:
 # Chapter 13
 
 
+def _complete_stations(study: Study) -> pd.Index:
+    counts = study.network.observations.count()
+    return counts.index[counts >= counts.median()]
+
+
+@_unless_chosen
+def surrounded_station(study: Study) -> str:
+    """A station with a full record and with close neighbours."""
+    complete = _complete_stations(study)
+    km = study.network.distances().loc[complete, complete]
+    return km.where(km > 0).median().idxmin()
+
+
+@_unless_chosen
+def hidden_days(study: Study) -> pd.DatetimeIndex:
+    """Two weeks inside the period, or fewer days if the period is short."""
+    days = study.network.observations.index
+    return days[len(days) // 2 :][: min(14, len(days) // 5)]
+
+
+@_unless_chosen
+def stations_to_spoil(study: Study, station: str) -> tuple[str, ...]:
+    """Four stations with full records, away from ``station``, in which faults can be planted."""
+    km = study.network.distances().loc[_complete_stations(study), station]
+    others = km.drop(station, errors="ignore").sort_values().index
+    far = others[len(others) // 4 :]
+    return tuple(far[:: max(len(far) // 4, 1)][:4])
+
+
 # Chapter 15
 
 

@@ -25,6 +25,15 @@ def test_the_terrain_and_the_values_together_tell_a_wrong_height_from_a_summit()
     assert findings.query("kind == 'height'")["station"].tolist() == [wrong]
 
 
+def test_a_mountain_station_that_is_listed_in_a_plain_has_a_wrong_position():
+    network = vc.load_study("eastern-us").network
+    stations, values = network.stations.copy(), network.observations[:60].copy()
+    stations.loc["USW00094830", "elevation"] += 1500
+    values["USW00094830"] += 1500 * simulated.LAPSE_RATE
+    findings = check(vc.Network(stations, values)).findings.query("station == 'USW00094830'")
+    assert findings["kind"].tolist() == ["position"]
+
+
 def test_a_misplaced_station_whose_matches_are_not_next_door_to_each_other():
     stations, values = CLEAN.stations.copy(), CLEAN.observations[:200].copy()
     west = stations.sort_values("lon").index

@@ -22,6 +22,10 @@ GERMANY: dict[str, Any] = {
     "frost_day": pd.Timestamp("2010-11-25"),
     # Chapter 11
     # Chapter 13
+    "surrounded_station": "01981",  # Hamburg-Neuwiedenthal
+    "hidden_days": pd.date_range("2011-04-08", periods=14),
+    # Alfeld, Neuruppin, Weihenstephan and Blankenrath
+    "stations_to_spoil": ("07367", "03552", "05404", "00535"),
     # Chapter 15
 }
 
@@ -35,5 +39,9 @@ EASTERN_US: dict[str, Any] = {
     "frost_day": pd.Timestamp("2023-03-19"),
     # Chapter 11
     # Chapter 13
+    "surrounded_station": "USW00094728",  # Central Park
+    "hidden_days": pd.date_range("2023-04-08", periods=14),
+    # Tuscaloosa, Marshalltown, Dayton and Rocky Mount
+    "stations_to_spoil": ("USW00093806", "USW00094988", "USW00093815", "USW00093759"),
     # Chapter 15
 }

@@ -10,20 +10,23 @@ from matplotlib import pyplot
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from vinecore.plots.maps import plain, station_names
+from vinecore.plots.labels import plain, station_names, with_unit
 from vinecore.plots.style import BLUE, ORANGE, VERMILION, use_style
 from vinecore.records.report import Report
 
 __all__ = ["finding"]
 
 # Single days must be told apart, except in a step, which shows best from afar.
-_LEAST_MARGIN, _MOST_DAYS = 20, 90
+_LEAST_MARGIN, _MOST_DAYS = 20, 45
 
 
-def finding(report: Report, row: int = 0, *, unit: str = "") -> Figure:
+def finding(
+    report: Report, row: int = 0, *, unit: str = "", variable: str = "Daily value"
+) -> Figure:
     """The row of ``report.findings`` with this label: observed and expected, and their difference.
 
     The period of the finding is shaded. Of a long one, only a step is shown whole.
+    ``variable`` names the upper axis.
     """
     if row not in report.findings.index:
         raise ValueError(f"the findings have no row {row!r}: there are {len(report.findings):,}")
@@ -40,8 +43,9 @@ def finding(report: Report, row: int = 0, *, unit: str = "") -> Figure:
     flagged, size = report.flags[station].to_numpy()[shown], np.clip(900 / len(days), 1.5, 12)
 
     figure, panels = pyplot.subplots(2, figsize=(7.5, 4.6), sharex=True, height_ratios=[3, 2])
-    half_a_day, in_unit = pd.Timedelta(hours=12), f" ({plain(unit)})" if unit else ""
-    for axes, base, label in zip(panels, (0, middle), ("Value", "Difference"), strict=True):
+    half_a_day = pd.Timedelta(hours=12)
+    labels = textwrap.fill(variable, 25), "Observed minus\nexpected"
+    for axes, base, label in zip(panels, (0, middle), labels, strict=True):
         values = observed - base
         drawn = {
             "observed": axes.scatter(days[~flagged], values[~flagged], size, "black", zorder=3),
@@ -56,7 +60,8 @@ def finding(report: Report, row: int = 0, *, unit: str = "") -> Figure:
                 start - half_a_day, end + half_a_day, color=ORANGE, alpha=0.12, lw=0, zorder=0
             ),
         }
-        axes.set(ylabel=label + in_unit, xlim=(days[0] - half_a_day, days[-1] + half_a_day))
+        axes.set_ylabel(plain(with_unit(label, unit)))
+        axes.set_xlim(days[0] - half_a_day, days[-1] + half_a_day)
     name = station_names(report.cleaned.stations)[station]
     panels[0].set_title(plain(textwrap.fill(f"{name}, {kind}: {message}", 90)), loc="left")
     figure.legend(drawn.values(), drawn.keys(), loc="outside lower center", ncols=5)

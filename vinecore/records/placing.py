@@ -12,7 +12,7 @@ from vinecore.records.anomalies import Anomalies
 from vinecore.records.findings import Finding
 from vinecore.sites.ground import Ground
 from vinecore.sites.heights import WrongHeight, wrong_heights
-from vinecore.sites.positions import distant_matches, wrong_positions
+from vinecore.sites.positions import distant_matches, off_the_ground, wrong_positions
 from vinecore.sites.table import Mismatch, Slip, table_fault
 
 # The mean of fewer days is mostly weather.
@@ -63,6 +63,14 @@ def misplaced(
         levels[[*stepped, *found]] = np.nan
     for height in wrong_heights(stations, ground, levels):
         name(height.station, "height", _height_message(height), np.nan_to_num(height.excess))
+    if ground:
+        # Those that are left have means that do not speak against their elevations.
+        for station in off_the_ground(ground):
+            fact = (
+                f"{ground.elevation[station]:,.0f} m where the ground is at about "
+                f"{ground.height[station]:z,.0f} m; a wrong position?"
+            )
+            name(station, "position", _contradiction(fact))
     return list(found.values())
 
 

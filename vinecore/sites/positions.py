@@ -17,12 +17,15 @@ from vinecore.stats.sampling import evenly_spaced
 _ASTRAY_KM = 300.0
 # A place fits the ground if its misfit is below this.
 _FITTING = 1.5
+# The misfits of real stations run from -3.7 in a gorge to 7 on the Zugspitze. A lone peak may have
+# more, so the upper bound is generous.
+_POSSIBLE_MISFITS = -4.0, 15.0
 _NEIGHBOURS, _MATCHES = 8, 3
 # Fewer common days say too little of two stations' likeness, and more only cost time.
 _FEWEST_DAYS, _MOST_DAYS = 20, 2000
 # A misplaced station's best matches leave at most this share of the dissimilarity of its best
-# neighbours. At 0.65, real networks had three times as many false findings.
-_BETTER = 0.6
+# neighbours. At 0.65, real networks had several times as many false findings.
+_BETTER = 0.55
 # And they lie within this share of their distance from it. Summits and coasts resemble each
 # other from afar too, but are scattered.
 _TOGETHER = 2 / 3
@@ -67,6 +70,12 @@ def wrong_positions(
     rounded = _rounded(stations, 0.5) & (np.abs(ground.misfit) > _FITTING)
     wrong = sorted({*slips, *np.flatnonzero(ground.at_sea | rounded).tolist()})
     return [WrongPosition(k, km[k], bool(ground.at_sea[k]), slips.get(k)) for k in wrong]
+
+
+def off_the_ground(ground: Ground) -> list[int]:
+    """The stations that no valley or summit at their position could hold."""
+    lowest, highest = _POSSIBLE_MISFITS
+    return np.flatnonzero((ground.misfit < lowest) | (ground.misfit > highest)).tolist()
 
 
 def common_rounding(stations: pd.DataFrame) -> float | None:
