@@ -9,143 +9,167 @@
 # %% [markdown]
 # # Checking stations and filling gaps
 #
-# Every real network has holes and bad values. So far we have predicted at places of which we knew
-# nothing but the position. A station with a hole is an easier case, because it has a history: we
-# know how it stood to its neighbours on all other days. The same knowledge tells us when a value
-# cannot be right. This chapter goes beyond the paper, and uses that one idea twice.
+# Every real network has gaps and bad values. In this chapter we fill the gaps, and we find the bad
+# values. The paper does neither.
+#
+# So far we have predicted at places that have no record at all. A station with a gap is an easier
+# case, because its other days tell us how it usually differs from its neighbours. From those days
+# we can learn what value to expect on any day. If the value is missing, the expectation fills the
+# gap. If the value is far from the expectation, it is suspect.
 
 # %%
 import numpy as np
 import pandas as pd
 
 import vinecore as vc
-from vinecore import book, plots
+from vinecore import book, examples, plots
 
 study = book.start()
 network = study.network
 y = network.observations
 
 # %% [markdown]
-# ## What the neighbours expect
+# ## Filling one gap by hand
 #
-# We take a station with a full record and near neighbours, and hide some of its days, so that we
-# can tell how well we fill them.
+# We take a station with a full record and close neighbours, and hide some of its days. Since we
+# know the hidden values, we can see afterwards how well we have filled them.
 
 # %%
-complete = y.columns[y.count() >= y.count().median()]
-km = network.distances().loc[complete]
-station = km.where(km > 0)[complete].median().idxmin()
-others = km[station].drop(station, errors="ignore").sort_values().index
-neighbours = others[:6]
+station = examples.surrounded_station(study)
+gap = examples.hidden_days(study)
+neighbours = network.distances()[station].drop(station).nsmallest(6).index
 
-start = len(y) // 2
-gap = y.index[start : start + min(20, len(y) // 5)]
-holed = y.copy()
-holed.loc[gap, station] = np.nan
+with_gap = y.copy()
+with_gap.loc[gap, station] = np.nan
 
 # %% [markdown]
-# On the other days, regress the station's value $y_t$ on its neighbours' values $x_{tj}$:
+# Our station is {eval}`book.name(study, station)`, and the gap runs from {eval}`gap[0]` to
+# {eval}`gap[-1]`.
+#
+# ### What the neighbours say
+#
+# On the days that are left, we regress the station's value $y_t$ on the values $x_{tj}$ of its
+# nearest neighbours:
 #
 # $$
 # y_t = a + \sum_j b_j x_{tj} + r_t .
 # $$ (neighbour-regression)
 #
-# The constant $a$ takes up the station's height and its site, which a model for new places has to
-# guess. Where a neighbour has a hole itself, we bridge it with a straight line for now.
+# The constant $a$ absorbs whatever makes this station warmer or colder than its neighbours, such as
+# its elevation or a town around it. A model for new places has to guess that difference, but here
+# we can measure it. The neighbours may have gaps too. For now, we close those with straight lines.
 
 # %%
-x = holed[neighbours].interpolate(limit_direction="both").assign(constant=1.0)
-seen = holed[station].notna()
-b = np.linalg.lstsq(x[seen], holed.loc[seen, station], rcond=None)[0]
+x = y[neighbours].interpolate(limit_direction="both").fillna(0).assign(constant=1.0)
+seen = with_gap[station].notna()
+b = np.linalg.lstsq(x[seen], y.loc[seen, station], rcond=None)[0]
 expected = x @ b
-r = holed[station] - expected
+r = with_gap[station] - expected
 
 # %% [markdown]
-# The station's values have a standard deviation of {eval}`y[station].std()` {eval}`study.unit`, and
-# the residuals $r_t$ one of {eval}`r.std()`. They also have a memory: the correlation from one day
-# to the next is $\rho$ = {eval}`r.autocorr()`. If it fades as $\rho^k$ over $k$ days, the residuals
-# just before and just after the gap, $r_0$ and $r_n$, say this of day $k$ inside it:
+# The station's values have a standard deviation of {eval}`y[station].std()` {eval}`study.unit`.
+# After the regression, the residuals $r_t$ have one of only {eval}`r.std()` {eval}`study.unit`.
+#
+# ### What the station's own days add
+#
+# A station that was warmer than expected yesterday tends to be warmer than expected today. The
+# correlation between the residuals of consecutive days is $\rho$ = {eval}`r.autocorr()`. So the
+# residuals at the two ends of a gap tell us something about those inside it.
+#
+# Suppose that the correlation fades to $\rho^k$ after $k$ days, as it does in an autoregression of
+# order one. Call the last day before the gap day 0, and the first day after it day $n$. The
+# expected residual on day $k$ is then
 #
 # $$
 # \operatorname{E}(r_k \mid r_0, r_n)
 # = \frac{(\rho^k - \rho^{2n-k})\, r_0 + (\rho^{n-k} - \rho^{n+k})\, r_n}{1 - \rho^{2n}} .
 # $$ (residual-bridge)
+#
+# In a long gap, this is close to $\rho^k r_0 + \rho^{n-k} r_n$. Each end reaches a few days into
+# the gap, and in the middle we rely on the neighbours alone. We add this term to the regression.
 
 # %%
 rho, n = r.autocorr(), len(gap) + 1
 k = np.arange(1, n)
 one_day = pd.Timedelta(days=1)
-before, after = r.reindex([gap[0] - one_day, gap[-1] + one_day]).fillna(0)
-bridge = (rho**k - rho ** (2 * n - k)) * before + (rho ** (n - k) - rho ** (n + k)) * after
-by_hand = expected[gap] + bridge / (1 - rho ** (2 * n))
+r_0, r_n = r.reindex([gap[0] - one_day, gap[-1] + one_day]).fillna(0)
+from_ends = (rho**k - rho ** (2 * n - k)) * r_0 + (rho ** (n - k) - rho ** (n + k)) * r_n
+by_hand = expected[gap] + from_ends / (1 - rho ** (2 * n))
 
 # %% tags=["test"]
-ends = np.linalg.solve([[1, rho**n], [rho**n, 1]], [before, after])
+ends = np.linalg.solve([[1, rho**n], [rho**n, 1]], [r_0, r_n])
 assert np.allclose(by_hand - expected[gap], rho**k * ends[0] + rho ** (n - k) * ends[1])
 
 # %% [markdown]
-# ## Filling
+# ## Filling every gap
 #
-# `vc.fill_gaps` does the same for every hole in the network, with more neighbours, coefficients
-# that follow the season, and proper care for neighbours that are missing too
-# ([the method](../book/records.md#what-is-expected-of-a-value)). It returns a `Prediction`, in
-# which an observed value stays as it is.
+# `vc.fill_gaps` takes the same two steps for every gap in the network. It uses more neighbours, it
+# lets the coefficients change with the season, and it allows for neighbours that are missing too
+# ([the method](../book/records.md#what-is-expected-of-a-value)). It returns a `Prediction`, so each
+# filled day has a whole distribution. Observed values stay as they are.
 
 # %%
-filled = vc.fill_gaps(vc.Network(network.stations, holed))
-ours = filled.mean().loc[gap, station]
+filled = vc.fill_gaps(vc.Network(network.stations, with_gap))
+by_package = filled.mean().loc[gap, station]
 
 # %% tags=["hide-input"]
-figure = plots.prediction_bands(filled, y, [station], unit=study.unit)
-figure.axes[0].set_xlim(gap[0] - pd.Timedelta(days=8), gap[-1] + pd.Timedelta(days=8))
-around = y[station].iloc[max(start - 8, 0) : start + len(gap) + 8]
-figure.axes[0].set_ylim(around.min() - 4 * r.std(), around.max() + 4 * r.std())
-figure.axes[0].collections[-1].set_sizes([10])
+figure = plots.prediction_bands(filled, y, [station], unit=study.unit, variable=study.variable)
+around = y[station][gap[0] - 5 * one_day : gap[-1] + 5 * one_day]
+figure.set_figheight(3.6)
+figure.axes[0].set_xlim(around.index[0], around.index[-1])
+figure.axes[0].set_ylim(around.min() - 3 * r.std(), around.max() + 3 * r.std())
+figure.axes[0].collections[-1].set_sizes([12])
 figure
 
 # %% [markdown]
-# Figure: The hidden days, filled. The dots are the truth, which the method did not see inside the
-# band. Outside the gap the interval has no width.
+# Figure: The filled gap, with five days on either side. The band marks the hidden days, and the
+# dots in it are the true values, which `fill_gaps` did not see. Outside the gap the values are
+# known, so the interval has no width.
 #
 # Alt: A line through dots, with a narrow band around its middle part.
 
 # %% [markdown]
-# In this gap the mean absolute error is {eval}`(by_hand - y[station]).abs().mean()`
-# {eval}`study.unit` by hand, and {eval}`(ours - y[station]).abs().mean()` by the package. One gap
-# proves little. So we hide one week in eight at every station, and compare with `LocalVine`, which
-# treats the held-out stations as places without a history.
+# In this gap, the mean absolute error is {eval}`(by_hand - y[station]).abs().mean()`
+# {eval}`study.unit` by hand and {eval}`(by_package - y[station]).abs().mean()` {eval}`study.unit`
+# with the package. One gap is too little to judge a method by, so we now hide one week in eight at
+# every station.
+#
+# We also want to know what a station's history is worth. For comparison, we therefore predict the
+# same days with `LocalVine`, which never sees the held-out stations.
 
 # %%
-whole = study.network.observations
-weeks = np.arange(len(whole))[:, None] // 7 + np.arange(whole.shape[1])
-hidden = (weeks % 8 == 0) & whole.notna()
-thinned = vc.Network(study.network.stations, whole.mask(hidden))
+weeks = np.arange(len(y))[:, None] // 7 + np.arange(y.shape[1])
+hidden = (weeks % 8 == 0) & y.notna()
+thinned = vc.Network(network.stations, y.mask(hidden))
 
-refilled = vc.fill_gaps(thinned)
+targets = study.held_out.stations
 model = vc.LocalVine().fit(thinned.select(study.train.stations.index))
-predictions = {"fill_gaps": refilled, "LocalVine": model.predict(study.held_out.stations)}
-
-truth = whole.where(hidden & whole.columns.isin(study.held_out.stations.index))
-scores = pd.DataFrame(
-    {
-        name: {
-            "CRPS": prediction.crps(truth).mean(axis=None),
-            "95% coverage": vc.scores.coverage(prediction, truth),
-        }
-        for name, prediction in predictions.items()
-    }
-).T
-scores.round(3)
+predictions = {"fill_gaps": vc.fill_gaps(thinned), "LocalVine": model.predict(targets)}
 
 # %% [markdown]
-# Table: Scores on the hidden days of the held-out stations. `fill_gaps` sees all stations' other
-# days, and `LocalVine` those of the training stations.
+# We score both on the hidden days of the held-out stations.
+
+# %%
+truth = y.where(hidden & y.columns.isin(targets.index))
+crps = pd.Series({name: p.crps(truth).mean(axis=None) for name, p in predictions.items()})
+coverage = pd.Series({name: vc.scores.coverage(p, truth) for name, p in predictions.items()})
+gain = 1 - crps["fill_gaps"] / crps["LocalVine"]
+pd.DataFrame({f"CRPS ({study.unit})": crps, "Coverage of the 95% interval": coverage}).round(2)
 
 # %% [markdown]
-# Filling has {eval}`f"{scores['CRPS'].iloc[0] / scores['CRPS'].iloc[1]:.0%}"` of the score of
-# predicting. A filled value is still an estimate, and is smoother than the weather. For a sum or an
-# extreme over a gap, take it of each draw. The draws keep the residuals' memory, which shuffling
-# them day by day destroys:
+# Table: Scores on the hidden days of the held-out stations. A lower CRPS is better.
+
+# %% [markdown]
+# Filling {eval}`"lowers" if gain > 0 else "raises"` the CRPS by {eval}`f"{abs(gain):.0%}"`. It has
+# two advantages over `LocalVine` here. It knows each station's own history, and it can use the
+# other held-out stations as neighbours.
+#
+# ### Means and sums over a gap
+#
+# The errors of consecutive filled days are correlated, so they do not cancel as fast as independent
+# errors would. To find the uncertainty of a mean over the gap, we draw whole series with `sample`
+# and take the mean of each. To see what the correlation does, we also shuffle each day's draws,
+# which makes the days independent.
 
 # %%
 draws = filled.sample(100, seed=0)[:, y.index.isin(gap), y.columns.get_loc(station)]
@@ -153,148 +177,199 @@ shuffled = np.random.default_rng(0).permuted(draws, axis=0)
 joint_sd, shuffled_sd = draws.mean(axis=1).std(), shuffled.mean(axis=1).std()
 
 # %% [markdown]
-# The mean over our gap is uncertain by {eval}`joint_sd` {eval}`study.unit`, where independent days
-# would claim {eval}`shuffled_sd`.
+# The mean over our gap has a standard deviation of {eval}`joint_sd` {eval}`study.unit`. If we
+# treated the days as independent, we would report {eval}`shuffled_sd` {eval}`study.unit`.
 #
-# ## Checking
+# ## Finding a bad value by hand
 #
-# Turn the question round. If a value lies many standard deviations from what
-# {eq}`neighbour-regression` expects, it is suspect. To have something to find, **we plant faults**
-# in a copy of the real data: a slipped decimal at our station, and a lasting fault at each of four
-# others.
+# A value is suspect if it lies many standard deviations from what {eq}`neighbour-regression`
+# expects. To have something to find, **we plant an error** in a copy of the real data. We move the
+# decimal point of our station's largest value by one place.
 
 # %%
 planted = y.copy()
 day = y[station].abs().idxmax()
 planted.loc[day, station] /= 10
 
-far = others[len(others) // 4 :]
-tenths, frozen, late, moved = far[:: len(far) // 4][:4]
-planted[tenths] *= 10  # The wrong unit
-planted.loc[gap, frozen] = y[frozen].ffill().loc[gap[0]]  # A stuck sensor
-planted[late] = y[late].shift(1)  # A shift by one day
-planted.loc[gap[0] :, moved] += y.diff().abs().mean(axis=None)  # A step, as after a move
-
 # %% [markdown]
-# By hand, the slipped decimal stands out at once. But it also enters its neighbours' regressions,
-# and makes them look wrong:
+# In practice we would not know which station is wrong, so we regress each of the seven stations on
+# the other six. All seven regressions follow from one matrix $Q$, the inverse of the stations'
+# covariance matrix. If $v$ holds the day's values minus the stations' means, the residual of
+# station $i$, in standard deviations, is
+#
+# $$
+# z_i = (Q v)_i / \sqrt{Q_{ii}} .
+# $$ (standardised-residual)
 
 # %%
 group = planted[[station, *neighbours]].interpolate(limit_direction="both")
-precision = np.linalg.inv(group.drop(day).cov())
-z = (group - group.mean()) @ precision / np.sqrt(np.diag(precision))
-z = z.set_axis(group.columns, axis=1).loc[day]
-z.rename("standard deviations").to_frame().round(1)
+Q = np.linalg.inv(group.drop(day).cov())
+v = group.loc[day] - group.mean()
+z = pd.Series(Q @ v / np.sqrt(np.diag(Q)), group.columns)
+
+# %% tags=["hide-input"]
+names = plots.station_names(network.stations)
+z.rename(names).rename_axis("Station").to_frame("Residual (standard deviations)").round(1)
 
 # %% [markdown]
-# Table: On the day of the planted error, each station's residual from its regression on the
-# others. The first is the culprit. All the regressions come from one inverse covariance matrix.
+# Table: The residuals on the day of the planted error. The station in the first row has the error.
+
+# %% tags=["test"]
+rest = group.drop(day)
+terms = group[neighbours].assign(constant=1.0)
+residuals = group[station] - terms @ np.linalg.lstsq(terms.drop(day), rest[station], rcond=None)[0]
+assert np.isclose(z[station], residuals[day] / residuals.drop(day).std(), rtol=2 / len(y))
 
 # %% [markdown]
-# Here {eval}`int((z.drop(station).abs() > 4).sum())` of the {eval}`len(neighbours)` innocent
-# neighbours are off by more than four standard deviations. To spare them, `vc.check` sets aside
-# only the worst value of a neighbourhood, and then judges all of them again. It also allows more on
-# a day when the neighbours disagree, as at a front, and it looks for
-# [lasting faults](../book/records.md#what-check-reports) first.
+# The planted error stands out, but it is not alone. The bad value is also a regressor for the
+# neighbours, and so it spoils what we expect of them. Here
+# {eval}`int((z.drop(station).abs() > 4).sum())` of the {eval}`len(neighbours)` neighbours are off
+# by more than four standard deviations, although nothing is wrong with them. A simple threshold
+# would throw those good values away.
+#
+# `vc.check` avoids this in two ways. It first picks out suspects by comparing each value with the
+# median of the neighbours, which one bad value cannot move, and it keeps those suspects out of the
+# regressions. Any other value is flagged only if its residual is the largest in its neighbourhood.
+#
+# ## Finding faults that last
+#
+# Many faults spoil weeks or years of a record, and not a single day. We plant four common ones,
+# each at a station of its own. The last is a *step*, a lasting jump in level, such as a station
+# shows after it has been moved. We make it as large as a typical change from one day to the next.
+
+# %%
+tenths, stuck, late, moved = examples.stations_to_spoil(study, station)
+typical_change = y.diff().abs().mean(axis=None)
+
+planted[tenths] *= 10  # The values are in tenths of the unit.
+planted.loc[gap, stuck] = y[stuck].ffill().loc[gap[0]]  # The sensor repeats one value.
+planted[late] = y[late].shift(1)  # Each value is filed a day late.
+planted.loc[y.index[len(y) // 2] :, moved] += typical_change  # The level jumps.
+
+# %% [markdown]
+# `vc.check` has [a rule for each of these](../book/records.md#what-check-reports). It returns a
+# report, whose table `findings` has a row for each fault. We look at the rows for our five faults.
 
 # %%
 report = vc.check(vc.Network(network.stations, planted))
 findings = report.findings
-mine = findings["station"].isin([tenths, frozen, late, moved]) & (findings["kind"] != "outlier")
+lasting = findings["station"].isin([tenths, stuck, late, moved]) & (findings["kind"] != "outlier")
 slip = findings["station"].eq(station) & findings["start"].le(day) & findings["end"].ge(day)
+ours = findings[lasting | slip]
 
-# %% tags=["nbval-ignore-output"]
-findings[mine | slip]
+# %% tags=["hide-input"]
+ours.assign(station=ours["station"].map(names)).rename(columns=str.capitalize).set_index("Station")
 
 # %% [markdown]
-# Table: What `check` says of the planted faults.
+# Table: What `check` reports about the stations with planted faults.
 
 # %% tags=["remove-input"]
-# Which of the planted faults were named
-kinds = {tenths: "unit", frozen: "stuck", late: "shift", moved: "step"}
+# Which of the planted faults were found
+kinds = {tenths: "unit", stuck: "stuck", late: "shift", moved: "step"}
 named = set(zip(findings["station"], findings["kind"], strict=True))
 words = {"unit": "wrong unit", "stuck": "stuck sensor"}
 missed = [words.get(kind, kind) for at, kind in kinds.items() if (at, kind) not in named]
-missed += ["slipped decimal"] * (not slip.any())
+missed += ["misplaced decimal point"] * (not slip.any())
 blamed = int(report.flags.loc[day, neighbours.difference(list(kinds))].sum())
 
+# %% tags=["test"]
+assert not study.choices or (not missed and not blamed)
+
 # %% [markdown]
-# Of the five it misses {eval}`"the " + " and the ".join(missed) if missed else "none"`, and on the
-# day of the slipped decimal it flags {eval}`blamed or "none"` of the innocent neighbours. A sparse
-# network can hide a shift, as weather takes hours to travel, and a short record a step. Never take
-# a finding on trust. `plots.finding` shows the station against what was expected of it.
+# The check {eval}`"misses the " + " and the ".join(missed) if missed else "finds all five faults"`.
+# On the day of the misplaced decimal point, it flags {eval}`blamed or "none"` of the neighbours.
+#
+# It does not always do so well. When stations are far apart, weather reaches them at different
+# times, so a record that is a day late can go unnoticed. A step is hard to detect in less than two
+# years of data, because it can look like part of the station's seasonal cycle.
+#
+# Look at a finding before you act on it. `plots.finding` draws the station's values beside the
+# values that were expected.
 
 # %% tags=["hide-input"]
-shown = findings[mine | slip].sort_values("kind", key=lambda kind: kind != "stuck")
-plots.finding(report, shown.index[0], unit=study.unit) if len(shown) else None
+captions = {
+    "stuck": "The stuck sensor. In the shaded period the flagged values stay level, while the "
+    "expected values follow the weather. The lower panel shows the difference between the two.",
+    "shift": "The first weeks of the record that is a day late. The flagged values rise and fall "
+    "one day after the expected values, so the differences are largest when the weather changes.",
+}
+for row, kind in ours["kind"].drop_duplicates().sort_values(ascending=False).items():
+    if kind in captions:
+        drawn = plots.finding(report, row, unit=study.unit, variable=study.variable)
+        book.figure(drawn, captions[kind], alt="Crosses that leave a band in a shaded period.")
 
 # %% [markdown]
-# Figure: A planted fault. The band is where the station's values were expected, and the lower panel
-# shows the difference.
+# ## Checking the real data
 #
-# Alt: Dots that follow a band, except in a shaded period where crosses leave it.
-
-# %% [markdown]
-# Now the real data, with nothing planted.
+# Now we check the network as it is, with nothing planted.
 
 # %%
 real = vc.check(network)
-real.findings["kind"].value_counts().to_frame()
+flagged_share = real.flags.to_numpy().sum() / y.count().sum()
+
+# %% tags=["hide-input"]
+real.findings["kind"].value_counts().rename_axis("Kind").to_frame("Findings")
 
 # %% [markdown]
-# Table: The findings in the untouched network.
+# Table: The findings in the real data.
 
 # %% tags=["remove-input"]
-# A remark on the bundled study
+# A remark on the eastern United States
 shifted = real.findings.loc[real.findings["kind"] == "shift", "station"]
 if study.name == "eastern-us" and list(shifted.str[:3]) == ["USC"]:
-    book.say("""
-        The shift is at a volunteer's station. Many of those are read in the morning, and the
-        reading is filed under that day, although most of it belongs to the day before.
+    book.say(f"""
+        The shift is at {book.name(study, shifted.iloc[0])}, a station run by volunteers. Many such
+        stations are read in the morning. The reading is filed under that day, although most of it
+        belongs to the day before. This one finding accounts for nearly all of the flagged values.
     """)
 
 # %% [markdown]
-# It flags {eval}`f"{real.flags.to_numpy().sum() / y.count().sum():.2%}"` of the values, and one
-# lasting fault can account for many. Some are errors, and some are rare weather that no neighbour
-# shared: a flag is a reason to look.
-# `real.cleaned` is the network without them, and `vc.fill_gaps(real.cleaned)` replaces them. The
-# commands [`vinecore check` and `vinecore fill`](../book/command-line.md) do the same from files.
+# The check flags {eval}`f"{flagged_share:.2%}"` of the values. Not all of them need be errors,
+# because rare weather can reach one station and miss its neighbours.
+#
+# `real.cleaned` is the network without the flagged values, and `vc.fill_gaps(real.cleaned)`
+# replaces them with estimates. The commands
+# [`vinecore check` and `vinecore fill`](../book/command-line.md) do the same for files.
 #
 # ## If nobody checks
 #
-# A model should survive a bad value all the same. `LocalVine` sets gross errors aside by a quick
-# rule of its own, and says so. We plant one value in a training station, a hundred times too large.
+# A model should survive a bad value even if nobody has run `check`. For this reason `LocalVine` has
+# a quick *screen* of its own, which sets gross errors aside and tells you so. To test it, we make
+# one value of a training station a hundred times too large. We then compare the predictions with
+# those from the unspoilt data, with the screen and without it.
 
 # %%
-spoilt = study.train.observations.copy()
-victim = spoilt.count().idxmax()
-spoilt.loc[spoilt[victim].abs().idxmax(), victim] *= 100
-spoilt = vc.Network(study.train.stations, spoilt)
+values = study.train.observations.copy()
+victim = values.count().idxmax()
+values.loc[values[victim].abs().idxmax(), victim] *= 100
+spoilt = vc.Network(study.train.stations, values)
 
-targets = study.held_out.stations
 unspoilt = vc.LocalVine().fit(study.train).predict(targets).mean()
 screened = vc.LocalVine().fit(spoilt).predict(targets).mean()
 unscreened = vc.LocalVine(screen=False).fit(spoilt).predict(targets).mean()
 
 # %% [markdown]
-# With `screen=False`, that one value moves a prediction by up to
+# Without the screen, that one value moves a prediction by as much as
 # {eval}`f"{(unscreened - unspoilt).abs().max(axis=None):,.1f}"` {eval}`study.unit`. With the
-# screen, the most is {eval}`f"{(screened - unspoilt).abs().max(axis=None):.1f}"`. A value that is
-# set aside leaves a gap, which can move a prediction too.
+# screen, the largest change is {eval}`(screened - unspoilt).abs().max(axis=None)`
+# {eval}`study.unit`. Some change remains, because the model has one observation less.
 #
 # ## What we found
 #
-# With a station's own history, a regression on its neighbours gives
-# {eval}`"a better" if scores["CRPS"].idxmin() == "fill_gaps" else "no better a"` score than our
-# best model without it. The same distribution finds bad values, if the worst is removed before the
-# others are judged. [Checking and filling](../book/records.md#results) compares both with other
-# tools on several networks, and shows why this is the one job for which we use no vine.
+# A regression on the neighbours, fitted to a station's own history, fills its gaps
+# {eval}`"better than" if gain > 0 else "no better than"` our best model for places without a
+# record. The same regression finds bad values, provided that a bad value is kept from spoiling what
+# we expect of its neighbours. Faults that last need rules of their own.
+#
+# The page [Checking and filling](../book/records.md#results) measures how often each kind of fault
+# is found on several networks. It also shows why we use no vine for this job.
 #
 # ## Exercises
 #
 # ### How small an error is found?
 #
-# Move one value in 500 by two typical daily changes, up or down. What share does `check` find?
+# Choose one value in 500 at random, and move it up or down by twice `typical_change`. How many of
+# these errors does `check` find?
 
 # %%
 # Your code here
@@ -304,19 +379,20 @@ unscreened = vc.LocalVine(screen=False).fit(spoilt).predict(targets).mean()
 
 # %%
 rng = np.random.default_rng(0)
-size = 2 * y.diff().abs().mean(axis=None)
 wrong = (rng.random(y.shape) < 1 / 500) & y.notna().to_numpy()
-nudged = y + size * wrong * rng.choice([-1, 1], y.shape)
+nudged = y + 2 * typical_change * wrong * rng.choice([-1, 1], y.shape)
 found = vc.check(vc.Network(network.stations, nudged)).flags.to_numpy()[wrong]
 
 # %% [markdown]
-# Of {eval}`len(found)` planted errors of {eval}`f"{size:.1f}"` {eval}`study.unit`, it finds
-# {eval}`int(found.sum())`. The denser the network, the smaller the errors that show.
+# We planted {eval}`len(found)` errors of {eval}`f"{2 * typical_change:.1f}"` {eval}`study.unit`,
+# and `check` finds {eval}`int(found.sum())` of them. An error shows only if it is several times as
+# large as the station's usual residual. The closer the stations are to each other, the smaller the
+# residuals, and the smaller the errors that can be found.
 #
 # ### A station that opens late
 #
-# Keep only the last three weeks of our station. How well is the rest of its record filled, and do
-# the intervals own up?
+# Keep only the last three weeks of our station's record, and fill all the rest. How large are the
+# errors? Do the 95% intervals still cover the true values?
 
 # %%
 # Your code here
@@ -332,7 +408,7 @@ backfilled = vc.fill_gaps(vc.Network(network.stations, young))
 error = (backfilled.mean() - past)[station].abs().mean()
 
 # %% [markdown]
-# The mean absolute error is {eval}`error` {eval}`study.unit`, against {eval}`r.abs().mean()` for
-# our regression on the whole record. The 95% intervals cover
-# {eval}`f"{vc.scores.coverage(backfilled, past):.0%}"`. They widen in the seasons that the station
-# has not seen.
+# The mean absolute error is {eval}`error` {eval}`study.unit`. Our regression, which was fitted to
+# nearly the whole record, had {eval}`r.abs().mean()` {eval}`study.unit`. Three weeks cannot show
+# how a station differs from its neighbours in other seasons, so `fill_gaps` widens its intervals
+# there. They cover {eval}`f"{vc.scores.coverage(backfilled, past):.0%}"` of the true values.
