@@ -1,17 +1,9 @@
 """From a model file back to the model."""
 
+import vinecore
 from vinecore._types import FilePath
 from vinecore.models import files
 from vinecore.models.base import Model
-from vinecore.models.kriging import Kriging
-from vinecore.models.local.model import LocalVine
-from vinecore.models.paper.spatial_gaussian import SpatialGaussian
-from vinecore.models.paper.spatial_vine import SpatialVine
-from vinecore.models.rain.model import LocalRain
-
-_CLASSES: dict[str, type[Model]] = {
-    kind.__name__: kind for kind in (Kriging, LocalRain, LocalVine, SpatialGaussian, SpatialVine)
-}
 
 
 def load(path: FilePath) -> Model:
@@ -32,7 +24,7 @@ def load(path: FilePath) -> Model:
     """
     stored = files.read(path)
     with files.blaming(path, stored.model):
-        kind = _CLASSES[stored.model]
+        kind: type[Model] = getattr(vinecore, stored.model)
         model = kind(**kind._former_options | stored.options)
         model._network, model.left_out = stored.network, stored.left_out
         model._restore_whole(stored.state)
