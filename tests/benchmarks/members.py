@@ -12,6 +12,7 @@ from tests.benchmarks.maps import terrain
 from tests.benchmarks.measure import measure, peak_megabytes
 from tests.benchmarks.networks import for_timing
 from tests.benchmarks.tables import print_table
+from tests.simulated import with_gaps
 from vinecore import geometry
 
 THREADS, MEMBERS, DAYS = 2, 20, 31
@@ -66,6 +67,7 @@ def speed(train):
     jobs = {
         "GSTools' `CondSRF`": (peer, train),
         "`LocalVine`, a month": (ours, train, vc.LocalVine, DAYS),
+        "The same, 5% removed at random": (ours, with_gaps(train, 0.05), vc.LocalVine, DAYS),
         "`Kriging`, a month": (ours, train, vc.Kriging, DAYS),
         "`LocalVine`, a single day": (ours, train, vc.LocalVine, 1),
     }
@@ -77,7 +79,7 @@ def speed(train):
     ]
     head = ["Method", "Values timed", "Million a second", "Over GSTools"]
     print_table(f"{MEMBERS} members on 10,000 cells; a month must reach {LEAST_RATIO}", head, rows)
-    return ["speed of members"] * (rates[1] < LEAST_RATIO * rates[0])
+    return ["speed of members"] * (min(rates[1:3]) < LEAST_RATIO * rates[0])
 
 
 def write(train, workers):
