@@ -43,6 +43,7 @@ class _SerialBlas(ContextDecorator):
 
 
 serial_blas = _SerialBlas()
+_this_thread = threading.local()
 
 
 def thread_count(threads: int | None) -> int:
@@ -60,12 +61,15 @@ def thread_count(threads: int | None) -> int:
 def thread_map(
     work: Callable[[Piece], Result], pieces: Iterable[Piece], threads: int | None
 ) -> list[Result]:
-    """Results in the order of the pieces, so that they do not depend on the thread count."""
+    """Results in the order of the pieces, so that they do not depend on the thread count.
+
+    A map within the threads of another runs in series, because the cores are already busy.
+    """
     pieces = list(pieces)
     count = min(thread_count(threads), len(pieces))
-    if count <= 1:
+    if count <= 1 or getattr(_this_thread, "in_pool", False):
         return [work(piece) for piece in pieces]
-    pool = ThreadPoolExecutor(count)
+    pool = ThreadPoolExecutor(count, initializer=lambda: setattr(_this_thread, "in_pool", True))
     try:
         return list(pool.map(work, pieces))
     finally:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._messages import listing
+from vinecore._threads import thread_map
 from vinecore._types import Floats, Integers
 from vinecore.draws.coherent import CoherentPredictor
 from vinecore.extrapolation import StationExtent
@@ -18,6 +19,8 @@ from vinecore.prediction import Predictor, generator
 _TILE_VALUES = 12_000_000
 _TILE_BLOCKS = 64
 _TILE_CELLS = 100_000
+# Threads share out parts of a block, whose arrays stay in the cache until they are stored.
+_BLOCK_PARTS = 4
 # Draws are made in double precision, so this many at once take 10 MB.
 _DRAWS_AT_ONCE = 1_250_000
 # With fewer cells than this at once, most of the time for draws would go into the noise.
@@ -73,8 +76,10 @@ def _refusal(cells: pd.DataFrame, error: InvalidPlaces) -> str:
 class Layers(ABC):
     """``count`` results for each day and cell of a tile, with NaN where a cell is masked."""
 
-    def __init__(self, predictor: Predictor, count: int, block_size: int) -> None:
-        self.predictor, self.block_size = predictor, block_size
+    def __init__(
+        self, predictor: Predictor, count: int, block_size: int, threads: int | None = 1
+    ) -> None:
+        self.predictor, self.block_size, self.threads = predictor, block_size, threads
         self.shape = count, len(predictor.days)
 
     @abstractmethod
@@ -92,12 +97,15 @@ class Layers(ABC):
         if masked := flat.shape[2] - len(tile.places):
             flat.fill(np.nan)
             report(masked)
-        for start in range(0, len(tile.places), self.block_size):
+
+        def work(start: int) -> None:
             rows = slice(start, start + self.block_size)
             places, columns = tile.places.iloc[rows], tile.positions[rows] if masked else rows
             for layer, values in zip(flat, self.at(places), strict=True):
                 layer[:, columns] = values
             report(len(places))
+
+        thread_map(work, range(0, len(tile.places), self.block_size), self.threads)
 
 
 class Statistics(Layers):
@@ -106,7 +114,11 @@ class Statistics(Layers):
     def __init__(
         self, predictor: Predictor, levels: tuple[float, ...], thresholds: tuple[float, ...]
     ) -> None:
-        super().__init__(predictor, 1 + len(levels) + len(thresholds), predictor.block_size)
+        count, size = 1 + len(levels) + len(thresholds), predictor.block_size
+        if isinstance(predictor, CoherentPredictor):
+            super().__init__(predictor, count, max(size // _BLOCK_PARTS, 1), predictor.threads)
+        else:  # The paper's models take small blocks, and share out the work themselves.
+            super().__init__(predictor, count, size)
         self.levels, self.thresholds = levels, thresholds
 
     def at(self, places: pd.DataFrame) -> Iterator[Floats]:
@@ -142,7 +154,7 @@ class Members(Layers):
 def tile_shape(shape: tuple[int, ...], outputs: list[Layers]) -> tuple[int, ...]:
     """Whole rows where they fit. No caller's chunks count, so they cannot change a digit."""
     by_memory = _TILE_VALUES // sum(output.shape[0] * output.shape[1] for output in outputs)
-    room = min(by_memory, _TILE_BLOCKS * outputs[0].block_size, _TILE_CELLS)
+    room = min(by_memory, _TILE_BLOCKS * outputs[0].predictor.block_size, _TILE_CELLS)
     sizes: list[int] = []
     for length in reversed(shape):
         pieces = -(-length // max(room, 1))
