@@ -1,33 +1,66 @@
-"""Measure speed and memory, for book/performance.md. It fails if a requirement is missed."""
+"""Measure speed and memory, for book/performance.md. It fails if a requirement is missed.
+
+A part is a module. Its ``main(show)`` measures what the page shows, and its ``further()`` makes
+slower checks. Both return the requirements that were missed.
+"""
 
 import argparse
 import importlib
 import sys
+import time
 import warnings
 
+from tests.benchmarks import networks
 from tests.benchmarks.measure import hardware
+from tests.benchmarks.stored import Pages
+from tests.paths import SHARED_DATA
 from vinecore import VinecoreWarning
 
+PAGE = "book/performance.md"
 PARTS = (
-    "kernels",
-    "models",
-    "scale",
-    "sites",
     "maps",
     "rain",
     "grids",
     "members",
+    "models",
     "records",
+    "scale",
+    "kernels",
+    "sites",
     "reading",
 )
 
+
+def arguments():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--only", choices=PARTS, action="append", help="run just this part")
+    parser.add_argument("--write", action="store_true", help=f"write the tables into {PAGE}")
+    parser.add_argument("--further", action="store_true", help="run the slower checks instead")
+    options = parser.parse_args()
+    if options.write and not (SHARED_DATA / networks.GERMANY).is_dir():
+        parser.error("--write needs the networks in ../shared/data, which the page describes")
+    return options
+
+
+def main():
+    options, pages, missed = arguments(), Pages(checking=False), []
+
+    def show(place, text):
+        print(f"{place}\n")
+        pages.text(place, text, *[PAGE] * options.write)
+
+    show("hardware", hardware())
+    for part in options.only or PARTS:
+        module, start = importlib.import_module(f"tests.benchmarks.{part}"), time.perf_counter()
+        if job := getattr(module, "further" if options.further else "main", None):
+            missed += job() if options.further else job(show)
+            print(f"({part} took {time.perf_counter() - start:.0f} s)\n", flush=True)
+        elif options.only:
+            sys.exit(f"Run {part} {'without' if options.further else 'with'} --further.")
+    pages.faults += [f"Missed: {name}" for name in missed]
+    pages.finish()
+
+
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=PARTS)
-    only = parser.parse_args().only
     warnings.simplefilter("ignore", VinecoreWarning)
-    print(hardware() + "\n")
-    missed = []
-    for part in [only] if only else PARTS:
-        missed += importlib.import_module(f"tests.benchmarks.{part}").main()
-    sys.exit(f"Missed: {'; '.join(missed)}" if missed else None)
+    main()

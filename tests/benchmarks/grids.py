@@ -16,11 +16,10 @@ from tests.benchmarks.maps import (
     peer,
     rate,
     terrain,
-    with_pykrige,
 )
 from tests.benchmarks.measure import measure
 from tests.benchmarks.models import largest
-from tests.benchmarks.tables import print_table
+from tests.benchmarks.tables import figure, markdown, print_table
 
 PLAIN, DEFAULT = "`LocalVine(sites=False)`", "`LocalVine()`"
 MOST_FOR_SITES = 1.5
@@ -45,27 +44,17 @@ def few_cells(stations):
     return terrain(stations, 5, 8)
 
 
-def speed():
+def speed(show):
     jobs = {
-        "GSTools": (peer, with_gstools),
-        "PyKrige": (peer, with_pykrige),
-        PLAIN: (ours, vc.LocalVine(sites=False)),
-        DEFAULT: (ours, vc.LocalVine()),
-        "`Kriging()`": (ours, vc.Kriging()),
+        "GSTools": (peer, with_gstools, ONE_YEAR),
+        DEFAULT: (ours, vc.LocalVine(), ONE_YEAR),
+        "`Kriging()`": (ours, vc.Kriging(), ONE_YEAR),
+        "`SpatialGaussian()`": (ours, vc.SpatialGaussian(), ONE_YEAR),
+        # It starts afresh at each cell, so a few cells give its rate.
+        "`SpatialVine()`": (ours, vc.SpatialVine(), ONE_YEAR._replace(targets=few_cells)),
     }
-    day, year = (
-        {name: rate(*job, work) for name, job in jobs.items()} for work in (ONE_DAY, ONE_YEAR)
-    )
-    # The paper's models run through all days for any one of them. Its vine starts afresh at each
-    # cell, so a few cells give its rate.
-    year["`SpatialGaussian()`"] = rate(ours, vc.SpatialGaussian(), ONE_YEAR)
-    year["`SpatialVine()`"] = rate(ours, vc.SpatialVine(), ONE_YEAR._replace(targets=few_cells))
-
-    rows = [[name, f"{day[name]:.3g}" if name in day else "", f"{year[name]:.3g}"] for name in year]
-    head = ["Method", "One day, 100,000 cells", "A year, 10,000 cells"]
-    print_table("Million values a second, from the complete record", head, rows)
-    slow = any(rates[PLAIN] > MOST_FOR_SITES * rates[DEFAULT] for rates in (day, year))
-    return ["cost of sites in maps"] * slow
+    rows = [[name, figure(rate(*job))] for name, job in jobs.items()]
+    show("other-maps", markdown(["Method", "Million values a second"], rows))
 
 
 def write(model, rows, columns):
@@ -80,21 +69,33 @@ def write(model, rows, columns):
     return job
 
 
-def scale():
+def scale(show):
     model = vc.LocalVine().fit(first_year(largest()))
     small, large = runs = [
         measure(write, model, *shape, threads=THREADS) for shape in ((175, 200), (700, 500))
     ]
     rows = [
-        [cells, f"{run.seconds:.3g}", f"{run.megabytes:.0f}", f"{run.result / 2**20:,.0f}"]
+        [cells, figure(run.seconds), f"{run.megabytes:.0f}", f"{run.result / 2**20:,.0f}"]
         for cells, run in zip(("35,000", "350,000"), runs, strict=True)
     ]
     head = ["Cells", "Seconds", "Memory (MB)", "File (MB)"]
-    stations = len(model.network.stations)
-    print_table(f"LocalVine, a year from {stations} stations with gaps, to NetCDF", head, rows)
+    show("netcdf", markdown(head, rows))
     missed = ["memory on grids"] * (large.megabytes > 2000)
     return missed + ["linear growth on grids"] * (large.seconds > 11 * small.seconds)
 
 
-def main():
-    return [*speed(), *scale()]
+def main(show):
+    speed(show)
+    return scale(show)
+
+
+def further():
+    """What the effects of sites cost in a map."""
+    rates = {
+        name: [rate(ours, vc.LocalVine(sites=sites), work) for sites in (False, True)]
+        for name, work in (("One day, 100,000 cells", ONE_DAY), ("A year, 10,000 cells", ONE_YEAR))
+    }
+    rows = [[name, *map(figure, pair)] for name, pair in rates.items()]
+    print_table("Million values a second", ["Work", PLAIN, DEFAULT], rows)
+    slow = any(plain > MOST_FOR_SITES * default for plain, default in rates.values())
+    return ["cost of sites in maps"] * slow

@@ -9,9 +9,8 @@ import pandas as pd
 import vinecore as vc
 from tests.benchmarks.measure import measure
 from tests.benchmarks.networks import case, for_timing, german
-from tests.benchmarks.tables import print_table
+from tests.benchmarks.tables import figure, markdown, print_table
 from vinecore.copula.families import PARAMETRIC
-from vinecore.copula.kernels import kernels
 from vinecore.copula.likelihood import log_density
 from vinecore.copula.rows import normal_scores
 
@@ -98,32 +97,30 @@ def predict(threads):
 
 
 def side_by_side(threads):
-    """Print the table, and return the work that misses what it must reach."""
+    """The table, and the work that misses what it must reach."""
     u = copula_data()
     selection = measure(peer_select, threads, u, threads=threads)
     peer_loglik = measure(loglik, threads, u, True, threads=threads)
     peer_slopes = measure(peer_gradient, threads, u, threads=threads)
     work = [
-        ("RVine.select", partial(select, u=u), selection, 10),
-        ("RVine.loglik", partial(loglik, u=u), peer_loglik, 10),
+        ("`RVine.select`", partial(select, u=u), selection, 10),
+        ("`RVine.loglik`", partial(loglik, u=u), peer_loglik, 10),
         ("Likelihood with gradient", gradient, peer_slopes, 8),
-        ("SpatialVine.fit, against selection", fit, selection, 2),
+        ("`SpatialVine.fit`, against selection", fit, selection, 2),
         ("Predict and score, against selection", predict, selection, 1),
     ]
     rows, missed = [], []
     for name, prepare, peer, least in work:
         ours = measure(prepare, threads, threads=threads)
         ratio = peer.seconds / ours.seconds
-        times = f"{peer.seconds:.3g}", f"{ours.seconds:.3g}", f"{ratio:.1f}", f"{least}"
-        rows.append([name, *times, f"{peer.megabytes:.0f}", f"{ours.megabytes:.0f}"])
+        rows.append([name, *map(figure, (peer.seconds, ours.seconds, ratio)), least])
         missed += [name] * (ratio < least)
-        if name == "RVine.select":
+        if name == "`RVine.select`":
             excess = (ours.result - peer.result) / abs(peer.result)
             missed += ["AIC"] * (excess > 0.0005)
-            aic = f"AIC {ours.result:,.2f} against the peer's {peer.result:,.2f}"
-    head = ["Work", "Peer (s)", "vinecore (s)", "Ratio", "Must reach", "Peer (MB)", "vinecore (MB)"]
-    print_table(f"{threads} thread{'s' * (threads > 1)}; {aic}", head, rows)
-    return missed
+            aic = f"Our vine's AIC is {ours.result:,.0f}, and the peer's is {peer.result:,.0f}."
+    head = ["Work", "pyvinecopulib (s)", "vinecore (s)", "Ratio", "Must reach"]
+    return f"{markdown(head, rows)}\n\n{aic.replace('-', '−')}", missed
 
 
 def growth(threads=2):
@@ -147,8 +144,13 @@ def growth(threads=2):
     return missed
 
 
-def main():
-    print(f"Kernels: {kernels.__name__.rpartition('._')[2]}")
-    skipped = "" if case("Germany, test") else " Skipped: growth to 396 German stations."
-    print(f"{for_timing().name}: {len(stations().stations)} training stations.{skipped}\n")
-    return [*side_by_side(1), *side_by_side(2), *growth()]
+def main(show):
+    table, missed = side_by_side(2)
+    show("vine", table)
+    return missed
+
+
+def further():
+    table, missed = side_by_side(1)
+    print(f"On one thread\n\n{table}\n")
+    return missed + growth()

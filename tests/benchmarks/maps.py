@@ -12,12 +12,12 @@ import vinecore as vc
 from tests import simulated
 from tests.benchmarks import networks
 from tests.benchmarks.measure import measure
-from tests.benchmarks.tables import print_table
+from tests.benchmarks.tables import figure, markdown
 
-THREADS, SECONDS = 2, 2.0
+THREADS = 2
 PLACES, QUANTILES = 100_000, (0.025, 0.975)
 # A peer starts afresh each day, so some of the days give its rate.
-PEER_DAYS = 30
+PEER_DAYS = 15
 
 
 def terrain(stations, rows, columns):
@@ -74,10 +74,10 @@ class Work(NamedTuple):
 ONE_YEAR, ONE_DAY = Work(training, small_grid, 365), Work(training, large_grid, 1)
 # Each with the ratio to PyKrige that it must reach.
 REQUIRED = {
-    "A year, 10,000 cells: north-western US": (Work(northwest, small_grid, 365), 20),
-    "A year, 10,000 cells: complete record": (ONE_YEAR, 40),
-    "The same, 5% removed at random": (Work(with_gaps, small_grid, 365), 20),
-    "The same, 30% removed at random": (Work(with_many_gaps, small_grid, 365), 10),
+    "A year, north-western US": (Work(northwest, small_grid, 365), 20),
+    "A year, Germany": (ONE_YEAR, 40),
+    "The same, 5% removed": (Work(with_gaps, small_grid, 365), 20),
+    "The same, 30% removed": (Work(with_many_gaps, small_grid, 365), 10),
     "One day, 100,000 cells": (ONE_DAY, 1),
     "One day, 100,000 scattered places": (Work(training, scattered, 1), 1),
 }
@@ -143,11 +143,11 @@ def ours(model, work):
 
 def rate(*job):
     """Millions of places times days a second."""
-    run = measure(*job, threads=THREADS, budget=SECONDS)
+    run = measure(*job, threads=THREADS)
     return run.result / run.seconds / 1e6
 
 
-def main():
+def main(show):
     rows, missed = [], []
     for name, (work, least) in REQUIRED.items():
         try:
@@ -156,10 +156,10 @@ def main():
             continue
         theirs, own = rate(peer, with_pykrige, work), rate(ours, vc.LocalVine(), work)
         gaps = values.iloc[: work.days].isna().to_numpy().mean()
-        rates = [f"{figure:.3g}" for figure in (theirs, own, own / theirs)]
+        rates = [figure(each) for each in (theirs, own, own / theirs)]
         rows.append([name, values.shape[1], f"{gaps:.0%}", *rates, least])
         if own < least * theirs:
             missed.append(name)
     head = ["Work", "Stations", "Gaps", "PyKrige", "`LocalVine()`", "Ratio", "Must reach"]
-    print_table("Million values a second", head, rows)
+    show("maps", markdown(head, rows))
     return missed

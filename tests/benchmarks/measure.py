@@ -41,16 +41,18 @@ def _run(prepare, arguments, threads, budget):
     return Measured(min(times), peak_megabytes(), result)
 
 
-def measure(prepare, *arguments, threads, budget=3.0):
+def measure(prepare, *arguments, threads, budget=1.5):
     """The best time of ``prepare(*arguments)()``, repeated until ``budget`` seconds are spent."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(_run, prepare, arguments, threads, budget).result()
 
 
 def hardware():
+    from vinecore.models.local.kernels import kernels
+
     info = Path("/proc/cpuinfo")
     found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     name = found[1] if found else platform.processor()
-    return (
-        f"{name}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
-    )
+    build = kernels.__name__.rpartition("_")[2]
+    system = f"{platform.system()}, Python {platform.python_version()}"
+    return f"Measured on: {name}, {os.cpu_count()} cores, `{build}` kernels, {system}."

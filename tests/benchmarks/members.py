@@ -11,7 +11,7 @@ import vinecore as vc
 from tests.benchmarks.maps import terrain
 from tests.benchmarks.measure import measure, peak_megabytes
 from tests.benchmarks.networks import for_timing
-from tests.benchmarks.tables import print_table
+from tests.benchmarks.tables import figure, markdown, print_table
 from tests.simulated import with_gaps
 from vinecore import geometry
 
@@ -63,22 +63,22 @@ def ours(train, kind, days):
     return lambda: model.predict_grid(grid, **options)["member"].size
 
 
-def speed(train):
+def main(show):
+    train = for_timing().folds[0][0]
     jobs = {
         "GSTools' `CondSRF`": (peer, train),
         "`LocalVine`, a month": (ours, train, vc.LocalVine, DAYS),
-        "The same, 5% removed at random": (ours, with_gaps(train, 0.05), vc.LocalVine, DAYS),
+        "The same, 5% removed": (ours, with_gaps(train, 0.05), vc.LocalVine, DAYS),
         "`Kriging`, a month": (ours, train, vc.Kriging, DAYS),
         "`LocalVine`, a single day": (ours, train, vc.LocalVine, 1),
     }
     runs = [measure(*job, threads=THREADS) for job in jobs.values()]
     rates = [run.result / run.seconds for run in runs]
     rows = [
-        [name, f"{run.result:,}", f"{rate / 1e6:.3g}", f"{rate / rates[0]:.0f}"]
-        for name, run, rate in zip(jobs, runs, rates, strict=True)
+        [name, figure(rate / 1e6), figure(rate / rates[0])]
+        for name, rate in zip(jobs, rates, strict=True)
     ]
-    head = ["Method", "Values timed", "Million a second", "Over GSTools"]
-    print_table(f"{MEMBERS} members on 10,000 cells; a month must reach {LEAST_RATIO}", head, rows)
+    show("members", markdown(["Method", "Million values a second", "Ratio"], rows))
     return ["speed of members"] * (min(rates[1:3]) < LEAST_RATIO * rates[0])
 
 
@@ -106,7 +106,9 @@ def write(train, workers):
     return on_cluster if workers else to_file
 
 
-def memory(train):
+def further():
+    """The memory for a country."""
+    train = for_timing().folds[0][0]
     places = {"Threads": 0, f"A Dask cluster of {THREADS} processes": THREADS}
     runs = [measure(write, train, workers, threads=THREADS) for workers in places.values()]
     totals = [run.megabytes + run.result for run in runs]
@@ -117,8 +119,3 @@ def memory(train):
     title = f"{MEMBERS} members of {np.prod(COUNTRY):,} cells for {DAYS} days, to NetCDF"
     print_table(title, ["On", "Seconds", "Memory of all processes (MB)"], rows)
     return ["memory of members"] * (max(totals) > MOST_MEGABYTES)
-
-
-def main():
-    train = for_timing().folds[0][0]
-    return [*speed(train), *memory(train)]

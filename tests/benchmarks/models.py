@@ -6,7 +6,7 @@ import pandas as pd
 import vinecore as vc
 from tests.benchmarks import networks
 from tests.benchmarks.measure import measure
-from tests.benchmarks.tables import print_table
+from tests.benchmarks.tables import figure, markdown, print_table
 
 THREADS = 2
 
@@ -36,20 +36,23 @@ def many_targets():
     return lambda: model.predict(targets, dates=day).mean().size
 
 
-def main():
+def main(show):
     vine = vc.SpatialVine(degrees=networks.for_timing().degrees)
     models = vc.LocalVine(), vc.Kriging(), vine, vc.SpatialGaussian()
     few = [measure(fit, model, training, threads=THREADS) for model in models]
     every = [measure(fit, model, largest, threads=THREADS) for model in models]
     rows = [
-        [f"`{model!r}`", *(f"{run.seconds:.2g} s, {run.megabytes:.0f} MB" for run in runs)]
+        [f"`{model!r}`", *(f"{figure(run.seconds)} s, {run.megabytes:.0f} MB" for run in runs)]
         for model, *runs in zip(models, few, every, strict=True)
     ]
     head = ["Model", *(f"{len(get().stations)} stations" for get in (training, largest))]
-    print_table(f"Fits to {len(training().observations):,} days", head, rows)
+    show("fits", markdown(head, rows))
     missed = ["LocalVine fits faster than SpatialVine"] * (few[0].seconds >= few[2].seconds)
-    missed += ["memory of LocalVine"] * (every[0].megabytes > 2000)
+    return missed + ["memory of LocalVine"] * (every[0].megabytes > 2000)
 
+
+def further():
     run = measure(many_targets, threads=THREADS)
-    print(f"LocalVine, {run.result:,} targets: {run.seconds:.2g} s, {run.megabytes:.0f} MB\n")
-    return missed + ["memory for a million targets"] * (run.megabytes > 2000)
+    row = [f"{run.result:,}", figure(run.seconds), f"{run.megabytes:.0f}"]
+    print_table("LocalVine on one day", ["Targets", "Seconds", "MB"], [row])
+    return ["memory for a million targets"] * (run.megabytes > 2000)

@@ -4,7 +4,7 @@ import vinecore as vc
 from tests.benchmarks import networks, rain_networks
 from tests.benchmarks.maps import THREADS, first_year, terrain
 from tests.benchmarks.measure import measure
-from tests.benchmarks.tables import print_table
+from tests.benchmarks.tables import figure, markdown
 from vinecore.rainfall.simulation import simulated_rain
 
 CELLS, MOST = (100, 100), 3
@@ -29,15 +29,14 @@ def a_year(model, variable):
     return lambda: model.predict_grid(grid)["mean"].size
 
 
-def main():
+def main(show):
     models = vc.LocalVine(), vc.LocalRain()
     runs = [measure(a_year, model, k, threads=THREADS) for k, model in enumerate(models)]
     ratios = [run.seconds / runs[0].seconds for run in runs]
+    stations = len(both_variables()[0].stations)
     rows = [
-        [repr(model), f"{run.result / run.seconds / 1e6:.3g}", f"{ratio:.2f}"]
+        [f"`{model!r}`", stations, figure(run.result / run.seconds / 1e6), figure(ratio)]
         for model, run, ratio in zip(models, runs, ratios, strict=True)
     ]
-    stations = len(both_variables()[0].stations)
-    title = f"A year on 10,000 cells from {stations} stations; rain may take {MOST} times as long"
-    print_table(title, ["Model", "Million cell-days a second", "Relative time"], rows)
+    show("rain", markdown(["Model", "Stations", "Million values a second", "Relative time"], rows))
     return ["speed of rain maps"] * (ratios[1] > MOST)

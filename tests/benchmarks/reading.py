@@ -57,7 +57,7 @@ def write_wide(folder):
         file.writelines(f"{day}{',1' * width}\n" for day in DAYS)
 
 
-def main():
+def further():
     with tempfile.TemporaryDirectory() as name:
         write_stations(folder := Path(name))
         one, *runs = (cost(folder, [f"{at}.csv" for at in range(count)]) for count in COUNTS)
@@ -81,7 +81,3 @@ def main():
         "quick refusal of a large table": "limit" in str(refusal.result) and refusal.seconds < 3,
     }
     return [name for name, met in checks.items() if not met]
-
-
-if __name__ == "__main__":
-    print("Missed:", main() or "nothing")

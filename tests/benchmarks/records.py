@@ -5,7 +5,7 @@ from tests import simulated
 from tests.benchmarks import networks, skill_records
 from tests.benchmarks.measure import measure
 from tests.benchmarks.models import largest
-from tests.benchmarks.tables import print_table
+from tests.benchmarks.tables import figure, markdown, print_table
 
 THREADS = 2
 SIZES = (200, 730), (800, 730), (200, 2920)
@@ -40,22 +40,24 @@ def timings():
     return missed
 
 
-def long_job(name):
-    network = networks.read(LONG)
+def real_job(name, long):
+    network = networks.read(LONG) if long else largest()
     return {
         "`check`": lambda: len(vc.check(network).findings),
         "`fill_gaps`": lambda: vc.fill_gaps(network).mean().size,
-        "A fit of `LocalVine`": lambda: len(vc.LocalVine().fit(network).network.stations),
     }[name]
 
 
-def long_record():
-    """37 years at 51 stations, with their real gaps."""
+def main(show):
+    head = {False: f"{len(largest().stations)} stations, {len(largest().observations):,} days"}
     if (networks.SHARED_DATA / LONG).is_dir():
-        names = "`check`", "`fill_gaps`", "A fit of `LocalVine`"
-        runs = {name: measure(long_job, name, threads=THREADS, budget=5) for name in names}
-        rows = [[name, f"{r.seconds:.2g}", f"{r.megabytes:.0f}"] for name, r in runs.items()]
-        print_table(f"A long record: {LONG}", ["", "Seconds", "Memory (MB)"], rows)
+        head[True] = "51 stations, 37 years"
+    rows = []
+    for name in "`check`", "`fill_gaps`":
+        runs = [measure(real_job, name, long, threads=THREADS) for long in head]
+        rows.append([name, *(f"{figure(run.seconds)} s, {run.megabytes:.0f} MB" for run in runs)])
+    show("records", markdown(["Function", *head.values()], rows))
+    return []
 
 
 def whole_networks():
@@ -85,6 +87,5 @@ def whole_networks():
     return missed + ["filling on average"] * bool(sum(ratios) > 0.98 * len(ratios))
 
 
-def main():
-    long_record()
+def further():
     return timings() + whole_networks()

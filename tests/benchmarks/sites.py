@@ -25,7 +25,7 @@ def fit_and_predict(sites):
     return job
 
 
-def main():
+def further():
     plain, default = (measure(fit_and_predict, sites, threads=THREADS) for sites in (False, True))
     assert default.result
     rows = [

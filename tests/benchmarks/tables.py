@@ -10,5 +10,10 @@ def markdown(head, rows, text_columns=1):
     return re.sub(r"(?<=[ (])-(?=\d)", "−", text)
 
 
+def figure(value):
+    """A timing with the two digits that it deserves, and never with an exponent."""
+    return f"{value:,.0f}" if value >= 9.95 else f"{value:#.2g}"
+
+
 def print_table(title, head, rows):
     print(f"{title}\n\n{markdown(head, rows)}\n", flush=True)
