@@ -1,3 +1,4 @@
+import threading
 import time
 
 import pytest
@@ -33,3 +34,13 @@ def test_ctrl_c_drops_the_work_that_has_not_begun(ctrl_c):
     with pytest.raises(KeyboardInterrupt):
         thread_map(work, range(1000), 2)
     assert len(begun) < 1000
+
+
+def test_a_nested_map_stays_on_its_callers_thread():
+    def inner_threads(_):
+        return set(thread_map(lambda _: threading.get_ident(), range(4), 2)) - {
+            threading.get_ident()
+        }
+
+    assert inner_threads(None)
+    assert not any(thread_map(inner_threads, range(3), 2))

@@ -5,9 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vinecore as vc
+from tests import simulated
 from tests.grid.arrays import places
 from tests.grid.rasters import lon_lat
 from vinecore.grid import predict_grid, tiles
+from vinecore.models.local import predictor
 
 
 def test_longitudes_may_count_on_beyond_the_date_line(model):
@@ -21,6 +23,18 @@ def test_tiles_are_bounded_and_contiguous(kriging, shape, count):
     tile = tiles.tile_shape(tuple(shape), [statistics])
     assert np.prod([*statistics.shape, *tile]) <= tiles._TILE_VALUES
     assert all(tile[i] == 1 or list(tile[i + 1 :]) == shape[i + 1 :] for i in range(len(tile)))
+
+
+def test_tiles_and_threads_change_nothing_in_a_record_with_gaps(network, terrain, monkeypatch):
+    model = vc.LocalVine(sites=False).fit(simulated.with_gaps(network, 0.2))
+    expected = model.predict(places(terrain)).mean()
+    monkeypatch.setattr(tiles, "_TILE_CELLS", 14)
+    monkeypatch.setattr(predictor, "_BLOCK_VALUES", 3 * tiles._BLOCK_PARTS * len(expected))
+    maps = []
+    for model.threads in 1, 3:
+        maps.append(model.predict_grid(terrain)["mean"].values)
+    np.testing.assert_array_equal(*maps)
+    np.testing.assert_allclose(maps[0][:, terrain.notnull().values], expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("lazy", [False, True])

@@ -20,7 +20,7 @@ MOST_STATIONS, MOST_GAPS = 1000, 80
 REPORTED = NOT_IMPUTED = -1
 # Keeps the means of a model from a file of format 2, which always chose afresh, within a twentieth
 # of the predictive standard deviation of what they were.
-FORMAT_2_TOLERANCE = 0.002
+FORMAT_2_TOLERANCE = 0.001
 
 
 class GapRule(NamedTuple):
