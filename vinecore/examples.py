@@ -13,7 +13,8 @@ import pandas as pd
 
 from vinecore.data.studies import Study
 
-_More, _Choice = ParamSpec("_More"), TypeVar("_Choice")
+_More = ParamSpec("_More")
+_Choice = TypeVar("_Choice")
 
 
 def _unless_chosen(

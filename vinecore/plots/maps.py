@@ -141,7 +141,7 @@ def partner_map(
     axes.scatter(*_xy(axes, target).T, s=130, label="target", **star)
     numbered = [f"{k}. {name}" for k, name in enumerate(station_names(chosen), 1)]
     # No name may lie across a line, so each line counts as a row of markers.
-    along = [np.linspace(*link, 12) for link in links]
+    along = [np.linspace(start, end, 12) for start, end in links]
     everything = np.vstack([_xy(axes, target), *along])
     axes.figure.legend(loc="outside lower center", ncols=4)
     names = [*station_names(target), *numbered]

@@ -66,7 +66,7 @@ def station_scores(crps: pd.DataFrame, stations: pd.DataFrame, *, unit: str) -> 
     margin = 0.12 * (np.ptp(points) or 1)
     limits = points.min() - margin, points.max() + margin
     axes.plot(limits, limits, color="black", linewidth=0.6, linestyle=":")
-    axes.scatter(*points.T, s=22, color=GREY, zorder=3)
+    axes.scatter(points[:, 0], points[:, 1], s=22, color=GREY, zorder=3)
     axes.set(xlim=limits, xlabel=plain(with_unit(f"Mean CRPS of {second}", unit)), aspect=1)
     axes.set(ylim=limits, ylabel=plain(with_unit(f"Mean CRPS of {first}", unit)))
     for name, corner, side in (first, (0.98, 0.03), "right"), (second, (0.03, 0.95), "left"):
