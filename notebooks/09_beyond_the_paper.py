@@ -9,11 +9,14 @@
 # %% [markdown]
 # # Beyond the paper
 #
-# Chapter 8 found two weak spots in the paper's model: margins that do not know the day, and one
-# vine for all targets. `LocalVine` replaces both. Little of the paper's model is left in it: **by
-# default it is a Student-t vine whose closed form is local kriging with t errors.** This chapter
-# gives the ideas, and measures where its skill comes from. [LocalVine in full](../book/method.md)
-# has every equation and estimator.
+# Chapter 8 found two weaknesses in the paper's model. Its autoregression carries each day's
+# uncertainty into the next, and its one large vine cannot choose the best stations for a target. In
+# this chapter we build `LocalVine`, which avoids both. It is the model that we recommend, and the
+# rest of the book uses it.
+#
+# Little of the paper's model is left in it. We will see that it is close to kriging, and we will
+# measure how much each of its ideas is worth. This chapter explains those ideas, and [LocalVine in
+# full](../book/method.md) has all the equations.
 
 # %%
 import numpy as np
@@ -26,24 +29,48 @@ from vinecore import book, plots
 study = book.start()
 model = vc.LocalVine().fit(study.train)
 stations, targets = model.network.stations, study.held_out.stations
-km = study.network.distances().loc[targets.index, stations.index]
+names = plots.station_names(study.network.stations)
 
 # %% [markdown]
 # ## Margins that know the day
 #
-# The paper's margins describe an average day of the season. But when we predict, today's
-# measurements are in, and they say what kind of day it is. So we drop the autoregression, and write
+# The margins of chapter 3 describe an average day of the season. But we are not forecasting. When
+# we predict a day at a target, the stations have already measured that day, and they can tell us
+# whether it was warm or cold. So we drop the autoregression, and describe the temperature at place
+# $s$ on day $t$ by
 #
 # $$
 # Y_t(s) = m(s) + x(s)^\top \beta_t + \sigma_t\, Z_t(s).
 # $$ (eq-daily)
 #
-# The place's mean $m(s)$ is kriged from the means of the stations. The *drift* $x(s)^\top \beta_t$
-# is linear in longitude, latitude and elevation, with new coefficients every day. The *spread*
-# $\sigma_t$ says how rough the day's map is, and $Z_t(s)$ is the residual that is left for the
-# vine. Drift and spread come from the stations that reported on the day, so no error is carried
-# into the next. The effects of valleys, coasts and towns are taken out first;
-# [chapter 12](12_sites.py) is about those.
+# The equation has four parts:
+#
+# - The *climate* $m(s)$ says how much warmer or colder the place is than the rest of the network,
+#   on average over all days.
+# - The *drift* $x(s)^\top \beta_t$ is the broad pattern of the day. It is a linear regression on
+#   longitude, latitude and elevation, whose coefficients $\beta_t$ are estimated anew on each day.
+# - The *spread* $\sigma_t$ says how far the stations scatter around the drift on that day.
+# - The *residual* $Z_t(s)$ is what remains. This is the part that the vine has to predict.
+#
+# The model also allows for valleys, coasts and towns. We leave these to [chapter 12](12_sites.py).
+#
+# ### The climate
+#
+# At a station, the climate follows from the station's own mean. At a target, we get it by kriging
+# the means of the stations. Here we meet a difficulty. A record has hundreds of daily maps, but
+# only one map of means, and one map says little about its own covariance.
+#
+# The model therefore starts from a *prior*, which states what we expect before we see the map. We
+# expect the climate to vary over similar distances as the daily weather does, and to get colder
+# with height at about the usual rate. A large network can overrule these expectations, whereas a
+# small one stays close to them. For a target above the highest station, the model also widens its
+# interval, because no station can confirm the rate up there.
+#
+# ### The drift and the spread
+#
+# The drift and the spread of a day are estimated from the measurements of that day alone. An error
+# on one day is therefore never carried into the next. The method `daily_margins` lists the
+# estimates. Let us look at one slope of the drift.
 
 # %%
 margins = model.daily_margins()
@@ -51,305 +78,333 @@ calm, rough = margins["spread"].quantile([0.05, 0.95])
 
 # %% tags=["hide-input"]
 term, factor, per = ("elevation", 1000, "km") if "elevation" in margins else ("lat", 1, "degree")
+direction = {"lat": "latitude"}.get(term, term)
 scale_unit = f"{model.transform} {study.unit}" if model.transform else study.unit
 slope = factor * margins[term].dropna().rename("one day")
 smooth = slope.rolling(31, 1, center=True).mean().rename("31-day mean")
-plots.curves(smooth, points=slope, x="", y=f"Drift in {term} ({scale_unit} per {per})")
+label = f"{study.variable}:\nchange with {direction} ({scale_unit} per {per})"
+plots.curves(smooth, points=slope, x="", y=label)
 
 # %% [markdown]
-# Figure: Between sites of one kind, the drift in {eval}`term` runs from
-# {eval}`f"{slope.min():.1f}"` to {eval}`f"{slope.max():.1f}"` {eval}`scale_unit` per {eval}`per`.
-# An *inversion*, with cold air below warm, pushes the slope in elevation up. It need not pass zero
-# then, since the effects of sites take up part of the cold in the valleys.
+# Figure: The slope with {eval}`direction` on each day. It includes the lasting slope of the
+# climate.
 #
 # Alt: Daily points scattered widely about a smooth line.
 
 # %% [markdown]
-# The spread varies too: nine days in ten lie between {eval}`calm` and {eval}`rough`
-# {eval}`scale_unit`. Plain kriging uses one value for all of them.
+# The slope ranges from {eval}`f"{slope.min():.1f}"` to {eval}`f"{slope.max():.1f}"`
+# {eval}`scale_unit` per {eval}`per`, so no single value would suit all days. Air usually gets
+# colder with height. But in calm weather, cold air can collect in the lowlands, below warmer air.
+# This is called an *inversion*, and it moves the slope with elevation up towards zero.
+#
+# The spread changes too. On nine days out of ten, it lies between {eval}`f"{calm:.1f}"` and
+# {eval}`f"{rough:.1f}"` {eval}`scale_unit`. The model gives wider intervals on the days with a
+# large spread, which plain kriging cannot do.
 #
 # ## A small vine for each target
 #
-# No proximity condition should bar a useful neighbour, so each target gets a vine of its own. That
-# idea is Gräler's: his *spatial vine copulas* join a place to its nearest neighbours, with pair
-# copulas that change with distance {cite:p}`graeler2011,graeler2014`. His first tree is a star
-# around the target. Ours is a star around the station that says most about the target, the second a
-# star around the station that adds most to that, and so on for up to 16 trees. A vine of stars is a
-# *C-vine*.
+# In chapter 6, the proximity condition kept a target from some of its best neighbours. We can avoid
+# this by building a new, small vine around each target. The idea comes from the *spatial vine
+# copulas* of {cite:t}`graeler2011` and {cite:t}`graeler2014`.
 #
-# As in the paper, each $\tau$ follows from where the places are. But separate lines for each tree
-# need not fit together, so we take all of them from one correlation function:
+# We first choose the station that tells us most about the target. In the first tree, we join that
+# station to the target and to all its other neighbours, so that the tree is a star. The second tree
+# is a star around the station that adds most to what the first has told us. We go on in this way
+# for up to 16 trees. A vine in which every tree is a star is called a *C-vine*.
+#
+# Each edge needs a value of Kendall's $\tau$. The paper has a separate formula for each tree, and
+# nothing ensures that these formulas agree with each other. We fit a single correlation function to
+# the residuals instead, and derive every $\tau$ from it:
 #
 # $$
-# \tau_{i,j;D} = \frac{2}{\pi} \arcsin \rho_{i,j;D},
+# \tau_{i,j;D} = \frac{2}{\pi} \arcsin \rho_{i,j;D}.
 # $$ (eq-partial)
 #
-# where $\rho_{i,j;D}$ is the partial correlation of $i$ and $j$ given $D$.
+# Here $\rho_{i,j;D}$ is the *partial correlation*, which is the correlation that remains between
+# $i$ and $j$ once the stations $D$ are known. These are the first trees of one target's vine.
 
 # %%
 station = study.examples[0]
 trees = model.neighbours(targets.loc[[station]]).head(6)
-trees["km"] = km.loc[station, trees["station"]].to_numpy()
+trees["distance (km)"] = study.network.distances().loc[station, trees["station"]].to_numpy()
 
 # %% tags=["hide-input"]
-named = trees.assign(station=trees["station"].map(plots.station_names(stations)))
-named.round({"tau": 2, "km": 0}).rename(columns={"tau": "τ"})
+named = trees.assign(station=trees["station"].map(names))
+named.round({"tau": 2, "distance (km)": 0}).rename(columns={"tau": "τ"})
 
 # %% [markdown]
-# Table: The first trees of the vine for {eval}`targets.at[station, "name"]`. A station that is
-# noisy, or behind one already chosen, adds little, so the order need not be that of distance.
+# Table: The station at the centre of each tree in the vine for {eval}`names[station]`. Its τ with
+# the target is conditioned on the stations in the rows above it.
 
 # %% [markdown]
-# ## The vine is kriging in disguise
+# The stations need not come in the order of their distance. A near station adds little if it stands
+# just behind one that we have already chosen. A more distant station on the other side of the
+# target can then be worth more.
 #
-# Give such a vine Student-t copulas, with $\nu$ degrees of freedom in the first tree and one more
-# in each further tree. Then it is a multivariate t, and needs no h-functions at all. Take a made-up
-# target with two neighbours, and find its 90% quantile the long way, as in chapter 6.
+# ## With Student-t copulas, the vine is kriging
+#
+# Evaluating a vine for every target and every day sounds slow. Fortunately there is a shortcut.
+# Suppose that all pair copulas are Student-t, with $\nu$ degrees of freedom in the first tree and
+# one more in each further tree. Then the vine is the copula of a multivariate t distribution, and
+# its predictions have a simple formula.
+#
+# We check this on a made-up target with two neighbours. First we find the target's 90% quantile the
+# long way, with the h-functions of chapter 2 and their inverses.
 
 # %%
 nu, level = 6, 0.9
-z = np.array([1.5, -0.5])  # The neighbours' residuals
-r12, r1, r2 = 0.6, 0.8, 0.7  # Their correlations with each other, and with the target
+z = np.array([1.5, -0.5])  # The residuals of the two neighbours
+r12 = 0.6  # Their correlation with each other
+r1, r2 = 0.8, 0.7  # Their correlations with the target
 partial = (r2 - r1 * r12) / np.sqrt((1 - r1**2) * (1 - r12**2))
 
-between, first = (vc.PairCopula("student", theta=rho, nu=nu) for rho in (r12, r1))
-second = vc.PairCopula("student", theta=partial, nu=nu + 1)
+between = vc.PairCopula("student", theta=r12, nu=nu)  # Tree 1: the two neighbours
+first = vc.PairCopula("student", theta=r1, nu=nu)  # Tree 1: neighbour 1 and the target
+second = vc.PairCopula("student", theta=partial, nu=nu + 1)  # Tree 2: neighbour 2 and the target
+
 u1, u2 = stats.t.cdf(z, nu)
 u2_given_1 = between.hfunc1([[u1, u2]]).item()
 target_given_1 = second.hinv1([[u2_given_1, level]]).item()
 by_vine = stats.t.ppf(first.hinv1([[u1, target_given_1]]).item(), nu)
 
 # %% [markdown]
-# Now the short way. The kriging weights {eq}`eq-kriging` give the centre. The error is a Student-t
-# with the kriging variance, times a factor that grows when the neighbours are far out or disagree:
-# this is equation {eq}`method-closed-form` of the method's page.
+# Now we take the short way. Let $z$ hold the residuals of $k$ neighbours, let $\Sigma$ be their
+# correlation matrix, and let $\lambda$ be the kriging weights {eq}`eq-kriging`. The target's
+# residual then has a Student-t distribution with $\nu + k$ degrees of freedom, and with
+#
+# $$
+# \text{centre} = \lambda^\top z, \qquad
+# \text{scale}^2 = \bigl(1 - \lambda^\top \Sigma_o\bigr)\,
+#   \frac{\nu + z^\top \Sigma^{-1} z}{\nu + k}.
+# $$ (eq-student-kriging)
+#
+# The centre and the first factor are the mean and the variance of kriging, as in {eq}`eq-gaussian`.
+# Only the fraction is new. It is large when the neighbours have extreme residuals or disagree with
+# each other, and it then widens the interval.
 
 # %%
-neighbours, to_target = np.array([[1, r12], [r12, 1]]), np.array([r1, r2])
-weights = np.linalg.solve(neighbours, to_target)
-unrest = (nu + z @ np.linalg.solve(neighbours, z)) / (nu + 2)
-scale = np.sqrt((1 - weights @ to_target) * unrest)
+sigma, to_target = np.array([[1, r12], [r12, 1]]), np.array([r1, r2])
+weights = np.linalg.solve(sigma, to_target)
+kriging_variance = 1 - weights @ to_target
+
+quadratic = z @ np.linalg.solve(sigma, z)
+scale = np.sqrt(kriging_variance * (nu + quadratic) / (nu + 2))
 by_kriging = weights @ z + scale * stats.t.ppf(level, nu + 2)
 
 # %% tags=["test"]
+from vinecore.models.local.copula import Dependence  # noqa: E402
+from vinecore.models.local.neighbours import Moments  # noqa: E402
+
 assert abs(by_vine - by_kriging) < 1e-6
+moments = Moments(*np.array([[weights @ z], [quadratic], [kriging_variance], [2], [0]]))
+half_width = np.sqrt(Dependence("student", "student", nu).squared_half_width(moments))
+np.testing.assert_allclose(half_width, scale * stats.t.ppf(stats.norm.cdf(1), nu + 2))
 
 # %% [markdown]
-# The vine gives {eval}`f"{by_vine:.4f}"`, and kriging gives {eval}`f"{by_kriging:.4f}"`. Only other
-# families need the long way. The fit tries them: it hides training stations in turn, and asks which
-# vine gives the hidden residuals the highest density. Another family must win clearly to replace
-# the closed form.
+# The vine gives {eval}`f"{by_vine:.4f}"`, and the formula gives {eval}`f"{by_kriging:.4f}"`. The
+# package uses the formula whenever it can. It also tries the other families of pair copulas, but
+# takes one of them only if it predicts the training stations clearly better.
+#
+# ### When a neighbour is missing
+#
+# Real records have gaps. We could choose new neighbours and new weights for each pattern of gaps,
+# but a map would then take many times as long. So a target keeps its neighbours and its weights. If
+# a neighbour has not reported, we *impute* its residual: we replace it by its expected value, given
+# the stations that have reported.
+#
+# An imputed value is uncertain, and we must add that uncertainty to the variance. Suppose that the
+# second of our two neighbours is missing. Its expected value is $r_{12} z_1$, with a variance of
+# $1 - r_{12}^2$. We compare the result with kriging from the first neighbour alone.
 
 # %%
-tried = model.family_scores()
-density = tried[tried["first"] == tried["later"]].set_index("first")["log_density"]
+imputed = np.array([z[0], r12 * z[0]])
+with_imputed = [weights @ imputed, kriging_variance + weights[1] ** 2 * (1 - r12**2)]
+from_first = [r1 * z[0], 1 - r1**2]
 
-# %% tags=["hide-input"]
-(density - density.max()).rename("log density, less the best").rename_axis("family").round(3)
-
-# %% [markdown]
-# Table: One family in all trees. A survival copula is one rotated by 180°.
-
-# %%
-model.summary()
+both = {"second neighbour imputed": with_imputed, "first neighbour alone": from_first}
+pd.DataFrame(both, ["mean", "variance"]).round(3)
 
 # %% [markdown]
-# Table: The fitted model.
+# Table: Two ways to krige the made-up target when its second neighbour is missing.
+
+# %% tags=["test"]
+np.testing.assert_allclose(with_imputed, from_first)
 
 # %% [markdown]
-# The vine takes a target for an ordinary station, with a known mean and a known drift. It is
-# neither. So a last step adds the variance of those two estimates, and widens the interval where
-# the nearest stations are themselves hard to predict. The same hidden stations set the weights of
-# these terms, and the tails and skewness of the result.
+# The two ways agree, so we have lost nothing by keeping the old weights. The package imputes each
+# gap once, from the whole network, and uses the result for all targets. A target chooses new
+# neighbours only if most of its own are missing, or if stations open or close.
 #
-# ## Where the skill comes from
+# ### The last step: calibration
 #
-# Nothing so far has seen a held-out station. We now go from plain kriging to our model in four
-# steps. The first is a stronger baseline: `calibrate=True` leaves each station out in turn
-# {cite:p}`dubrule1983`, takes each day's spread from the errors, and fits Student-t tails to them.
+# So far we have treated the target's climate and the day's drift as known. In truth both are
+# estimates, and their errors add to the error of the prediction. To get the total right, the fit
+# leaves out some training stations at a time, and predicts them from the others. It then adjusts
+# the width, the skewness and the tails of the predictive distribution to match the errors that it
+# made. This step is called *calibration*.
+#
+# ## Which ideas pay?
+#
+# The model has never seen the held-out stations, so we can use them to score it. To find out what
+# each idea is worth, we start from plain kriging and add the ideas in four steps.
+#
+# 1. We calibrate the kriging. It gets a spread for each day and Student-t tails, both from its
+# errors at left-out stations. 2. We switch to `LocalVine`, with its own margins and correlation
+# function. For now it has Gaussian pair copulas, and knows nothing of valleys, coasts and towns. 3.
+# We add the effects of those sites. 4. We let the model choose its pair copulas. This gives the
+# default `LocalVine`.
 
 # %%
 same = {"covariates": model.covariates, "transform": model.transform}
 gaussian = same | {"families": "gaussian", "terrain": model.terrain, "screen": model.screen}
-ladder = {
+rivals = {
     "Kriging": vc.Kriging(**same),
     "Kriging, calibrated": vc.Kriging(calibrate=True, **same),
-    "Gaussian, no sites": vc.LocalVine(sites=False, **gaussian),
-    "Gaussian": vc.LocalVine(sites=model.sites, **gaussian),
+    "LocalVine, Gaussian, no sites": vc.LocalVine(sites=False, **gaussian),
+    "LocalVine, Gaussian": vc.LocalVine(sites=model.sites, **gaussian),
 }
-predictions = {name: rung.fit(study.train).predict(targets) for name, rung in ladder.items()}
+predictions = {name: rival.fit(study.train).predict(targets) for name, rival in rivals.items()}
 predictions["LocalVine"] = model.predict(targets)
 
-observed = study.held_out.observations.iloc[3:]  # The days of chapter 8
+observed = study.held_out.observations.iloc[3:]  # The same days as in chapter 8
 summary = vc.scores.summary(predictions, observed)
-summary.round(3)
+summary[["CRPS", "RMSE", "95% coverage"]].round(3)
 
 # %% [markdown]
-# Table: Held-out scores in {eval}`study.unit`. The two Gaussian rows are `LocalVine` with Gaussian
-# pair copulas. The bias is the mean of prediction minus observation.
+# Table: The scores at the held-out stations, from plain kriging to the default `LocalVine`. The
+# CRPS and the RMSE are in {eval}`study.unit`.
+
+# %% [markdown]
+# The differences are small, so we should ask whether they could be chance. We divide the CRPS after
+# each step by the CRPS before it. The bootstrap of chapter 8 gives a confidence interval for this
+# ratio.
 
 # %%
 crps = {name: prediction.crps(observed) for name, prediction in predictions.items()}
-steps = {
-    "a spread for each day, and t tails": ("Kriging, calibrated", "Kriging"),
-    "margins, correlation and calibration": ("Gaussian, no sites", "Kriging, calibrated"),
-    "knowing the sites": ("Gaussian", "Gaussian, no sites"),
-    "non-Gaussian pair copulas": ("LocalVine", "Gaussian"),
-    "all four": ("LocalVine", "Kriging"),
-    "the last three": ("LocalVine", "Kriging, calibrated"),
-}
-ratios = pd.DataFrame(columns=["estimate", "low", "high"], dtype=float)
-for step, (new, old) in steps.items():
-    ratios.loc[step] = vc.scores.compare(crps[new], crps[old], seed=0).loc["ratio"]
-ratios.round(3)
+
+
+def ratio(new, old):
+    return vc.scores.compare(crps[new], crps[old], seed=0).loc["ratio"]
+
+
+steps = ["calibration", "the new margins", "the effects of sites", "the choice of copulas"]
+order = list(crps)
+ratios = pd.DataFrame(map(ratio, order[1:], order[:-1]), steps)
+
+# %% tags=["hide-input"]
+numbered = [f"{k}. {step.capitalize()}" for k, step in enumerate(steps, 1)]
+rows = ratios.set_axis(pd.MultiIndex.from_product([numbered, ["LocalVine"]]))
+plots.ratios(rows, label="CRPS after the step, divided by the CRPS before it")
 
 # %% [markdown]
-# Table: The factor by which each step changes the CRPS, with its 95% bootstrap interval.
+# Figure: What each step does to the CRPS, with a 95% confidence interval. A step helps if its dot
+# lies left of the vertical line. If its interval crosses the line, the change could be chance.
+#
+# Alt: Four dots with horizontal intervals near a vertical line at one.
+
 
 # %% tags=["remove-input"]
-# The verdicts on the steps
-gains = 1 - ratios["estimate"].iloc[:4]
-share = "small" if abs(gains.iloc[3]) < 0.01 else "large here"
-
-
-def against(step):
-    estimate, low, high = ratios.loc[step]
-    clearance, doubt = max(low - 1, 1 - high), 0.05 * (high - low)  # As in chapter 8
-    chance = "beyond chance" if clearance > 0 else "which could be chance"
-    chance = "a close call, so inconclusive" if abs(clearance) < doubt else chance
+# The verdicts on these intervals
+def in_words(estimate, low, high):
+    clearance, noise = max(low - 1, 1 - high), 0.05 * (high - low)  # As in chapter 8
+    chance = "is more than chance" if clearance > 0 else "could be chance"
+    chance = "is on the edge of what chance can do" if abs(clearance) < noise else chance
     if low == high:
-        return "no different"
-    return f"{abs(1 - estimate):.1%} {'lower' if estimate < 1 else 'higher'} ({chance})"
+        return "does not change"
+    return f"{'falls' if estimate < 1 else 'rises'} by {abs(1 - estimate):.1%}, which {chance}"
 
+
+of_copulas = ratios["estimate"].iloc[-1] - 1
+copulas_matter = "very little" if abs(of_copulas) < 0.01 else "noticeably"
+from_plain = ratio("LocalVine", "Kriging")
+from_calibrated = ratio("LocalVine", "Kriging, calibrated")
 
 # %% tags=["test"]
-assert np.isclose(
-    (1 - gains).prod(), summary.at["LocalVine", "CRPS"] / summary.at["Kriging", "CRPS"]
-)
-assert ratios.at["all four", "estimate"] <= {"germany": 0.955, "eastern-us": 1}.get(
-    study.name, np.inf
-)
+assert np.isclose(ratios["estimate"].prod(), from_plain["estimate"])
+assert from_plain["estimate"] <= {"germany": 0.955, "eastern-us": 1}.get(study.name, np.inf)
 
 # %% [markdown]
-# The best step is “{eval}`gains.idxmax()`”. Knowing the sites makes the score
-# {eval}`against("knowing the sites")`.
+# The step with the lowest ratio is {eval}`ratios["estimate"].idxmin()`. When we add the effects of
+# sites, the CRPS {eval}`in_words(*ratios.iloc[2])`. We return to that step in chapter 12.
 #
-# **The vine's own share is {eval}`share`:** its families,
-# in place of the Gaussian, change the score by {eval}`f"{-gains.iloc[3]:+z.1%}"`. A Student-t
-# copula widens the interval when the neighbours disagree, but the day's spread does much the same.
+# The last step tests the paper's main idea, that dependence should not be assumed to be Gaussian.
+# **Here the choice of copulas matters {eval}`copulas_matter`:** it changes the CRPS by
+# {eval}`f"{of_copulas:+z.1%}"`. A Student-t copula widens the interval on a day when the neighbours
+# disagree. But the day's spread already does much the same, which leaves little for the copula to
+# add.
 #
 # ## Can the intervals be believed?
 #
-# The predicted probability of less than the observation is its *probability integral transform*
-# (PIT). If a prediction is *calibrated*, the PIT is uniform. And of all cases with a 30% chance of
-# cold, 30% are cold.
+# Coverage checks one interval. We can check the whole distribution by asking, for each observation,
+# what probability the model gave to a lower value. This number is called the *probability integral
+# transform*, or PIT. If the predictions are honest, the PIT is uniform between 0 and 1, and its
+# histogram is flat.
+#
+# A second check looks at one event, such as a cold day. Of all the cases in which the model gave
+# this event a probability of 30%, it should happen in 30%. A *reliability diagram* makes this
+# comparison for all probabilities.
 
 # %%
-main = {name: predictions[name] for name in ("LocalVine", "Kriging, calibrated", "Kriging")}
+compared = {name: predictions[name] for name in ("LocalVine", "Kriging, calibrated", "Kriging")}
 cold = book.cold_threshold(study)
 
 # %% tags=["hide-input"]
-plots.calibration(main, observed, threshold=cold, unit=study.unit)
+plots.calibration(compared, observed, threshold=cold, unit=study.unit)
 
 # %% [markdown]
-# Figure: Left, the histogram of the PIT. A hump in the middle means intervals that are too wide on
-# most days, raised ends mean surprises, and a tilt means bias. Right, the reliability of the
-# probability of at most {eval}`f"{cold:g}"` {eval}`study.unit`. The dotted lines are the ideal.
+# Figure: On the left, the histogram of the PIT for three models. On the right, their reliability
+# diagram for a value of at most {eval}`f"{cold:g} {study.unit}"`. An honest model follows the
+# dotted lines.
 #
 # Alt: Three step curves about a level line, and three lines along a diagonal.
 
 # %% [markdown]
-# Coverage alone would hide a tilt, so we count the two tails apart. Then we count again without
-# each station's *offset*: its mean error, which no real prediction could know.
+# A hump in the middle of a histogram means that the intervals are too wide on most days. High bars
+# at both ends mean that they are too narrow. A histogram that is higher on one side than on the
+# other shows a bias.
+#
+# To understand the bias, we compute the mean error of `LocalVine` at each held-out station. We call
+# it the station's *offset*.
 
 # %%
-errors = predictions["LocalVine"].mean() - observed
-offsets = errors.mean()
-
-
-def outside(values):
-    pit = predictions["LocalVine"].pit(values).stack().dropna()
-    return {"below (%)": 100 * (pit < 0.025).mean(), "above (%)": 100 * (pit > 0.975).mean()}
-
-
-tails = {"as predicted": outside(observed), "without the offsets": outside(observed + offsets)}
-pd.DataFrame(tails).T.round(1)
+errors = observed - predictions["LocalVine"].mean()
+offsets = errors.mean().dropna()
+bias, standard_error = offsets.mean(), offsets.sem()
 
 # %% [markdown]
-# Table: Observations outside the 95% interval of `LocalVine`. The ideal is 2.5% on each side.
-
-# %% [markdown]
-# On average the model predicts {eval}`abs(offsets.mean())` {eval}`study.unit` too
-# {eval}`"high" if offsets.mean() > 0 else "low"`, which tilts the histogram up at its
-# {eval}`"left" if offsets.mean() > 0 else "right"` end. But an offset recurs every day, so this
-# bias rests on {eval}`offsets.count()` numbers and not on {eval}`f"{errors.count().sum():,}"`. Its
-# standard error is {eval}`offsets.sem()` {eval}`study.unit`, so it
-# {eval}`"could be" if abs(offsets.mean()) < 2 * offsets.sem() else "is more than"` the luck of the
-# stations. [Skill](../book/skill.md#bias) sets the 19 German stations beside 342 others.
+# On average, the stations are {eval}`abs(bias)` {eval}`study.unit`
+# {eval}`"warmer" if bias > 0 else "colder"` than predicted. This raises the
+# {eval}`"right" if bias > 0 else "left"` side of the histogram.
 #
-# Offsets make up {eval}`f"{(offsets**2).mean() / (errors**2).mean().mean():.0%}"` of the squared
-# error: a place is always a little warmer or colder than the model can tell. No copula can mend
-# that. Knowing more of the site might: `covariates` takes such knowledge, and so does
-# [a finer terrain](12_sites.py).
+# The histogram is made from {eval}`errors.count().sum()` observations, so a tilt looks like strong
+# evidence. But a station has the same offset day after day, and we have only {eval}`len(offsets)`
+# stations. The mean of so few offsets has a standard error of {eval}`standard_error`
+# {eval}`study.unit`. The bias is therefore
+# {eval}`"small enough to be" if abs(bias) < 2 * standard_error else "too large to be"` an accident
+# of which stations were held out.
 #
-# ## Where and when each model fails
-#
-# A mean score hides the hard cases. We sort the days by their spread, and the stations by how far
-# they lie from a training station.
-
-# %%
-by_day = pd.DataFrame({name: crps[name].mean(axis=1) for name in main})
-by_station = pd.DataFrame({name: crps[name].mean() for name in main})
-roughness, remoteness = margins["spread"].rank(pct=True), km.min(axis=1).rank(pct=True)
-kinds = {
-    "calmest tenth of the days": by_day[roughness <= 0.1].mean(),
-    "roughest tenth of the days": by_day[roughness > 0.9].mean(),
-    "nearer half of the stations": by_station[remoteness <= 0.5].mean(),
-    "further half of the stations": by_station[remoteness > 0.5].mean(),
-    "the model's worst station": by_station.max(),
-}
-pd.DataFrame(kinds).T.round(2)
-
-# %% [markdown]
-# Table: Mean CRPS in {eval}`study.unit`, by kind of case.
-
-# %% tags=["hide-input"]
-plots.curves(by_day.rolling(45, 1, center=True).mean(), x="", y=f"CRPS ({study.unit})")
-
-# %% [markdown]
-# Figure: The score through time, as a 45-day mean over the held-out stations.
-#
-# Alt: Three lines, one a model, that rise and fall through the seasons.
-
-# %%
-change = 100 * (by_station["LocalVine"] / by_station["Kriging, calibrated"] - 1).dropna()
-
-# %% tags=["hide-input"]
-plots.value_map(targets, change, label="Change in CRPS from calibrated kriging (%)")
-
-# %% [markdown]
-# Figure: `LocalVine` against calibrated kriging. It loses at {eval}`(change > 0).sum()` of the
-# {eval}`len(change)` held-out stations.
-#
-# Alt: A map of the held-out stations, coloured by the change in score.
-
-# %% [markdown]
 # ## What we found
 #
-# Against plain kriging, the CRPS of `LocalVine` is {eval}`against("all four")`. Against calibrated
-# kriging, the fairer rival, it is {eval}`against("the last three")`. Its 95% interval covers
-# {eval}`f"{summary.at['LocalVine', '95% coverage']:.1%}"` of the observations.
+# `LocalVine` estimates its margins from each day's measurements, and gives each target its own
+# neighbours. With Student-t copulas, it is a form of kriging whose intervals adapt to the day. Its
+# 95% intervals hold {eval}`f"{summary.at['LocalVine', '95% coverage']:.0%}"` of the held-out
+# observations.
 #
-# One small set of held-out stations can flatter a model, and German scores are a little optimistic:
-# the outline of this model came from a comparison of designs at the same stations.
-# [Skill](../book/skill.md) therefore scores other networks, in folds that cover every station. The
-# [next chapter](10_maps.py) puts the model to work on maps.
+# When we go from plain kriging to `LocalVine`, the CRPS {eval}`in_words(*from_plain)`. Calibrated
+# kriging is the fairer rival. Compared with that, the CRPS {eval}`in_words(*from_calibrated)`.
+#
+# A few held-out stations cannot settle such a comparison. Besides, both of the book's studies
+# influenced the design of the model, so their scores are a little optimistic. [How well it
+# predicts](../book/skill.md) scores many more stations, including networks that played no part in
+# the design. The [next chapter](10_maps.py) uses the model to draw maps.
 #
 # ## Exercises
 #
 # ### The wrong family
 #
-# Fit `vc.LocalVine(families="clayton")`. What does that family cost?
+# The method `family_scores` shows how well each family of pair copulas predicted the left-out
+# training stations. See where the Clayton family stands. Then force the model to use it, with
+# `vc.LocalVine(families="clayton")`. What happens to the CRPS at the held-out stations?
 
 # %%
 # Your code here
@@ -358,19 +413,29 @@ plots.value_map(targets, change, label="Change in CRPS from calibrated kriging (
 # #### Solution
 
 # %%
-clayton = vc.LocalVine(families="clayton").fit(study.train).predict(targets)
-price = vc.scores.compare(clayton.crps(observed), crps["LocalVine"], seed=0).loc["ratio"]
+tried = model.family_scores()
+in_all_trees = tried[tried["first"] == tried["later"]].set_index("first")["log_density"]
+in_all_trees.rename("mean log density").rename_axis("family").round(2)
 
 # %% [markdown]
-# The CRPS changes by {eval}`f"{price['estimate'] - 1:+.1%}"`, with an interval from
-# {eval}`f"{price['low'] - 1:+.1%}"` to {eval}`f"{price['high'] - 1:+.1%}"`. Clayton ties one tail
-# much more tightly than the other, which moves each day's median. Calibration cannot undo that.
+# Table: The score of each family when it is used in all trees. Higher is better. A *survival*
+# copula is one that has been rotated by 180°.
+
+# %%
+clayton = vc.LocalVine(families="clayton").fit(study.train)
+crps["Clayton"] = clayton.predict(targets).crps(observed)
+of_clayton = ratio("Clayton", "LocalVine")
+
+# %% [markdown]
+# With Clayton copulas, the CRPS {eval}`in_words(*of_clayton)`. This family ties low values together
+# much more tightly than high ones. If the data do not behave that way, the centre of the prediction
+# is pulled to the wrong place, and calibrating its width cannot repair that.
 #
-# ### Only the cold
+# ### Calm days and rough days
 #
-# Cold matters more than warmth to a grower or a road service. `vc.scores.threshold_crps` is the
-# part of the integral {eq}`eq-crps` below a threshold {cite:p}`gneiting2011`. Rank the models by
-# it.
+# Take the tenth of the days with the smallest spread, and the tenth with the largest. How often do
+# the 95% intervals of each model in `compared` hold the observation on those days? Use
+# `vc.scores.coverage`.
 
 # %%
 # Your code here
@@ -379,21 +444,28 @@ price = vc.scores.compare(clayton.crps(observed), crps["LocalVine"], seed=0).loc
 # #### Solution
 
 # %%
-cold_scores = {
-    name: vc.scores.threshold_crps(prediction, observed, threshold=cold).mean(axis=None)
-    for name, prediction in main.items()
-}
-pd.Series(cold_scores, name="cold-tail CRPS").round(3)
+rank = margins["spread"].reindex(observed.index).rank(pct=True)
+coverage = pd.DataFrame()
+for kind, days in {"calm days": rank <= 0.1, "rough days": rank > 0.9}.items():
+    for name, prediction in compared.items():
+        coverage.loc[name, kind] = 100 * vc.scores.coverage(prediction, observed[days])
+gap = coverage["calm days"] - coverage["rough days"]
+coverage.round()
 
 # %% [markdown]
-# Table: The CRPS below {eval}`f"{cold:g}"` {eval}`study.unit`. The lowest is that of
-# {eval}`min(cold_scores, key=cold_scores.get)`.
+# Table: The percentage of the observations that lie inside the 95% interval.
 
 # %% [markdown]
-# ### Hide whole regions
+# Ideally, the coverage would be the same on both kinds of day. For plain kriging the two columns
+# differ by {eval}`f"{abs(gap['Kriging']):.0f}"` percentage points, and for `LocalVine` by
+# {eval}`f"{abs(gap['LocalVine']):.0f}"`. Plain kriging gives the same width in all weathers, so it
+# tends to be too cautious on calm days and too bold on rough ones.
 #
-# Compare `LocalVine` and calibrated `Kriging` with `vc.cross_validate(..., by="block")` on
-# `study.train`. How do they fare where no station is near?
+# ### Far from any station
+#
+# Most held-out stations have training stations all around them. What if a whole region has none?
+# `vc.cross_validate` with `by="block"` leaves out one region at a time, and predicts it from the
+# others. Use it to score `LocalVine` on `study.train`.
 
 # %%
 # Your code here
@@ -402,14 +474,12 @@ pd.Series(cold_scores, name="cold-tail CRPS").round(3)
 # #### Solution
 
 # %%
-blocked = [
-    vc.cross_validate(rival, study.train, folds=4, by="block").crps(study.train.observations)
-    for rival in (model, ladder["Kriging, calibrated"])
-]
-far = vc.scores.compare(*blocked, seed=0).loc["ratio"]
+by_region = vc.cross_validate(model, study.train, folds=4, by="block")
+far = vc.scores.summary({"LocalVine": by_region}, study.train.observations).loc["LocalVine"]
 
 # %% [markdown]
-# `LocalVine` now scores {eval}`blocked[0].mean(axis=None)` {eval}`study.unit`, against
-# {eval}`summary.at["LocalVine", "CRPS"]` {eval}`study.unit` between stations. That is
-# {eval}`far["estimate"]` times the score of kriging, with an interval from {eval}`far["low"]` to
-# {eval}`far["high"]`.
+# The CRPS is now {eval}`far["CRPS"]` {eval}`study.unit`, whereas it was
+# {eval}`summary.at["LocalVine", "CRPS"]` {eval}`study.unit` at the held-out stations. The 95%
+# intervals hold {eval}`f"{far['95% coverage']:.0%}"` of the observations. A score from scattered
+# stations tells you how well the model fills the spaces within a network. It does not tell you how
+# well the model does beyond the network's edge.

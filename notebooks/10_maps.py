@@ -9,19 +9,14 @@
 # %% [markdown]
 # # Maps
 #
-# So far we have predicted at stations that we held back, because there the answer is known. What
-# people ask for is a map: how cold was it everywhere, how sure are we, and where did it freeze?
-# The paper stops at single places, so this chapter goes on alone, with the `LocalVine` of
-# [Beyond the paper](09_beyond_the_paper.py).
+# So far we have predicted at held-out stations, because there we can check the answer. But most
+# people want a map. How cold was it in each part of the country, how sure are we of that, and where
+# did it freeze? The paper predicts only at single places. In this chapter we go further, with the
+# `LocalVine` of [chapter 9](09_beyond_the_paper.py).
 #
-# A map needs no new model. Each cell $s$ of a grid is a target like any other, with a predictive
-# distribution $F_t^s$ on day $t$. From it come the mean, an interval, and the probability
-# $F_t^s(y^*)$ of a value at or below a threshold $y^*$. Expectations add up however the days depend
-# on each other, so the expected number of such days in a period is a sum over its days:
-#
-# $$
-# K^s(y^*) = \sum_t F_t^s(y^*).
-# $$ (eq-days-below)
+# A map needs no new model. We cover the region with a grid, and treat the centre of each cell as a
+# target. Every cell then gets a predictive distribution for every day, and we can map any summary
+# of it.
 
 # %%
 import tempfile
@@ -39,62 +34,71 @@ from vinecore import book, examples, plots
 
 study = book.start()
 stations, observed = study.train.stations, study.train.observations
+model = vc.LocalVine().fit(study.train)
 
 # %% [markdown]
-# ## The ground
+# ## The terrain
 #
-# Air is usually colder higher up, so a map of temperature starts from a map of heights. Ours is a
-# coarse global elevation model, cut to the region ([credits](../book/credits.md)). It is an xarray
-# object with `lon`, `lat` and elevations. Cells that hold NaN, here the sea, are skipped.
+# A target needs an elevation as well as a position. So a map of temperature starts from a map of
+# heights, which is called an *elevation model*. We cut ours from a coarse one of the whole Earth
+# ([credits](../book/credits.md)).
+#
+# The result is an xarray `DataArray`, which is an array with labelled axes. Here the axes are `lat`
+# and `lon`. The cells at sea hold NaN, and the model will skip them.
 
 # %%
 terrain = book.relief(stations, cells=20_000)
-cell_km = 111.2 * abs(float(terrain["lat"].diff("lat")[0]))
+cell_km = 111.2 * abs(float(terrain["lat"].diff("lat")[0]))  # A degree of latitude is 111.2 km.
 
 # %% tags=["hide-input"]
 plots.field_maps({"Elevation (m)": terrain}, stations, colours=[{"cmap": "YlOrBr", "vmin": 0}])
 
 # %% [markdown]
-# Figure: The terrain, in {eval}`f"{int(terrain.count()):,}"` cells of {eval}`f"{cell_km:.0f}"` km
-# from south to north. Dots are the training stations.
+# Figure: The terrain, with a dot at each training station. A cell measures {eval}`f"{cell_km:.0f}"`
+# km from south to north.
 #
 # Alt: A map shaded from pale lowlands to dark mountains, with a dot at each training station.
 
 # %% [markdown]
-# ## One day
+# ## The map of one day
 #
-# A probability map says most on a day when the threshold runs through the region. We take the
-# freezing point if the data are temperatures that reach it, and look for the day on which it
-# splits the stations most evenly.
+# We want to know where the temperature was at or below a threshold. We take the freezing point, or
+# another low value if the data never reach it. The question is most interesting on a day when some
+# stations were below the threshold and others above it, so we choose such a day.
 
 # %%
 threshold = book.cold_threshold(study)
-day = examples.frost_day(study, threshold)  # Or any other, such as observed.index[100]
+day = examples.frost_day(study, threshold)  # Try another, such as observed.index[100].
 
 # %% [markdown]
-# The day is {eval}`day`, with a threshold of {eval}`f"{threshold:g} {study.unit}"`. By hand, a map
-# takes three steps: list the cells as targets, predict, and fold the list back into rows and
-# columns. Any model will do, but `SpatialVine` simulates paths for every cell, and needs minutes.
+# Our day is {eval}`day`, and our threshold is {eval}`f"{threshold:g} {study.unit}"`. By hand, a map
+# takes three steps. We list the cells in a table, predict at each row of the table, and put the
+# results back into the shape of the grid.
+#
+# If some cells lie far beyond the stations, the package says so in a note. We will come back to
+# those cells.
 
 # %%
-model = vc.LocalVine().fit(study.train)
-
 cells = terrain.to_dataframe().dropna().reset_index()
 means = model.predict(cells, dates=day).mean().loc[day]
 by_hand = cells.assign(mean=means).set_index(["lat", "lon"])["mean"].to_xarray()
 
 # %% [markdown]
-# `predict_grid` does the same for the mean, quantiles and probabilities at once.
+# The method `predict_grid` takes the same three steps. Besides the mean, it can give us quantiles,
+# and the probability of a value at or below a threshold. We ask for the two quantiles that bound a
+# 95% interval.
 
 # %%
 levels = [0.025, 0.975]
 maps = model.predict_grid(terrain, dates=day, quantiles=levels, thresholds=threshold)
+
 today = maps.sel(time=day, threshold=threshold)
-width = today["quantile"].max("level") - today["quantile"].min("level")
+width = today["quantile"].sel(level=levels[1]) - today["quantile"].sel(level=levels[0])
+difference = float(abs(today["mean"] - by_hand).max())
 
 # %% [markdown]
-# Its means and ours differ by at most {eval}`f"{float(abs(today['mean'] - by_hand).max()):.3f}"`
-# {eval}`study.unit`.
+# The largest difference between its means and ours is {eval}`f"{difference:.3f} {study.unit}"`.
+# Here are the three maps that it gives us.
 
 # %% tags=["test"]
 np.testing.assert_allclose(by_hand.reindex_like(terrain), today["mean"], atol=1e-4)
@@ -103,46 +107,59 @@ np.testing.assert_allclose(by_hand.reindex_like(terrain), today["mean"], atol=1e
 # %% tags=["hide-input"]
 def day_map(day=day, threshold=threshold):
     chosen = model.predict_grid(terrain, dates=day, quantiles=levels, thresholds=threshold)
-    return plots.day_maps(chosen.sel(time=day, threshold=threshold), stations, unit=study.unit)
+    chosen = chosen.sel(time=day, threshold=threshold)
+    return plots.day_maps(chosen, stations, unit=study.unit, variable=study.variable)
 
 
 thresholds = np.unique(observed.stack().quantile(np.linspace(0.02, 0.98, 25)).round())
 book.explore(day_map, day=observed.index, threshold=thresholds)
 
 # %% [markdown]
-# Figure: The prediction for one day: its mean, the width of its interval, and the probability
-# of a value at or below the threshold. Dots are the training stations. In JupyterLab, sliders move
-# the day and the threshold.
+# Figure: The predicted mean, the width of the 95% interval, and the probability of a value at or
+# below the threshold. The dots are the training stations. In JupyterLab, you can change the day and
+# the threshold with sliders.
 #
 # Alt: Three maps of one day: the mean, the width of the interval, and the chance of cold.
 
-# %% [markdown]
-# The hatching marks cells where the model extrapolates: they lie outside the polygon around the
-# stations, or higher or lower than all of them. The model still answers there, but no station
-# could have told it that it is wrong.
-
 # %%
+undecided = (today["probability"] > 0.05) & (today["probability"] < 0.95)
+share_undecided = float(undecided.sum() / terrain.count())
+
 hatched = today["extrapolated"] > 0
-share_hatched = float(hatched.sum() / terrain.count())
-width_outside, width_inside = (float(width.where(part).median()) for part in (hatched, ~hatched))
-undecided = float((abs(today["probability"] - 0.5) < 0.45).sum() / terrain.count())
+width_outside = float(width.where(hatched).median())
+width_inside = float(width.where(~hatched).median())
 
 # %% [markdown]
-# Hatching covers {eval}`f"{share_hatched:.0%}"` of the cells. On our day, the interval's median
-# width is {eval}`f"{width_outside:.1f} {study.unit}"` there and
-# {eval}`f"{width_inside:.1f} {study.unit}"` elsewhere. A map of the mean alone would draw a sharp
-# line at the threshold. The third map shows how broad that line really is: in
-# {eval}`f"{undecided:.0%}"` of the cells the probability lies between 0.05 and 0.95.
+# If we had only the map of the mean, we would draw a sharp line between the cold cells and the
+# others. The map of the probability shows that this line is really a broad band. In
+# {eval}`f"{share_undecided:.0%}"` of the cells, the probability lies between 0.05 and 0.95, so we
+# cannot say with confidence on which side of the threshold they were.
 #
-# These maps hold for each cell alone, and say nothing of how the errors of two cells go together.
-# The mean of the cell means is the mean of a region, but the mean of the cell quantiles is not its
-# quantile. For that you need [draws of the whole field](14_draws.py).
+# The hatching marks the cells where the model has to *extrapolate*. Such a cell lies outside the
+# area that the stations enclose, or it is higher or lower than every station. A typical interval is
+# {eval}`f"{width_outside:.1f} {study.unit}"` wide in the hatched cells, and
+# {eval}`f"{width_inside:.1f} {study.unit}"` wide in the others. Treat the hatched cells with care
+# all the same, because no station can show whether the model is right there.
 #
-# ## A year of cold days
+# ## Counting the cold days of a year
 #
-# With many days and a fine grid, the result outgrows memory. Calling `chunk()` on the terrain
-# makes the prediction lazy: nothing is computed until it is asked for, and then one tile at a
-# time. Here we keep only the count {eq}`eq-days-below`.
+# How many cold days did each cell have in a year? We could count the days on which the predicted
+# mean is below the threshold, but that would ignore the uncertainty. Ten days that each have a 30%
+# chance of being cold should count as three cold days, and not as none.
+#
+# So we add up the probabilities. Let $F_t^s$ be the predictive distribution function of cell $s$ on
+# day $t$. The expected number of days at or below the threshold $y^*$ is
+#
+# $$
+# K^s = \sum_t F_t^s(y^*).
+# $$ (eq-days-below)
+#
+# This holds even though the days depend on each other, because the expectation of a sum is always
+# the sum of the expectations. `predict_grid` returns the sum as `days_below`.
+#
+# A year of maps on a fine grid may not fit into memory. If we call `chunk()` on the terrain, the
+# prediction becomes *lazy*. Nothing is computed until we call `compute()`, and then the grid is
+# worked through one piece at a time.
 
 # %%
 year = observed.index[-365:]
@@ -150,73 +167,94 @@ lazy = model.predict_grid(terrain.chunk(), dates=year, quantiles=[], thresholds=
 cold_days = lazy["days_below"].sel(threshold=threshold).compute()
 
 # %% tags=["hide-input"]
+label = f"Expected number of days at or below {threshold:g} {study.unit}"
 blues = {"cmap": "PuBu", "vmax": float(cold_days.quantile(0.97))}
-plots.field_maps({"Expected cold days": cold_days}, stations, colours=[blues], outside=hatched)
+plots.field_maps({label: cold_days}, stations, colours=[blues], outside=hatched)
 
 # %% [markdown]
-# Figure: The expected number of days with a value of at most {eval}`f"{threshold:g} {study.unit}"`,
-# from {eval}`year[0]` to {eval}`year[-1]`. The frost days of climate tables are counted from the
-# daily minimum: to map those, fit to minima.
+# Figure: The expected number of cold days from {eval}`year[0]` to {eval}`year[-1]`.
 #
 # Alt: A map of the expected number of cold days, darker where there are more.
 
 # %% [markdown]
-# Can the count be trusted? At each held-out station we add up {eq}`eq-days-below` by hand, and
-# compare it with the days that were really that cold. We do so twice: at the station's own position
-# and height, and in the middle of its cell, which is what a reader of the map gets.
+# Note that these need not be the *frost days* of climate tables, which are the days whose minimum
+# is below freezing. To map those, fit the model to daily minima.
+#
+# ### Can we trust the count?
+#
+# At the held-out stations we know the true count. We compute {eq}`eq-days-below` by hand for each
+# of them, in two ways. First we predict at the station's exact position and elevation. Then we
+# predict at the centre of the nearest cell, which is what somebody would read off our map.
 
 # %%
 held_out, truth = study.held_out.stations, study.held_out.observations.loc[year]
+true_count = (truth <= threshold).sum()
+
 _, rows = KDTree(cells[["lon", "lat"]]).query(held_out[["lon", "lat"]])
 nearest = cells.iloc[rows].set_axis(held_out.index)
 
 errors = pd.DataFrame()
-for label, places in {"at the station": held_out, "in its cell": nearest}.items():
+for where, places in {"at the station": held_out, "in the nearest cell": nearest}.items():
     probability = model.predict(places, dates=year).cdf(threshold)
-    errors[label] = probability.where(truth.notna()).sum() - (truth <= threshold).sum()
-typical = errors.abs().mean()
+    errors[where] = probability.where(truth.notna()).sum() - true_count
 
 # %% tags=["test"]
 on_map = cold_days.sel(lon=nearest["lon"].to_xarray(), lat=nearest["lat"].to_xarray())
 np.testing.assert_allclose(on_map, probability.sum(), atol=1e-3)
 
 # %% tags=["hide-input"]
-largest = errors.abs().max()
-pd.DataFrame({"mean": errors.mean(), "mean absolute": typical, "largest": largest}).T.round(1)
+typical, largest = errors.abs().mean(), errors.abs().max()
+columns = {"mean error": errors.mean(), "mean absolute error": typical, "largest error": largest}
+pd.DataFrame(columns).round(1)
 
 # %% [markdown]
-# Table: Expected minus observed cold days at the {eval}`len(held_out)` held-out stations, in days.
+# Table: The errors of the expected count at the held-out stations, in days. A positive mean error
+# says that the model expected too many cold days.
 
 # %% [markdown]
-# ## From a raster to a GeoTIFF
+# The held-out stations had {eval}`f"{true_count.mean():.0f}"` cold days on average, and the model's
+# count at a station is typically off by {eval}`f"{typical.iloc[0]:.1f}"` days. The largest error is
+# at {eval}`plots.station_names(held_out)[errors.iloc[:, 0].abs().idxmax()]`. Such errors arise
+# where a place is always a little warmer or colder than the model thinks, because the same mistake
+# is then made on every day near the threshold.
 #
-# Your own terrain is most likely a *raster*: a file, usually a GeoTIFF, whose cells are squares of
-# so many metres in a map projection. We make one to stand in for it, by warping our terrain to an
-# equal-area projection that is centred on a station in the middle of the network.
+# A count that is read off the map has a further source of error. The map knows only one elevation
+# for each cell, and its intervals do not include the differences within a cell. If you care about a
+# narrow valley, you need a finer elevation model.
+#
+# ## Using your own elevation model
+#
+# Elevation models usually come as *rasters*, most often in the file format GeoTIFF. The cells of a
+# raster are commonly squares on a flat map, measured in metres. The rule that flattens the Earth
+# onto this map is called the *projection*.
+#
+# The book comes with no such file, so the next cell makes one. It converts our terrain to a
+# projection that preserves areas, and saves it under the name `terrain_file`.
 
-# %%
-middle = stations.loc[study.train.distances().max().idxmin()]
-projection = f"+proj=laea +lon_0={middle['lon']} +lat_0={middle['lat']} +datum=WGS84"
+# %% tags=["hide-input"]
+centre = held_out.loc[study.examples[0]]
+projection = f"+proj=laea +lon_0={centre['lon']} +lat_0={centre['lat']} +datum=WGS84"
 
 folder = tempfile.TemporaryDirectory()
 terrain_file, map_file = Path(folder.name, "terrain.tif"), Path(folder.name, "map.tif")
 
-unbroken = terrain.assign_coords(lon=np.unwrap(terrain["lon"], period=360))  # across 180 degrees
+unbroken = terrain.assign_coords(lon=np.unwrap(terrain["lon"], period=360))  # Across 180 degrees
 source = unbroken.rename(lon="x", lat="y").rio.write_crs("EPSG:4326")
 source.rio.reproject(projection, resolution=1000 * round(cell_km)).rio.to_raster(terrain_file)
 
 # %% [markdown]
-# A raster stores no positions. It has the corner $(x_0, y_0)$ of its first cell, the steps
-# $\Delta x$ and $\Delta y$ from one cell to the next, and the name of its projection $P$. The
-# middle of the cell in row $i$ and column $j$, counted from 0, lies at
+# The model needs the longitude and latitude of each cell, but a raster does not list them. It
+# stores only its projection $P$, the corner $(x_0, y_0)$ of its first cell, and the steps
+# $\Delta x$ and $\Delta y$ from one cell to the next. The centre of the cell in row $i$ and column
+# $j$ lies at
 #
 # $$
 # (\text{lon}, \text{lat}) = P^{-1}\bigl(x_0 + (j + \tfrac12)\,\Delta x,\;
 #   y_0 + (i + \tfrac12)\,\Delta y\bigr).
 # $$ (eq-cell-centre)
 #
-# Rows run from north to south, so $\Delta y$ is negative. We place one cell by hand, and predict
-# there.
+# Rows and columns are counted from 0. The rows run from north to south, so $\Delta y$ is negative.
+# We locate one cell by hand, and predict there.
 
 # %%
 with rasterio.open(terrain_file) as file:
@@ -224,36 +262,41 @@ with rasterio.open(terrain_file) as file:
     dx, _, x0, _, dy, y0 = file.transform[:6]
     to_degrees = pyproj.Transformer.from_crs(file.crs, "EPSG:4326", always_xy=True)
 
-i, j = np.unravel_index(np.nanargmax(heights), heights.shape)
+i, j = examples.raster_cell(study, heights)
 lon, lat = to_degrees.transform(x0 + (j + 0.5) * dx, y0 + (i + 0.5) * dy)
-summit = pd.DataFrame({"lon": [lon], "lat": [lat], "elevation": [heights[i, j]]})
-at_summit = model.predict(summit, dates=day).mean().iat[0, 0]
+place = pd.DataFrame({"lon": [lon], "lat": [lat], "elevation": [heights[i, j]]})
+at_place = model.predict(place, dates=day).mean().iat[0, 0]
 
 # %% [markdown]
-# Given the file's name, `predict_grid` does this for every cell. It reads the raster piece by
-# piece, so the file may be larger than your memory. `write_grid` puts the result on the same cells,
-# and QGIS or any other GIS lays it over the terrain.
+# The predicted mean in this cell is {eval}`at_place` {eval}`study.unit`. If we give `predict_grid`
+# the name of the file, it does the same for every cell. Then `write_grid` saves the result as a new
+# GeoTIFF, which you can open in a mapping program such as QGIS.
+#
+# A GeoTIFF keeps each map in a layer that is called a *band*. We open the new file, and read all
+# its bands in our cell.
 
 # %%
 projected = model.predict_grid(terrain_file, dates=day, thresholds=threshold, unit=study.unit)
 vc.write_grid(projected, map_file)
 
 with rioxarray.open_rasterio(map_file) as written:
-    bands = pd.Series(written[:, i, j], written.attrs["long_name"], name="highest cell")
+    bands = pd.Series(written[:, i, j], written.attrs["long_name"], name="value in our cell")
 bands.astype(float).round(2)
 
 # %% [markdown]
-# Table: The bands of the GeoTIFF in the highest cell. The mean comes first, then the quantiles, the
-# probability, its sum over the days, and the flag behind the hatching (0 for none).
+# Table: The bands of the new GeoTIFF. They hold the mean, the two quantiles, the probability of a
+# cold day, and the expected number of cold days. The last band is 0 where the model does not
+# extrapolate.
 
 # %% tags=["test"]
-assert np.isclose(bands.iloc[0], at_summit, atol=1e-4)
+assert np.isclose(bands.iloc[0], at_place, atol=1e-4)
 with rasterio.open(terrain_file) as before, rasterio.open(map_file) as after:
     assert before.transform.almost_equals(after.transform, 1e-3) and before.crs == after.crs
 
 # %% [markdown]
-# By hand we had {eval}`f"{at_summit:.2f} {study.unit}"` for the mean. A name that ends in `.nc`
-# gives NetCDF instead, and the [command line](../book/command-line.md) does it all at once:
+# The first band holds the mean that we found by hand. To get a NetCDF file instead, give the file a
+# name that ends in `.nc`. You can also make such a map without writing any Python, on the [command
+# line](../book/command-line.md):
 #
 # ```sh
 # vinecore predict stations.csv observations.csv terrain.tif -o map.tif
@@ -261,21 +304,23 @@ with rasterio.open(terrain_file) as before, rasterio.open(map_file) as after:
 #
 # ## What we found
 #
-# The held-out stations had {eval}`f"{(truth <= threshold).sum().mean():.0f}"` cold days on average.
-# The model's count is off by {eval}`f"{typical.iloc[0]:.1f}"` days on average at the stations
-# themselves, and by {eval}`f"{typical.iloc[1]:.1f}"` when read from the map. The map knows one
-# height for each cell of {eval}`f"{cell_km:.0f}"` km, and its intervals do not include what varies
-# inside a cell. For a valley, bring a finer raster.
+# A map is a prediction at many targets. Because each cell has a whole distribution, we can map the
+# uncertainty and the chance of a cold day as easily as the mean. Adding up those chances gives the
+# expected number of cold days.
 #
-# The manual's page on [grids](../book/grids.md) covers formats, projections and Dask clusters. The
-# [next chapter](11_your_own_data.py) starts from your own stations.
+# Each of these maps describes one cell at a time. None of them says whether two cells tend to be
+# wrong in the same direction, so they cannot give an interval for the mean of a region. [Chapter
+# 14](14_draws.py) solves that problem.
+#
+# The page on [grids](../book/grids.md) says more about file formats and very large maps. The [next
+# chapter](11_your_own_data.py) shows how to start from your own stations.
 #
 # ## Exercises
 #
 # ### A flat country
 #
-# Predict the same day with every cell at the stations' median height. How much of the pattern in
-# the mean was the work of elevation?
+# Predict the same day again, but give every cell the median elevation of the stations. How much of
+# the pattern in the mean was due to elevation?
 
 # %%
 # Your code here
@@ -289,26 +334,30 @@ flat = model.predict_grid(flat_terrain, dates=day)["mean"].sel(time=day)
 by_height = today["mean"] - flat
 
 # %% tags=["hide-input"]
-panels = {f"Flat country ({study.unit})": flat, f"Added by elevation ({study.unit})": by_height}
+panels = {
+    f"{study.variable}\nin a flat country ({study.unit})": flat,
+    f"Change due to elevation ({study.unit})": by_height,
+}
 reach = float(abs(by_height).quantile(0.99)) or 1.0
 plots.field_maps(panels, colours=["RdYlBu_r", {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}])
 
 # %% [markdown]
-# Figure: The mean without the terrain, and what the terrain adds to it.
+# Figure: On the left, the predicted mean if all cells had the same elevation. On the right, what
+# the true elevations add to it.
 #
-# Alt: A smooth map, beside one in which the mountains stand out.
+# Alt: A fairly smooth map, beside one in which the mountains stand out.
 
 # %% [markdown]
-# Across the cells, the flat map has a standard deviation of {eval}`float(flat.std())`
-# {eval}`study.unit`, and the part that elevation adds has {eval}`float(by_height.std())`. The flat
-# map has the broad pattern, which the stations give. Detail that is finer than their spacing has
-# to come from what is known of the ground. Some may remain on the left, since the model also
-# knows the real land [around each site](12_sites.py).
+# The standard deviation over the cells is {eval}`f"{float(flat.std()):.1f} {study.unit}"` in the
+# left map, and {eval}`f"{float(by_height.std()):.1f} {study.unit}"` in the right one. The stations
+# supply the broad pattern on the left. Any detail that is finer than their spacing must come from
+# what we know about the land. Some detail remains on the left, because the model still looks up the
+# real [valleys, coasts and towns](12_sites.py).
 #
-# ### Who changes its mind?
+# ### An easy day and a hard day
 #
-# Map the coldest and the warmest day of the year with `vc.Kriging()` too, and compare the median
-# width of the intervals. Which of the two models changes its mind more about how sure it is?
+# Use `model.daily_margins()` to find the days with the smallest and the largest spread. Map both
+# days with `LocalVine` and with `vc.Kriging()`, and compare the median width of the 95% intervals.
 
 # %%
 # Your code here
@@ -317,22 +366,21 @@ plots.field_maps(panels, colours=["RdYlBu_r", {"cmap": "RdBu_r", "vmin": -reach,
 # #### Solution
 
 # %%
-daily_mean = observed.loc[year].mean(axis=1)
-extremes = {"coldest day": daily_mean.idxmin(), "warmest day": daily_mean.idxmax()}
+spread = model.daily_margins()["spread"]
+extremes = {"smallest spread": spread.idxmin(), "largest spread": spread.idxmax()}
 
 widths = pd.DataFrame()
-for name, rival in {"LocalVine": vc.LocalVine(), "Kriging": vc.Kriging()}.items():
-    fitted = rival.fit(study.train)
+for name, fitted in {"LocalVine": model, "Kriging": vc.Kriging().fit(study.train)}.items():
     for which, date in extremes.items():
         low, high = fitted.predict_grid(terrain, dates=date)["quantile"]
         widths.loc[name, which] = float((high - low).median())
-change = widths.max(axis=1) / widths.min(axis=1)
+growth = widths["largest spread"] / widths["smallest spread"]
 widths.round(1)
 
 # %% [markdown]
 # Table: The median width of the 95% interval over the cells, in {eval}`study.unit`.
 
 # %% [markdown]
-# {eval}`change.idxmax()` changes more, by a factor of {eval}`change.max()` against
-# {eval}`change.min()`. The variance of plain kriging depends only on which stations reported.
-# `LocalVine` also looks at how well they agreed on that day.
+# The intervals of `LocalVine` are {eval}`f"{growth['LocalVine']:.1f}"` times as wide on the hard
+# day as on the easy one. For plain kriging the factor is {eval}`f"{growth['Kriging']:.1f}"`. Its
+# variance depends only on which stations reported, and not on what they measured.

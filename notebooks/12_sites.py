@@ -9,10 +9,14 @@
 # %% [markdown]
 # # Valleys, coasts and towns
 #
-# Two thermometers a few kilometres apart, at one height, can disagree by a degree all year round.
-# One stands in a hollow where cold air collects, and the other among warm houses. No copula can
-# know that, and {cite:t}`erhardt2015` close by asking for just this knowledge: town or country, and
-# nearness to water. This chapter shows how `LocalVine` gets it, and what it is worth.
+# Two thermometers can stand a few kilometres apart, at the same height, and still differ by a
+# degree all year round. One may stand in a hollow where cold air collects, and the other among warm
+# houses. We call these local surroundings the *site* of a station.
+#
+# No copula can tell us about the site of a target, because the other stations do not measure it. At
+# the end of their paper, {cite:t}`erhardt2015` suggest adding such knowledge to the model. In this
+# chapter we see how `LocalVine` does so, and test whether it helps. We compare the default model
+# with one that knows only position and elevation.
 
 # %%
 import numpy as np
@@ -20,296 +24,378 @@ import pandas as pd
 import xarray as xr
 
 import vinecore as vc
-from vinecore import book, plots
+from vinecore import book, examples, plots
 
 study = book.start()
-plain = vc.LocalVine(sites=False).fit(study.train)
 model = vc.LocalVine().fit(study.train)
+plain = vc.LocalVine(sites=False).fit(study.train)
 
 # %% tags=["remove-input"]
 # The chapter needs a model with effects of sites
 if not getattr(model, "sites", False):
     book.say("""
         This page compares `model`, which knows the sites, with `plain`, which does not. Your
-        `model` knows none either, so the default `LocalVine` takes its place.
+        `model` does not know them either, so the default `LocalVine` takes its place.
     """)
     model = vc.LocalVine().fit(study.train)
-if "effects of sites" in model.summary().index:
-    reason = model.summary().loc["effects of sites"].item().removeprefix("none: ")
-    book.say(f"Your data show no effects of sites: {reason}. This page uses the bundled study.")
+try:
+    model.site_effects()
+except ValueError as reason:
+    book.say(f"On your data, {book.escape(reason)}. This page shows the eastern US study instead.")
     study = vc.load_study("eastern-us")
     plain, model = (vc.LocalVine(sites=sites).fit(study.train) for sites in (False, True))
 
 # %% [markdown]
 # ## The error that never goes away
 #
-# With `sites=False`, the model `plain` knows a place by its position and elevation alone. Let it
-# predict each training station from the others, and average its errors over all days. Weather
-# averages out, and the station's *offset* remains.
+# First we look at what the plain model misses. We divide the training stations into four groups,
+# and predict each group from the other three. This is called *cross-validation*. Then we average
+# each station's errors over all days. The errors that come from the weather cancel out, and what
+# remains is the station's *offset*.
 
 # %%
 stations, observed = model.network.stations, model.network.observations
-left_out = vc.cross_validate(plain, model.network, folds=5)
+left_out = vc.cross_validate(plain, model.network, folds=4)
 
 errors = observed - left_out.mean()
 offsets = errors.mean().dropna()
-lasting_share = 1 - ((errors - offsets) ** 2).sum().sum() / (errors**2).sum().sum()
+share_of_offsets = 1 - ((errors - offsets) ** 2).sum().sum() / (errors**2).sum().sum()
 
 # %% [markdown]
-# The offsets run from {eval}`offsets.min()` to {eval}`offsets.max()` {eval}`study.unit`, and make
-# up {eval}`f"{lasting_share:.0%}"` of the squared error. More days will not shrink them. Only
-# knowing more about the place can.
+# The largest offset is at {eval}`plots.station_names(stations)[offsets.idxmax()]`, which is on
+# average {eval}`f"{offsets.max():.1f} {study.unit}"` warmer than predicted. Together, the offsets
+# account for {eval}`f"{share_of_offsets:.0%}"` of the squared error. A longer record would not
+# reduce this part, because the model makes the same mistake every day. To reduce it, we need to
+# know more about the place.
 #
-# ## What is known of a place
+# ## Describing a site by numbers
 #
-# The package carries a small atlas of the whole Earth: heights in cells of 9 km, the sea, and the
-# population of towns ([credits](../book/credits.md)). From it, and from a place's own elevation,
-# come a few *features*.
+# The package includes a small atlas of the whole Earth, which holds the height of the land, the
+# coastlines and the populations of towns ([credits](../book/credits.md)). From this atlas it
+# computes a few numbers for any place. We call them the *features* of the site.
 #
-# | Feature | It is large | Why it could matter |
+# | Feature | Where it is large | Why it could matter |
 # |---|---|---|
-# | `above_floor` | High above the nearest valley floor | Cold air drains downhill at night |
-# | `basin` | Below the land within 30 km | Shelter from the wind |
-# | `rugged` | Among hills | Slopes stir the air |
-# | `coast`, `maritime` | With sea within 3 and 25 km | Water warms and cools slowly |
-# | `above_sea` | High above a coast | Cold air does not pool on the sea |
-# | `town` | With many people within a few km | Stone stores the day's heat |
+# | `above_floor` | High above the nearest valley floor | Cold air flows downhill at night |
+# | `basin` | Lower than the land within 30 km | A basin is sheltered from the wind |
+# | `rugged` | Among hills | Slopes keep the air moving |
+# | `coast` | Within about 3 km of the sea | Water warms and cools slowly |
+# | `maritime` | Within about 25 km of the sea | The wind carries that effect inland |
+# | `above_sea` | High above a coast | The sea is low, but it collects no cold air |
+# | `town` | Where many people live within a few km | Buildings store the heat of the day |
 #
-# Where the stations have no elevations, the atlas's `height` is a feature too. The others are on
-# scales that flatten out, since the first 50 m above a valley floor matter more than the next 50.
+# If a feature matters, the offsets should rise or fall with it. Let us look at one.
 
 # %%
-features = model.site_features(stations)
-correlations = features.loc[:, features.std() > 0.01].corrwith(offsets)
-strongest = correlations.abs().idxmax()
+features = model.site_features(stations).loc[offsets.index]
+feature = examples.site_feature(study, features, offsets)
+correlation = features[feature].corr(offsets)
 
 # %% tags=["hide-input"]
-cloud = pd.Series(offsets.to_numpy(), features.loc[offsets.index, strongest], name="a station")
-line = np.polynomial.Polynomial.fit(cloud.index, cloud, 1)
-ends = np.array([cloud.index.min(), cloud.index.max()])
-plots.curves(
-    pd.Series(line(ends), ends, name="least squares"),
-    points=cloud,
-    x=f"The feature “{strongest}”, from the stations' mean",
-    y=f"Offset ({study.unit})",
+plots.station_scatter(
+    features[feature],
+    offsets,
+    stations,
+    x=f"The feature “{feature}”, minus its mean over the stations",
+    y=f"Offset: observed minus predicted ({study.unit})",
 )
 
 # %% [markdown]
-# Figure: The offsets against the feature that follows them best, with a correlation of
-# {eval}`correlations[strongest]`. Above 0, a station is warmer than the model expected.
+# Figure: The offset of each training station against the feature “{eval}`feature`”, with a
+# least-squares line. A station above zero is warmer than the plain model expects.
 #
 # Alt: A loose cloud of points, one for each station, with a sloping line through it.
 
 # %% [markdown]
-# ## Learning from one map
+# The correlation is {eval}`correlation`. Stations with a large value of this feature tend to be
+# {eval}`"warmer" if correlation > 0 else "colder"` than predicted, but they scatter widely around
+# the line.
 #
-# However long the record, there is only one map of offsets: {eval}`len(offsets)` numbers, for
-# {eval}`features.shape[1]` coefficients. Least squares would find effects even in noise, and pass
-# them on to every target. So we let the data say how far to trust them. With offsets $y$ and
-# features $F$,
+# ## Learning from few numbers
+#
+# We could now regress the offsets on all the features. But however long the record is, each station
+# gives us only one offset. With just {eval}`len(offsets)` numbers, least squares would find effects
+# even in pure noise, and we would pass these false effects on to every target.
+#
+# The remedy is to *shrink* the coefficients towards zero. Let the vector $y$ hold the offsets, and
+# the matrix $F$ the features. We give the coefficients $b$ a prior, which says that they are
+# probably small:
 #
 # $$
-# y = F b + \varepsilon, \qquad \varepsilon \sim N(0, \sigma^2 I), \qquad
-# b \sim N(0, g^2 \sigma^2 I).
+# y = F b + \varepsilon, \qquad \varepsilon \sim \mathcal N(0, \sigma^2 I), \qquad
+# b \sim \mathcal N(0, g^2 \sigma^2 I).
 # $$ (eq-site-model)
 #
-# For a given size $g$ of the prior, the best estimate is ridge regression's. How well that size
-# explains the $n$ offsets is its *marginal likelihood* $L$:
+# The *prior scale* $g$ says how large we expect the effects to be, compared with the noise. For a
+# given $g$, the best estimate of the coefficients is that of *ridge regression*:
 #
 # $$
-# \begin{aligned}
-# \hat b &= (F^\top F + I / g^2)^{-1} F^\top y, \\
-# -2 \log L &= n \log (y^\top y - \hat b^\top F^\top y) + \log \lvert I + g^2 F^\top F \rvert .
-# \end{aligned}
+# \hat b = (F^\top F + I / g^2)^{-1} F^\top y.
 # $$ (eq-site-ridge)
 #
-# The first term rewards a good fit, and the second charges for the freedom that it took. We try
-# some sizes, on the real offsets and on offsets that are shuffled among the stations.
+# With a large $g$, this is least squares. With a $g$ near zero, all coefficients vanish.
 
 # %%
-F = features.loc[offsets.index].to_numpy()
+F = features.to_numpy()
+y = (offsets - offsets.mean()).to_numpy()
 identity = np.eye(F.shape[1])
-sizes = pd.Index([0.001, 0.1, 0.25, 0.5, 1, 2], name="g")
 
 
 def ridge(y, g):
     return np.linalg.solve(F.T @ F + identity / g**2, F.T @ y)
 
 
+scales = pd.Index([0.001, 0.1, 0.25, 0.5, 1, 2], name="prior scale g")
+coefficients = pd.DataFrame([ridge(y, g) for g in scales], scales, features.columns)
+coefficients.round(2)
+
+# %% [markdown]
+# Table: The coefficients of the features, in {eval}`study.unit`. They grow from zero as the prior
+# scale grows.
+
+# %% [markdown]
+# Which row should we believe? We let the data decide. The *marginal likelihood* $L$ says how
+# probable the $n$ offsets are under a prior scale, when we average over all the coefficients that
+# this prior allows. Apart from a constant,
+#
+# $$
+# -2 \log L = n \log (y^\top y - \hat b^\top F^\top y) + \log \det (I + g^2 F^\top F).
+# $$ (eq-site-likelihood)
+#
+# The first term is small if the features explain the offsets well. The second term is a penalty
+# that grows with $g$. We give each prior scale a weight in proportion to its $L$.
+
+
+# %%
 def deviance(y, g):
-    squares = y @ y - ridge(y, g) @ F.T @ y
-    return len(y) * np.log(squares) + np.linalg.slogdet(identity + g**2 * F.T @ F)[1]
+    unexplained = y @ y - ridge(y, g) @ F.T @ y
+    return len(y) * np.log(unexplained) + np.linalg.slogdet(identity + g**2 * F.T @ F)[1]
 
 
 def weights(y):
-    deviances = pd.Series([deviance(y, g) for g in sizes], sizes)
+    deviances = pd.Series([deviance(y, g) for g in scales], scales)
     likelihoods = np.exp((deviances.min() - deviances) / 2)
     return likelihoods / likelihoods.sum()
 
 
-# %%
-real = (offsets - offsets.mean()).to_numpy()
-shuffles = np.random.default_rng(0).permuted(np.tile(real, (50, 1)), axis=1)
+# %% [markdown]
+# Does this protect us from false effects? To find out, we shuffle the offsets among the stations,
+# which destroys any real link with the features. We do that many times, and compare the average
+# weights with those of the real offsets.
 
-trust = pd.DataFrame({"real": weights(real), "shuffled": sum(map(weights, shuffles))})
-trust /= trust.sum()
-trust.round(2)
+# %%
+rng = np.random.default_rng(0)
+shuffled = pd.DataFrame([weights(rng.permutation(y)) for _ in range(50)])
+
+compared = pd.DataFrame({"real offsets": weights(y), "shuffled offsets": shuffled.mean()})
+on_smallest = compared.iloc[:2].sum()
+compared.round(2)
 
 # %% [markdown]
-# Table: The weight of each size of the prior, for the real offsets and on average over
-# {eval}`len(shuffles)` shuffles.
+# Table: The weight of each prior scale.
 
 # %% tags=["test"]
 from vinecore.sites.regression import Evidence  # noqa: E402
 
-evidence = Evidence(
-    (F.T @ F)[None], (F.T @ real)[None], np.array([real @ real]), np.array([len(F)])
-)
-np.testing.assert_allclose(evidence.posterior(identity / 4)[0][0], ridge(real, 0.5), atol=1e-9)
+evidence = Evidence((F.T @ F)[None], (F.T @ y)[None], np.array([y @ y]), np.array([len(F)]))
+np.testing.assert_allclose(evidence.posterior(identity / 4)[0][0], ridge(y, 0.5), atol=1e-9)
 gain = evidence.log_likelihood(identity / 4) - evidence.log_likelihood(identity)
-np.testing.assert_allclose(-2 * gain, deviance(real, 0.5) - deviance(real, 1), atol=1e-8)
+np.testing.assert_allclose(-2 * gain, deviance(y, 0.5) - deviance(y, 1), atol=1e-8)
 
 # %% [markdown]
-# Sizes up to 0.1, which shrink every effect to almost nothing, get
-# {eval}`f"{trust['real'][sizes <= 0.1].sum():.0%}"` of the weight for the real offsets, and
-# {eval}`f"{trust['shuffled'][sizes <= 0.1].sum():.0%}"` for shuffled ones. Averaging $\hat b$ with
-# these weights is why useless features cost next to nothing.
+# The two smallest scales shrink every effect to almost nothing. For the shuffled offsets, they get
+# {eval}`f"{on_smallest['shuffled offsets']:.0%}"` of the weight. For the real offsets, they get
+# {eval}`f"{on_smallest['real offsets']:.0%}"`. Our final estimate is the weighted average of the
+# coefficients over all scales. So the features are used when the data support them, and are mostly
+# ignored when they do not.
 #
-# `LocalVine` does this with the stations' means in place of offsets, and allows for the likeness
-# of neighbours ([the method](../book/method-sites.md)). It reports the result as differences
-# between kinds of site.
+# `LocalVine` works in the same way, except that it starts from the stations' means and allows for
+# the correlation between neighbours. [The effects of sites](../book/method-sites.md) has the
+# details. Coefficients are hard to read, so the model reports what they imply for pairs of typical
+# sites.
 
 # %%
 effects = model.site_effects()
+is_clear = (effects["low"] > 0) | (effects["high"] < 0)
 effects.round(2)
 
 # %% [markdown]
-# Table: How much warmer one kind of site is than another at the same elevation, in
-# {eval}`study.unit`, with a 95% interval. A kind that the stations do not span is left out.
+# Table: How much warmer the first kind of site is than the second, at the same elevation, in
+# {eval}`study.unit`. The columns “low” and “high” bound a 95% interval.
 
 # %% [markdown]
-# The interval excludes 0 for {eval}`(effects["low"] * effects["high"] > 0).sum()` of the
-# {eval}`len(effects)`. These are associations in one network, not experiments: airports lie near
-# cities, and towns lie in valleys.
+# The interval excludes zero for {eval}`is_clear.sum()` of these {eval}`len(effects)` comparisons.
+# Be careful not to read the effects as causes. Towns often lie in valleys or on coasts, for
+# example, and a small network cannot fully separate the one from the other.
 #
-# ## Not every day alike
+# ## The effects change from day to day
 #
-# A hollow is cold after a calm, clear night, and like anywhere else in a gale. The model has no
-# wind or cloud, but the stations show what kind of day it was. Each day's anomalies get a ridge
-# regression of their own, which moves that day's coefficients away from the lasting ones.
+# A hollow is cold after a calm and clear night, but in a gale it is like any other place. A coast
+# is cooler than the land behind it in spring, and warmer in autumn. The model has no data on wind
+# or clouds, but the stations themselves show what kind of day it was. So the model runs a further
+# ridge regression on each day, which lets that day's coefficients depart from their lasting values.
 
 # %%
 daily = model.site_effects(daily=True)
-liveliest = daily.std().idxmax()
+comparison = examples.changing_site_effect(study, daily)
+by_month = daily[comparison].groupby(daily.index.month_name()).mean()
 
 # %% tags=["hide-input"]
-shown = daily[liveliest].iloc[-365:]
-lines = {"each day": shown, "mean of a month": shown.rolling(31, 1, center=True).mean()}
-plots.curves(pd.DataFrame(lines), x="", y=f"Effect ({study.unit})")
+each_day = daily[comparison].rename("one day")
+smooth = each_day.rolling(31, 1, center=True).mean().rename("31-day mean")
+label = f"{study.variable}:\n{comparison} ({study.unit})"
+plots.curves(smooth, points=each_day, x="", y=label)
 
 # %% [markdown]
-# Figure: The effect that varies most, day by day at the end of the record: {eval}`liveliest`.
+# Figure: The effect “{eval}`comparison`” on each day. Above zero, the first kind of site is the
+# warmer one.
 #
-# Alt: A jagged daily line, with a smoother monthly line through it.
+# Alt: Daily points scattered about a line that rises and falls over the year.
 
 # %% [markdown]
-# On nine days in ten it lies between {eval}`daily[liveliest].quantile(0.05)` and
-# {eval}`daily[liveliest].quantile(0.95)` {eval}`study.unit`. No season is built in: any that you
-# see comes from the days themselves.
+# On average, this effect is lowest in {eval}`by_month.idxmin()`, at
+# {eval}`f"{by_month.min():+z.1f} {study.unit}"`. It is highest in {eval}`by_month.idxmax()`, at
+# {eval}`f"{by_month.max():+z.1f} {study.unit}"`. We have not told the model about seasons, so any
+# annual cycle in the figure comes from the measurements.
 #
-# ## On the map
+# ## What the sites add to a map
 #
-# We look closely at the land around the station that has most of both town and hills. Both models
-# map a dozen days, spread over the record, and we take the difference of their means.
+# To see the effects on a map, we zoom in on the land around one station. Both models map a dozen
+# days that are spread over the record. We average each model's maps, and subtract the plain model's
+# average from the other.
 
 # %%
-centre = stations.loc[(features["town"].rank() + features["rugged"].rank()).idxmax()]
-corners = pd.DataFrame({"lon": [-1.6, 1.6], "lat": [-1.2, 1.2]}) + centre[["lon", "lat"]]
-ground = book.relief(corners.astype(float), cells=25_000, smooth=True)
+centre = examples.close_up_station(study, features)
+lon, lat = stations.loc[centre, ["lon", "lat"]]
+corners = pd.DataFrame({"lon": [lon - 1.6, lon + 1.6], "lat": [lat - 1.2, lat + 1.2]})
+
+# %% tags=["hide-input"]
+terrain = book.relief(corners, cells=25_000, smooth=True)
 
 # %%
 days = observed.dropna(how="all").index
 days = days[:: max(len(days) // 12, 1)]
 
-with_sites = model.predict_grid(ground, dates=days)["mean"].mean("time")
-change = with_sites - plain.predict_grid(ground, dates=days)["mean"].mean("time")
+with_sites = model.predict_grid(terrain, dates=days, quantiles=[])["mean"].mean("time")
+without_sites = plain.predict_grid(terrain, dates=days, quantiles=[])["mean"].mean("time")
+change = with_sites - without_sites
 
 # %% tags=["hide-input"]
 reach = float(abs(change).quantile(0.995)) or 1.0
 plots.field_maps(
-    {"Elevation (m)": ground, f"What the sites add ({study.unit})": change},
-    colours=["YlOrBr", {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}],
+    {"Elevation (m)": terrain, f"Change in the predicted mean ({study.unit})": change},
+    stations,
+    colours=[{"cmap": "YlOrBr", "vmin": 0}, {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}],
 )
 
 # %% [markdown]
-# Figure: The terrain around {eval}`book.name(study, centre.name)`, and how the mean changes when
-# the model knows the sites. Towns are the round spots, and the streaks follow valleys and ridges.
+# Figure: On the left, the terrain around {eval}`plots.station_names(stations)[centre]`. On the
+# right, how the prediction changes when the model knows the sites. The round spots are towns, and
+# the dots are training stations.
 #
-# Alt: Two maps of one area: its heights, and a pattern of red and blue spots and streaks.
+# Alt: Two maps of one area: its heights, and a pattern of red spots on a paler ground.
 
 # %% [markdown]
-# The change runs from {eval}`float(change.min())` to {eval}`float(change.max())`
-# {eval}`study.unit`. Most of these towns and valleys have no station: the model carries over what
-# it saw at similar sites. It holds each feature near the range that its stations cover, so a city
-# far larger than any of theirs is not made ever warmer.
+# The sites change the prediction by up to {eval}`f"{float(abs(change).max()):.1f} {study.unit}"`.
+# Most of these towns and valleys have no station. The model gives them the effects that it has seen
+# at similar sites elsewhere. It goes only a little beyond what it has seen, so a huge city gets
+# about the same effect as the largest town that has a station.
 #
-# ## Does it pay?
+# ## Do the predictions get better?
 #
-# The fit has not seen the held-out stations, so they can judge it.
+# A map with more detail looks convincing, but the detail could be wrong. We test it at the held-out
+# stations, which neither model has seen.
 
 # %%
-held = study.held_out
-crps = model.predict(held.stations).crps(held.observations)
-plain_crps = plain.predict(held.stations).crps(held.observations)
+held_out = study.held_out
+crps = model.predict(held_out.stations).crps(held_out.observations)
+plain_crps = plain.predict(held_out.stations).crps(held_out.observations)
 
-ratio = vc.scores.compare(crps, plain_crps, seed=0).loc["ratio"]
-by_station = crps.mean() / plain_crps.mean()
+ratio, low, high = vc.scores.compare(crps, plain_crps, seed=0).loc["ratio"]
+by_station = pd.DataFrame({"LocalVine": crps.mean(), "plain model": plain_crps.mean()}).dropna()
+is_better = by_station["LocalVine"] < by_station["plain model"]
+
+# %% tags=["hide-input"]
+plots.station_scores(by_station, held_out.stations, unit=study.unit)
 
 # %% [markdown]
-# With the sites, the CRPS is {eval}`f"{ratio['estimate']:.3f}"` of that without, with a 95%
-# interval of {eval}`f"{ratio['low']:.3f}"` to {eval}`f"{ratio['high']:.3f}"`. That is
-# {eval}`"a clear gain" if ratio["high"] < 1 else "a clear loss" if ratio["low"] > 1 else
-# "no clear difference"`. On average the score is {eval}`"better" if ratio["estimate"] < 0.995 else
-# "worse" if ratio["estimate"] > 1.005 else "about the same"`. At single stations the ratio runs
-# from {eval}`by_station.min()` to {eval}`by_station.max()`, so {eval}`by_station.count()` of them
-# settle little.
-# [The skill page](../book/skill.md#what-knowing-the-site-adds) scores many networks, and gives
-# kriging the same features. The features were chosen on those networks, so expect a little less on
-# yours.
+# Figure: The mean CRPS at each held-out station, with and without the site features. At a station
+# below the diagonal, the features help.
 #
-# ## Your own terrain
-#
-# Cells of 9 km miss small valleys. `terrain=` takes a finer elevation model: a file such as a
-# GeoTIFF, in any projection, or a DataArray. The book ships none, so this section is **simulated**.
-# We make up valleys 120 m deep and 4 km apart, whose floors are 2 degrees colder than their height
-# explains.
+# Alt: A scatter plot with a point for each station, on both sides of the diagonal.
 
-# %%
+# %% tags=["remove-input"]
+# The verdict on the site features
+if abs(ratio - 1) < 0.005:
+    verdict = "make almost no difference to the CRPS"
+elif ratio < 1:
+    verdict = f"win: they lower the CRPS by {1 - ratio:.0%}"
+else:
+    verdict = f"lose: they raise the CRPS by {ratio - 1:.0%}"
+clearance, noise = max(low - 1, 1 - high), 0.05 * (high - low)  # As in chapter 8
+if clearance > noise:
+    reading = "That is more than chance."
+else:
+    reading = (
+        "The gain varies a lot between stations, so this study has too few of them to tell "
+        "whether the features help in general."
+    )
+
+# %% [markdown]
+# The features help at {eval}`is_better.sum()` of the {eval}`len(by_station)` stations. Over all
+# stations, they change the CRPS by {eval}`f"{ratio - 1:+z.1%}"`, with a 95% confidence interval
+# from {eval}`f"{low - 1:+z.1%}"` to {eval}`f"{high - 1:+z.1%}"`. {eval}`reading`
+#
+# Sites matter most for the night's minimum, and in a country with mountains and coasts. Neither of
+# the book's studies is of that kind. The next figure is therefore a stored one, which makes the
+# same comparison for daily minima in Spain.
+
+# %% [markdown]
+# ```{figure} ../book/figures/sites.png
+# :alt: A scatter plot in which most points lie below the diagonal, the highest ones far below it.
+#
+# The mean CRPS of daily minimum temperatures in Spain, with and without the site features.
+# Each station was predicted by a model that had not seen it. Source of the data: AEMET.
+# ```
+
+# %% [markdown]
+# Here most stations lie below the diagonal, and the features help most at the stations where the
+# plain model did worst. [How well it predicts](../book/skill.md#what-knowing-the-site-adds) gives
+# the results for all our networks.
+#
+# ## Using a finer terrain
+#
+# The atlas has heights in cells of about 9 km, so it misses small valleys. With the option
+# `terrain`, you can give the model a finer elevation model, as a GeoTIFF file or a `DataArray`.
+#
+# The book comes with no fine terrain, so **the data in this section are simulated**. The folded
+# cell makes up a landscape `land`, with valleys that are 120 m deep and 4 km apart. Their floors
+# are 2 °C colder than their elevation would explain. It also makes up a month of temperatures, for
+# 60 stations in the network `known` and for 200 in `unknown`.
+
+# %% tags=["hide-input"]
 north, east = np.meshgrid(np.arange(0, 40, 0.2), np.arange(0, 40, 0.2), indexing="ij")  # km
-above = 60 + 60 * np.sin(np.pi / 2 * (east + 2 * np.sin(north / 4)))
-heights = 200 + 10 * north + above
+above_floor = 60 + 60 * np.sin(np.pi / 2 * (east + 2 * np.sin(north / 4)))
+heights = 200 + 10 * north + above_floor
 chill, pool_depth = 2.0, 30  # Degrees on the floor, and the metres over which they fade
-climate = -0.0065 * heights - chill * np.exp(-above / pool_depth)
+climate = -0.0065 * heights - chill * np.exp(-above_floor / pool_depth)
+true_effect = chill * (np.exp(-100 / pool_depth) - 1)
 
 axes = {"lat": 50 + north[:, 0] / 111.2, "lon": 10 + east[0] / 71.3}
-land = xr.Dataset(
-    {"elevation": (("lat", "lon"), heights), "truth": (("lat", "lon"), climate)}, axes
-)
+land = xr.Dataset({"elevation": (list(axes), heights), "climate": (list(axes), climate)}, axes)
 
-# %% [markdown]
-# Sixty stations report for a month, and 200 more places test the result. We give no elevations:
-# the model reads them from the terrain.
-
-# %%
-rng = np.random.default_rng(0)
 places = land.to_dataframe().sample(260, random_state=0).reset_index()
-month = pd.date_range("2020-01-01", periods=30)
-weather = rng.normal(10, 3, (len(month), 1)) + rng.normal(0, 0.2, (len(month), len(places)))
-values = pd.DataFrame(weather + places["truth"].to_numpy(), month)
+month, random = pd.date_range("2020-01-01", periods=30), np.random.default_rng(0)
+weather = random.normal(10, 3, (len(month), 1)) + random.normal(0, 0.2, (len(month), len(places)))
+values = pd.DataFrame(weather + places["climate"].to_numpy(), month)
 
 made_up = vc.Network(places[["lon", "lat"]], values)
 known = made_up.select(made_up.stations.index[:60])
 unknown = made_up.drop(known.stations.index)
+
+# %% [markdown]
+# We fit two models to the known stations, and score them at the unknown ones. Both models read
+# their elevations from the terrain, but only the first also looks for valleys in it.
 
 # %%
 fine = vc.LocalVine(terrain=land["elevation"]).fit(known)
@@ -317,28 +403,35 @@ heights_only = vc.LocalVine(terrain=land["elevation"], sites=False).fit(known)
 
 fine_crps = fine.predict(unknown.stations).crps(unknown.observations).mean(axis=None)
 heights_crps = heights_only.predict(unknown.stations).crps(unknown.observations).mean(axis=None)
-valley = fine.site_effects().iloc[0]
+found_effect = fine.site_effects().at["valley floor, against 100 m above one", "effect"]
 
 # %% [markdown]
-# The model finds {eval}`valley["effect"]` degrees ({eval}`valley["low"]` to {eval}`valley["high"]`)
-# for a valley floor against a place 100 m above one. We put in
-# {eval}`chill * (np.exp(-100 / pool_depth) - 1)`, along a curve that its features can only
-# approximate. The CRPS is {eval}`heights_crps` with the heights alone, and {eval}`fine_crps` with
-# the sites. A saved model holds a copy of its terrain, and no longer needs the file.
+# In the simulation, a valley floor is {eval}`-true_effect` °C colder than a site that is 100 m
+# above a floor and has the same elevation. The model estimates this difference as
+# {eval}`-found_effect` °C. Knowing the valleys changes the CRPS from {eval}`heights_crps` °C to
+# {eval}`fine_crps` °C.
 #
 # ## What we found
 #
-# Part of a model's error belongs to the place, and no record is long enough to average it out. What
-# surrounds the place can explain some of it, but one map of offsets is little to learn from, so the
-# effects have to be shrunk. The [next chapter](13_checking_and_filling.py) turns to places whose
-# offset is known, because they have a station.
+# Part of a model's error belongs to the place, and no record is long enough to average it out.
+# Features of the site can explain some of that part. Each station gives only one offset to learn
+# from, so the effects must be shrunk towards zero.
+#
+# Shrinking limits the harm that useless features can do, but it does not guarantee a gain. **At the
+# held-out stations of this study, the site features {eval}`verdict`.** {eval}`reading` They help
+# clearly for the Spanish minima. On your own network, you can use `cross_validate` to compare the
+# default with `sites=False`.
+#
+# The [next chapter](13_checking_and_filling.py) turns to places whose offset we know, because they
+# have a station.
 #
 # ## Exercises
 #
 # ### Elevations in feet
 #
-# A model that knows the terrain can check the table of stations. Give the bundled stations their
-# elevations in feet, and fit. What does the model say, and what does it do?
+# A model that has an atlas can check your table of stations. Take the held-out stations of the
+# study `"eastern-us"`, convert their elevations to feet, and fit `LocalVine` to them. What does it
+# say?
 
 # %%
 # Your code here
@@ -347,18 +440,20 @@ valley = fine.site_effects().iloc[0]
 # #### Solution
 
 # %%
-bundled = vc.load_study("eastern-us").held_out
-in_feet = bundled.stations.assign(elevation=bundled.stations["elevation"] / 0.3048)
-misled = vc.LocalVine().fit(vc.Network(in_feet, bundled.observations))
+american = vc.load_study("eastern-us").held_out
+in_feet = american.stations.assign(elevation=american.stations["elevation"] / 0.3048)
+misled = vc.LocalVine().fit(vc.Network(in_feet, american.observations))
 
 # %% [markdown]
-# It names the likely slip, and leaves your numbers alone. Until they are corrected it learns no
-# effects of sites, as every station would seem to stand on a summit. Swapped or coarsely rounded
-# coordinates, and stations at sea, are named too.
+# The model sees that the stations do not fit the terrain, and names the likely mistake. It does not
+# change your numbers. Until you correct them, it learns no effects of sites, because every station
+# would seem to stand on a summit. It also warns if longitude and latitude seem to be swapped, or if
+# a station lies in the sea.
 #
-# ### The information or the model?
+# ### Features without shrinking
 #
-# Give `Kriging` the same features as covariates. What do they do to its held-out score?
+# `Kriging` can use the same features. Add them to the tables of stations, and name them in the
+# option `covariates`. What do they do to its score at the held-out stations?
 
 # %%
 # Your code here
@@ -367,15 +462,16 @@ misled = vc.LocalVine().fit(vc.Network(in_feet, bundled.observations))
 # #### Solution
 
 # %%
-columns = features.add_prefix("site_")
+columns = model.site_features(stations).add_prefix("site_")
 network = vc.Network(stations.join(columns), observed)
-targets = held.stations.join(model.site_features(held.stations).add_prefix("site_"))
+targets = held_out.stations.join(model.site_features(held_out.stations).add_prefix("site_"))
 
 informed = vc.Kriging(covariates=columns.columns).fit(network).predict(targets)
 uninformed = vc.Kriging().fit(network).predict(targets)
-scores = [each.crps(held.observations).mean(axis=None) for each in (informed, uninformed)]
+scores = [each.crps(held_out.observations).mean(axis=None) for each in (informed, uninformed)]
 
 # %% [markdown]
-# Its CRPS becomes {eval}`f"{scores[0] / scores[1]:.3f}"` of what it was, against
-# {eval}`f"{ratio['estimate']:.3f}"` for `LocalVine`. Kriging estimates every coefficient afresh on
-# each day and shrinks none, so it pays for each feature whether that matters or not.
+# The features change the CRPS of kriging by {eval}`f"{scores[0] / scores[1] - 1:+z.1%}"`, whereas
+# they changed that of `LocalVine` by {eval}`f"{ratio - 1:+z.1%}"`. Kriging estimates every
+# coefficient anew on each day, and does not shrink it. So each feature adds noise to its
+# predictions, whether that feature matters or not.

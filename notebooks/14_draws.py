@@ -9,185 +9,245 @@
 # %% [markdown]
 # # Seasons, spells and regions
 #
-# Few people want one day at one point. How much heating did a house need last winter? How long was
-# the longest cold spell? How cold was a whole district? No interval for a single day can answer
-# these, since the answer depends on how the errors of different days and places go together. The
-# paper predicts each place alone, so this chapter goes on without it.
+# Many questions are about more than one day or one place. How much heating did a house need last
+# winter? How long was the longest cold spell? What was the mean temperature of a whole region?
+#
+# The intervals of single days cannot answer these questions. If the model is too warm on some days
+# and too cold on others, its errors cancel in a sum. If it is too warm on all days, they add up. So
+# we need to know how the errors depend on each other. In this chapter we measure that dependence,
+# and use it to make random draws that we can add up.
 
 # %%
 import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.path import Path
+from scipy.optimize import nnls
 from scipy.stats import norm
 
 import vinecore as vc
-from vinecore import book, plots
+from vinecore import book, examples, plots
 from vinecore.plots.draws import intervals, paths
 
 study = book.start()
-
-# %% [markdown]
-# ## Draw, add up, and take quantiles
-#
-# One recipe serves every such question. Draw many possible histories, compute the answer in each
-# as if it had been measured, and take quantiles of the answers. We use the coldest 90 days that can
-# be checked, and the held-out stations that missed fewest of them.
-
-# %%
-reports = study.held_out.observations.count(axis=1)
-level = study.train.observations.mean(axis=1)[reports >= reports.max() / 2].dropna()
-length = min(90, len(level))
-season = level[: level.rolling(length).mean().idxmin()].index[-length:]
-
-reported = study.held_out.observations.reindex(season).count()
-targets = study.held_out.stations[reported >= 0.9 * reported.max()]
-observed = xr.DataArray(
-    study.held_out.observations.reindex(season)[targets.index].to_numpy(),
-    {"time": season.to_numpy(), "place": targets.index.to_numpy()},
-)
-
-# %% [markdown]
-# `sample` gives an array of draws × days × places. We label it, and blank the days that a station
-# missed, so that draws and observations are summed over the same days.
-
-# %%
 model = vc.LocalVine().fit(study.train)
-prediction = model.predict(targets, dates=season)
-
-draws = xr.DataArray(prediction.sample(400, seed=0), observed.coords, ("draw", "time", "place"))
-draws = draws.where(observed.notnull())
+names = plots.station_names(study.held_out.stations)
 
 # %% [markdown]
-# For comparison, shuffle the draws anew for each day and place. Every day keeps exactly its
-# distribution, but days and places become independent.
+# ## One recipe for every question
+#
+# All such questions can be answered in the same three steps:
+#
+# 1. Draw many possible histories from the model.
+# 2. Compute the answer in each history, as if it had been measured.
+# 3. Take quantiles of these answers, to get an interval.
+#
+# We try the recipe on a cold season, at the held-out stations that reported on nearly all of its
+# days.
+
+# %%
+season = examples.cold_season(study)
+measured = study.held_out.observations.reindex(season)
+measured = measured.loc[:, measured.count() >= 0.9 * measured.count().max()]
+targets = study.held_out.stations.loc[measured.columns]
+
+prediction = model.predict(targets, dates=season)
+sample = prediction.sample(400, seed=0)
+
+# %% [markdown]
+# The season runs from {eval}`season[0]` to {eval}`season[-1]`. The method `sample` returns an array
+# with three axes, for the draws, the days and the places. We give these axes names with xarray. We
+# also blank out the days that a station missed, so that draws and observations are summed over the
+# same days.
+
+# %%
+labels = {"time": season.to_numpy(), "place": targets.index.to_numpy()}
+observed = xr.DataArray(measured.to_numpy(), labels)
+draws = xr.DataArray(sample, labels, ("draw", "time", "place")).where(observed.notnull())
+
+# %% [markdown]
+# These draws are *coherent*: within one draw, the errors of nearby days and places are correlated.
+# To see why that matters, we make a second set of draws that lacks this property. We shuffle the
+# draws separately for each day and place. Each day then keeps exactly the same distribution, but
+# the days and places become *independent*.
+#
+# For one station, we subtract the predicted mean from each draw, and add up these errors from the
+# start of the season.
 
 # %%
 rng = np.random.default_rng(0)
 shuffled = draws.copy(data=rng.permuted(draws.to_numpy(), axis=0))
-kinds = {"coherent": draws, "independent": shuffled}
+kinds = {"coherent draws": draws, "independent draws": shuffled}
 
-place = observed.count("time").idxmax().item()
+place = examples.season_station(study, measured)
 expected = prediction.mean()[place].to_numpy()
 
 
-def running_error(values):
+def running_sum(values):
     return (values.sel(place=place) - expected).cumsum("time").T.to_pandas()
 
 
 # %% tags=["hide-input"]
 paths(
-    {name: running_error(values[:40]) for name, values in kinds.items()},
-    running_error(observed),
-    y=f"Summed error ({study.unit} × days)",
+    {name.capitalize(): running_sum(values[:40]) for name, values in kinds.items()},
+    running_sum(observed),
+    y=f"Running sum of the errors\n({study.unit} × days)",
 )
 
 # %% [markdown]
-# Figure: Departures from the predictive mean at
-# {eval}`plots.station_names(targets)[place]`, added up through the season, for some draws and
-# for the station itself. Independent errors cancel. Coherent ones pile up.
+# Figure: The running sum of the errors at {eval}`names[place]`. Each thin line is one draw. The
+# black line shows the real errors, and is the same in both panels.
 #
 # Alt: Two fans of lines that start from zero. The left fan opens much wider than the right one.
 
+
+# %% tags=["remove-input"]
+# Where the real sum ends
+def side_of_the_fan(values):
+    ends = running_sum(values[:40]).iloc[-1]
+    return "inside" if ends.min() <= running_sum(observed).iloc[-1] <= ends.max() else "outside"
+
+
 # %% [markdown]
-# ## How errors hang together
+# Independent errors mostly cancel, so their sums stay near zero. Coherent errors tend to keep their
+# sign, so their sums drift away. The real sum ends {eval}`side_of_the_fan(draws)` the fan of the
+# coherent draws, and {eval}`side_of_the_fan(shuffled)` that of the independent ones. We will check
+# all the stations below.
 #
-# Real errors pile up, too: a place that is colder than the model thinks today will probably be so
-# tomorrow. To measure this without the held-out stations, cross-validate the training stations,
-# and turn each observation into a normal score, $z_t^s = \Phi^{-1}(F_t^s(y_t^s))$. If the
-# predictive distributions $F_t^s$ are right, the scores are standard normal, and what is left to
-# describe is their copula ([chapter 2](02_vine_copulas.py)).
-
-# %%
-pit = vc.cross_validate(model, study.train, folds=5).pit(study.train.observations)
-z = pit.clip(0.001, 0.999).apply(norm.ppf)
-
-lags = np.arange(1, max(length * 2 // 3, 2))
-found = pd.Series([(z * z.shift(lag)).mean(axis=None) for lag in lags], lags, name="left out")
-found /= (z**2).mean(axis=None)
-
-# %% [markdown]
-# The package describes the correlation of days that lie $l$ apart by four terms whose shares add
-# up to one: what lasts at a site, what returns with the season, and two decays,
+# ## How long does an error last?
+#
+# To make coherent draws, the model must learn how long its errors last. It may not look at the
+# held-out stations for this, so we use cross-validation: we predict each training station from a
+# model that was fitted without it.
+#
+# Errors are larger on some days than on others, so we first put them on a common scale. We take the
+# PIT of each observation, as in chapter 9, and convert it to a *normal score*:
 #
 # $$
-# \rho(l) = c + a \cos\frac{2 \pi l}{365.24} + b_1 e^{-l/\tau_1} + b_2 e^{-l/\tau_2}.
-# $$ (eq-persistence)
+# z_t = \Phi^{-1}\bigl(F_t(y_t)\bigr).
+# $$ (eq-error-score)
 #
-# Within one season, a constant and one decay will do. We read the constant off the long lags, and
-# the decay off the first.
+# Here $F_t$ is the predicted distribution function, and $\Phi$ is the standard normal one. If the
+# predictions are honest, the scores are standard normal. We compute their autocorrelation for each
+# *lag*, which is the number of days between two scores.
 
 # %%
-constant = found.iloc[len(lags) // 2 :].mean().clip(0, 0.95)
-decay = np.clip((found[1] - constant) / (1 - constant), 0, 0.99)
+pit = vc.cross_validate(model, study.train, folds=4).pit(study.train.observations)
+z = pit.clip(0.001, 0.999).apply(norm.ppf)
+
+lags = np.arange(max(len(season) * 2 // 3, 2))
+products = pd.Series([(z * z.shift(lag)).mean(axis=None) for lag in lags], lags).dropna()
+autocorrelation = products / products[0]
+
+# %% [markdown]
+# We describe the autocorrelation at lag $l$ by a sum of three parts. One part of the error fades
+# within a day or so, and a second fades within weeks. Both come from the weather. The third part
+# never fades, and is the offset that we met in chapter 12:
+#
+# $$
+# \rho(l) = b_1 e^{-l / 1} + b_2 e^{-l / 15} + c.
+# $$ (eq-persistence)
+#
+# We fit the shares $b_1$, $b_2$ and $c$ by least squares, without letting any of them be negative.
+# Then we scale them to add up to one.
+
+
+# %%
+def parts(lag):
+    return np.stack([np.exp(-lag / 1), np.exp(-lag / 15), np.ones(lag.shape)], axis=-1)
+
+
+shares, _ = nnls(parts(autocorrelation.index.to_numpy()), autocorrelation)
+shares /= shares.sum()
 
 
 def rho(lag):
-    return constant + (1 - constant) * decay**lag
+    return parts(lag) @ shares
 
 
 # %% tags=["hide-input"]
-plots.curves(
-    pd.Series(rho(lags), lags, name="a constant and one decay"),
-    points=found,
-    x="Days apart",
-    y="Correlation of the normal scores",
+figure = plots.curves(
+    pd.Series(rho(lags), lags, name="fitted curve"),
+    points=autocorrelation.rename("left-out training stations"),
+    x="Lag (days)",
+    y="Autocorrelation of the errors' normal scores",
 )
+figure.axes[0].axhline(shares[2], color="black", linestyle=":", linewidth=1)
+figure.axes[0].set_ylim(bottom=min(0, autocorrelation.min()))
+figure
 
 # %% [markdown]
-# Figure: The correlation of the errors at left-out training stations is {eval}`found[1]` from one
-# day to the next, and levels off near {eval}`constant`.
+# Figure: The autocorrelation of the errors, and the fitted curve. It falls from 1 to
+# {eval}`autocorrelation.iloc[1]` at the first lag, and then more slowly to
+# {eval}`autocorrelation.iloc[-1]` at the last. The dotted line marks the share $c$ that never
+# fades.
 #
-# Alt: Points that fall steeply over the first few days and then level off, with a curve near them.
+# Alt: Points that fall steeply over the first few days and slowly after that, with a curve through
+# them.
 
 # %% [markdown]
-# The curve misses what fades over weeks, which is the second decay's job. But the floor is what
-# matters most. The mean of $N$ scores has the variance $N^{-2} \sum_{t,u} \rho(|t - u|)$, which
-# tends to the constant as $N$ grows, and not to zero.
+# The share that never fades is {eval}`f"{shares[2]:.0%}"` of the variance. That may sound small,
+# but it matters most for a long sum. When we average over more and more days, the two fading parts
+# cancel out, whereas the offset stays as large as it was.
 #
-# Now draw from a Gaussian copula: make normal scores with the correlation $\rho$, turn them into
-# levels $\Phi(z_t)$, and look these up in each day's distribution, $y_t = F_t^{-1}(\Phi(z_t))$.
+# ## Coherent draws by hand
+#
+# We can now make our own draws, by running {eq}`eq-error-score` backwards. First we draw normal
+# scores whose correlations follow our curve. Then $\Phi$ turns each score into a level between 0
+# and 1. Finally, we look up the quantile at that level in the day's predictive distribution.
+#
+# In the terms of [chapter 2](02_vine_copulas.py), the predictive distributions are the margins, and
+# we join them by a Gaussian copula. For the margins we can use the shuffled draws, since they have
+# the right distribution on each day.
 
 # %%
 day = (season - season[0]).days.to_numpy()
 correlation = rho(np.abs(day[:, None] - day))
-levels = norm.cdf(np.linalg.cholesky(correlation) @ rng.standard_normal((length, len(draws))))
+scores = np.linalg.cholesky(correlation) @ rng.standard_normal((len(season), len(draws)))
+levels = norm.cdf(scores)
 
-margins = shuffled.sel(place=place).T
-by_hand = margins.copy(
-    data=[np.quantile(*pair) for pair in zip(margins.values, levels, strict=True)]
-)
-
-means = {
-    "independent": margins.mean("time"),
-    "by hand": by_hand.mean("time"),
-    "sample": draws.sel(place=place).mean("time"),
-}
-spread = pd.Series({name: float(mean.std()) for name, mean in means.items()}, name="deviation")
-spread.round(2)
+margins = shuffled.sel(place=place).to_numpy().T  # Days × draws
+by_hand = np.array([np.quantile(margins[t], levels[t]) for t in range(len(season))])
 
 # %% [markdown]
-# Table: The standard deviation of the season's mean at the same place, in {eval}`study.unit`.
-
-# %% tags=["test"]
-assert 0.5 < spread["by hand"] / spread["sample"] < 2
-assert spread["sample"] > 1.5 * spread["independent"]
-
-# %% [markdown]
-# `sample` does the same with all of {eq}`eq-persistence`, and lets what lasts at a site swing with
-# the year, so it need agree with ours only roughly. It joins places as well. Two places share their
-# errors as far as the same stations miss the same weather at both, which kriging can work out.
-# [Coherent draws](../book/draws.md#the-method) has the details.
-#
-# ## A season's degree days
-#
-# Heating degree days add up how far each day fell short of a base temperature. For this question
-# and those that follow, we check how often an interval of the draws holds the observed answer.
+# To compare our draws with those of the package, we compute the mean of the season in each draw,
+# and see how much these means vary.
 
 # %%
-base = {"°C": 18.0, "°F": 65.0}.get(study.unit, float(level.max()))
-confidence = 0.9
-lower, upper = (1 - confidence) / 2, (1 + confidence) / 2
+season_means = {
+    "independent draws": np.nanmean(margins, axis=0),
+    "coherent draws, by hand": np.nanmean(by_hand, axis=0),
+    "coherent draws, package": draws.sel(place=place).mean("time").to_numpy(),
+}
+spread = pd.DataFrame(season_means).std()
+spread.to_frame("standard deviation").round(2)
+
+# %% [markdown]
+# Table: The uncertainty of the season's mean at {eval}`names[place]`, in {eval}`study.unit`.
+
+# %% tags=["test"]
+assert 0.5 < spread.iloc[1] / spread.iloc[2] < 2
+assert spread.iloc[2] > 1.5 * spread.iloc[0]
+
+# %% [markdown]
+# The package's standard deviation is {eval}`f"{spread.iloc[2] / spread.iloc[0]:.1f}"` times that of
+# the independent draws, and ours is {eval}`f"{spread.iloc[1] / spread.iloc[0]:.1f}"` times. We
+# should expect only a rough agreement. The package also estimates how fast the two parts fade, and
+# it lets the offset change with the season. [Coherent draws](../book/draws.md#the-method) describes
+# its method.
+#
+# ## The heating needs of a season
+#
+# *Heating degree days* are a common measure of how much heating a building needs. For each day, we
+# take the number of degrees by which the temperature fell short of a base value, usually 18 °C.
+# Then we add up the days.
+#
+# We apply the recipe to get a 90% interval at each held-out station. We also write a function that
+# checks whether such an interval holds the observed answer.
+
+# %%
+base = {"°C": 18.0, "°F": 65.0}.get(study.unit, float(observed.max()))
+bounds = [0.05, 0.95]
 
 
 def degree_days(values):
@@ -195,42 +255,40 @@ def degree_days(values):
 
 
 def covered(question, values):
-    """Whether the interval of the draws' answers holds the observed answer."""
     truth = question(observed)
-    low, high = question(values).quantile([lower, upper], "draw", skipna=False)
+    low, high = question(values).quantile(bounds, "draw", skipna=False)
     return ((low <= truth) & (truth <= high)).where(truth.notnull())
 
 
-heating = degree_days(draws).sel(place=place).quantile([lower, 0.5, upper]).values
 hits = {name: int(covered(degree_days, values).sum()) for name, values in kinds.items()}
 
 # %% tags=["hide-input"]
-shown = targets.index[:25]
+shown = names[targets.index[:25]].sort_values().index
 intervals(
     {name: degree_days(values).to_pandas()[shown] for name, values in kinds.items()},
-    degree_days(observed).to_pandas()[shown].rename(plots.station_names(targets)),
-    levels=(lower, upper),
-    x=f"Degree days less the predicted median ({study.unit} × days)",
+    degree_days(observed).to_pandas()[shown].rename(names),
+    levels=tuple(bounds),
+    x=f"Heating degree days, minus their predicted median ({study.unit} × days)",
 )
 
 # %% [markdown]
-# Figure: The {eval}`f"{confidence:.0%}"` intervals for the degree days below
-# {eval}`f"{base:g} {study.unit}"` from {eval}`season[0]` to {eval}`season[-1]`, at held-out
-# stations.
+# Figure: The 90% intervals for the season's degree days below {eval}`f"{base:g} {study.unit}"`, and
+# the observed values. Each station's predicted median has been subtracted, so that all stations fit
+# on one axis.
 #
 # Alt: For each station a long bar, a short bar and a dot. Most dots lie within the long bar.
 
 # %% [markdown]
-# At {eval}`plots.station_names(targets)[place]`, the median is {eval}`f"{heating[1]:,.0f}"` degree
-# days, with the interval
-# {eval}`f"{heating[0]:,.0f}"` to {eval}`f"{heating[2]:,.0f}"`. Such intervals hold the truth at
-# {eval}`hits["coherent"]` of the {eval}`len(targets)` stations. Those from independent draws hold
-# it at {eval}`hits["independent"]`.
+# Honest 90% intervals should hold the observed value at about {eval}`round(0.9 * len(targets))` of
+# our {eval}`len(targets)` stations. The intervals from coherent draws hold it at
+# {eval}`hits["coherent draws"]` of them. Those from independent draws hold it at
+# {eval}`hits["independent draws"]`.
 #
 # ## The longest cold spell
 #
-# A spell is no sum, and has no formula, but the recipe is the same. Count the cold days so far,
-# and take off the count at the last day that was not cold.
+# The recipe also works for questions that are not sums. A *cold spell* is a run of days at or below
+# a threshold. To find the longest one, we go through the season and count the cold days in a row.
+# Each day that is not cold sets the count back to zero.
 
 # %%
 threshold = book.cold_threshold(study)
@@ -238,151 +296,195 @@ threshold = book.cold_threshold(study)
 
 def longest_spell(values):
     cold = values <= threshold
-    count = cold.cumsum("time")
-    return (count - count.where(~cold, 0).cumulative("time").max()).max("time")
+    count = cold.cumsum("time")  # All cold days so far
+    before = count.where(~cold, 0).cumulative("time").max()  # Those before the present spell
+    return (count - before).max("time")
 
 
-spells = longest_spell(draws).quantile([lower, 0.5, upper], "draw", method="inverted_cdf")
-spells = spells.T.to_pandas().set_axis(["low", "median", "high"], axis=1).astype(int)
+spells = longest_spell(draws).quantile([0.05, 0.5, 0.95], "draw", method="inverted_cdf")
+spells = pd.DataFrame(spells.T, targets.index, ["5% quantile", "median", "95% quantile"], int)
 spells["observed"] = longest_spell(observed)
 
 # %% tags=["hide-input"]
-spells.nlargest(6, "median").rename(plots.station_names(targets)).rename_axis("station")
+spells.nlargest(6, "median").rename(names).rename_axis("station")
 
 # %% [markdown]
-# Table: The longest run of days at or below {eval}`f"{threshold:g} {study.unit}"`, at the held-out
-# stations where the model expects it to be longest: the median of the draws, and their interval.
+# Table: The length in days of the longest spell at or below {eval}`f"{threshold:g} {study.unit}"`,
+# at the stations where the model expects the longest spells.
 
 # %% [markdown]
-# An interval can be lopsided, or a single number. One mild day cuts a spell in two, so all turns
-# on the few days that were close to the threshold.
+# The median need not lie in the middle of such an interval. A single mild day cuts a long spell in
+# two, so the answer depends on the few days that were close to the threshold.
 #
-# ## The mean over a polygon
-#
-# For a region we need whole fields, and `predict_grid(members=n)` draws them. Each is called a
-# *member*. Our district is a pentagon in the middle of the network. Cells outside it are masked,
-# and the others are weighted by their area.
+# Now we can compare the two kinds of draws on three questions. For each of them, we count how often
+# the 90% interval holds the observed answer.
 
 # %%
-stations = study.train.stations
-lon, lat = stations["lon"].quantile, stations["lat"].quantile
-corners = [(0.2, 0.25), (0.75, 0.15), (0.85, 0.6), (0.5, 0.85), (0.15, 0.7)]
-polygon = Path([(lon(east), lat(north)) for east, north in corners])
+questions = {
+    "the value of one day": lambda values: values,
+    "the degree days": degree_days,
+    "the longest spell": longest_spell,
+}
+coverage = pd.DataFrame()
+for label, question in questions.items():
+    for name, values in kinds.items():
+        coverage.loc[label, name] = 100 * float(covered(question, values).mean())
+coverage.round()
 
-terrain = book.relief(stations, cells=20_000)
-cells = terrain.stack(cell=["lon", "lat"])
-inside = polygon.contains_points(np.column_stack([cells["lon"], cells["lat"]]))
-district = cells[inside].unstack().sortby(["lat", "lon"]).transpose("lat", "lon")
+# %% [markdown]
+# Table: The coverage of the 90% intervals at the held-out stations, in per cent.
 
-maps = model.predict_grid(district, dates=season[-30:], members=50, seed=0)
-area = np.cos(np.radians(maps["lat"]))
-regional = maps["member"].weighted(area).mean(["lat", "lon"]).mean("time")
-regional_low, regional_high = regional.quantile([lower, upper]).values
-at_a_cell = maps["member"].mean("time").std("realization").median()
+# %% tags=["test"]
+assert coverage.iloc[0].nunique() == 1
+assert longest_spell(xr.DataArray(threshold + np.array([0, 1, 0, -1, 0, 1]), dims="time")) == 3
+
+
+# %% tags=["remove-input"]
+# The verdicts on this table
+def contrast(label):
+    coherent, independent = coverage.loc[label]
+    # One or two stations are no difference.
+    if abs(coherent - independent) * len(targets) / 100 < 2.5:
+        return "about as often as"
+    return "less often than" if independent < coherent else "more often than"
+
+
+# %% [markdown]
+# For single days the two columns are equal, because shuffling does not change a day's distribution.
+# For the degree days, the independent draws cover the truth {eval}`contrast("the degree days")` the
+# coherent ones. For the longest spell, they cover it {eval}`contrast("the longest spell")` the
+# coherent ones.
+#
+# Why should the questions behave differently? The degree days add up the errors of the whole
+# season, so the correlation between the days is decisive. A spell depends on only a few doubtful
+# days, which often lie far apart, and their correlation matters much less.
+#
+# ## The mean of a region
+#
+# Errors are correlated in space as well as in time. If the stations miss a patch of cold air, all
+# the targets in that patch are predicted too warm. With the option `members`, the method
+# `predict_grid` draws whole maps that have such patches. Each of these maps is called a *member*.
+#
+# We describe a region by the corners of a polygon, and blank out the cells of the terrain that lie
+# outside it. Then we draw 50 members for the last day of the season.
+
+# %%
+corners = examples.region(study)
+terrain = book.relief(corners, cells=10_000)
+
+lon, lat = np.meshgrid(terrain["lon"], terrain["lat"])
+inside = Path(corners.to_numpy()).contains_points(np.column_stack([lon.ravel(), lat.ravel()]))
+region = terrain.where(inside.reshape(terrain.shape))
+
+maps = model.predict_grid(region, dates=season[-1], members=50, seed=0).sel(time=season[-1])
+members = maps["member"]
 
 # %% tags=["hide-input"]
-departures = (maps["member"] - maps["mean"]).isel(time=-1, realization=slice(2))
+departures = (members - maps["mean"])[:2]
 limit = float(abs(departures).quantile(0.99))
 plots.field_maps(
-    {f"Member {k + 1} less the mean ({study.unit})": field for k, field in enumerate(departures)},
-    stations,
+    {f"Member {k + 1} minus the mean ({study.unit})": each for k, each in enumerate(departures)},
+    study.train.stations,
     colours=[{"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}] * len(departures),
 )
 
 # %% [markdown]
-# Figure: The first members on {eval}`season[-1]`, as departures from the predictive mean. Errors
-# come in patches that fill the gaps between the training stations (dots).
+# Figure: Two members for {eval}`season[-1]`, after the predicted mean has been subtracted. Each
+# shows one way in which the prediction could be wrong. The dots are training stations.
 #
 # Alt: Two maps of a pentagon, each with its own pattern of red and blue patches.
 
 # %% [markdown]
-# Over the season's last {eval}`maps.sizes["time"]` days, the district's mean has the interval
-# {eval}`regional_low` to {eval}`regional_high` {eval}`study.unit`. Its standard deviation is
-# {eval}`float(regional.std())`, against {eval}`float(at_a_cell)` at a typical cell: patches of
-# opposite sign cancel, but only in part.
-#
-# Nobody has measured the mean of a district. What we can check is each day's mean over the
-# held-out stations in it. A member is just a draw of `sample` at the cells, so that tests the same
-# thing.
+# Next we average each member over the region. Cells get smaller towards the poles, so we weight
+# them by the cosine of their latitude. For comparison, we again shuffle the members separately in
+# each cell.
 
 # %%
-within = polygon.contains_points(targets[["lon", "lat"]])
-within |= not within.any()  # With none inside, take them all.
+area = np.cos(np.radians(members["lat"]))
+independent_cells = members.copy(data=rng.permuted(members.to_numpy(), axis=0))
 
-
-def district_mean(values):
-    return values.isel(place=within).mean("place")
-
-
-questions = {
-    "single days": lambda values: values,
-    "degree days": degree_days,
-    "longest spell": longest_spell,
-    "daily mean of the district's stations": district_mean,
+uncertainty = {
+    "one typical cell": members.std("realization").median(),
+    "the region, coherent draws": members.weighted(area).mean(["lat", "lon"]).std(),
+    "the region, independent draws": independent_cells.weighted(area).mean(["lat", "lon"]).std(),
 }
-coverage = pd.DataFrame(
-    {
-        name: {label: float(covered(ask, values).mean()) for label, ask in questions.items()}
-        for name, values in kinds.items()
-    }
-)
-(100 * coverage).round()
+pd.Series(uncertainty, name="standard deviation").astype(float).round(2)
 
 # %% [markdown]
-# Table: The percentage of cases at held-out stations that the {eval}`f"{confidence:.0%}"` intervals
-# cover. The district is represented by {eval}`int(within.sum())` of the stations.
+# Table: The uncertainty of the day's value in one cell, and of its mean over the region, in
+# {eval}`study.unit`.
 
 # %% tags=["test"]
-assert coverage.loc["single days"].nunique() == 1
-assert longest_spell(xr.DataArray(threshold + np.array([0, 1, 0, -1, 0, 1]), dims="time")) == 3
-at_cells = district.to_dataframe("elevation").dropna().reset_index().head(3)
+at_cells = region.to_dataframe("elevation").dropna().reset_index().head(3)
 same = model.predict(at_cells, dates=season[-1]).sample(2, seed=0)[:, 0]
-member = maps["member"][:2, -1].sel(at_cells[["lat", "lon"]].to_xarray())
-np.testing.assert_allclose(member, same, atol=1e-4)
+np.testing.assert_allclose(members[:2].sel(at_cells[["lat", "lon"]].to_xarray()), same, atol=1e-4)
 
 # %% [markdown]
-# ## Minima and maxima together
+# We know the mean of the region better than the value in one cell, because warm and cold patches
+# partly cancel. But there are only a few patches. Independent draws treat each of the
+# {eval}`int(region.count())` cells as a separate piece of evidence, and so they claim to know the
+# mean almost exactly.
 #
-# Fit a model to each, draw with **different seeds**, and put each pair in order. Few pairs cross,
-# so this hardly changes either distribution. Our study has one value a day, so here we
-# *simulate* a daily range around it.
-
-# %%
-y = study.train.observations.loc[season[0] : season[-1]]
-half_range = 0.1 * float(y.stack().std()) * rng.gamma(4, size=y.shape)
-
-
-def draw(values, seed):
-    network = vc.Network(stations, values)
-    return vc.LocalVine().fit(network).predict(targets).sample(50, seed=seed)
-
-
-one, other = draw(y - half_range, seed=1), draw(y + half_range, seed=2)
-minima, maxima = np.minimum(one, other), np.maximum(one, other)
+# Nobody has measured the true mean of a region, but we can check the mean over a group of
+# neighbouring held-out stations. In the book's two studies, these stations lie too far apart to
+# share a patch. The next figure is therefore a stored one, which uses 342 other German stations.
 
 # %% [markdown]
-# Of these pairs, {eval}`f"{np.mean(one > other):.1%}"` had to be swapped. [Coherent
-# draws](../book/draws.md#minima-and-maxima) checks the recipe on real minima and maxima.
+# ```{figure} ../book/figures/regions.png
+# :alt: One line stays near 90 per cent, and the other falls as the groups grow.
+#
+# The coverage of 90% intervals for the daily mean over a group of neighbouring held-out stations
+# in Germany. Datenbasis: Deutscher Wetterdienst.
+# ```
+
+# %% [markdown]
+# The coherent draws stay close to 90% for groups of every size. The independent draws miss more and
+# more often as the group grows.
 #
 # ## What we found
 #
-# Coherent and independent draws agree on every single day. They part as soon as we add up: for a
-# season's degree days, the intervals cover
-# {eval}`f"{coverage.loc['degree days', 'coherent']:.0%}"` and
-# {eval}`f"{coverage.loc['degree days', 'independent']:.0%}"` of the stations. A spell is a whole
-# number, and often a sure one, so its intervals tend to cover more than they say.
+# To answer a question about many days or places, compute the answer in each of many draws. The
+# draws must be coherent, because real errors last for many days and extend over whole patches of a
+# map.
 #
-# For the district's stations, coherent draws cover
-# {eval}`f"{coverage.iloc[-1]['coherent']:.0%}"` of the days and independent ones
-# {eval}`f"{coverage.iloc[-1]['independent']:.0%}"`. Scattered stations seldom lie in one patch, so
-# they test the dependence only weakly, and one season is a small sample. [Coherent
-# draws](../book/draws.md#do-they-add-up) has the large test, with close stations among others.
+# This matters most for long sums. For the degree days of a season, the 90% intervals from coherent
+# draws covered {eval}`f"{coverage.iloc[1, 0]:.0f}%"` of the stations, and those from independent
+# draws covered {eval}`f"{coverage.iloc[1, 1]:.0f}%"`. The page on [coherent
+# draws](../book/draws.md) tests more questions on more networks, and shows how to draw daily minima
+# and maxima together. The [next chapter](15_rain.py) turns to rain.
 #
 # ## Exercises
 #
-# ### Too wide, for once
+# ### The change from one day to the next
 #
-# How often do the two kinds of interval cover the change from one day to the next? Guess first.
+# Independent draws gave too narrow an interval for a sum. What will they do for the difference
+# between one day and the next? Make a guess, and then check it with `covered`.
+
+# %%
+# Your code here
+
+# %% [markdown]
+# #### Solution
+
+
+# %%
+def daily_change(values):
+    return values.diff("time")
+
+
+changes = {name: float(covered(daily_change, values).mean()) for name, values in kinds.items()}
+
+# %% [markdown]
+# The intervals from coherent draws cover {eval}`f"{changes['coherent draws']:.0%}"` of the changes,
+# and those from independent draws cover {eval}`f"{changes['independent draws']:.0%}"`. An error
+# that two days share drops out of their difference. Independent draws share no error, so this time
+# their intervals are the wider ones.
+#
+# ### The last cold day
+#
+# A gardener wants to know when the last day at or below `threshold` was. Give a 90% interval for
+# that date at `place`, within the half year from the start of our season. Take care of the draws
+# that have no cold day at all.
 
 # %%
 # Your code here
@@ -391,36 +493,15 @@ minima, maxima = np.minimum(one, other), np.maximum(one, other)
 # #### Solution
 
 # %%
-changes = {
-    name: float(covered(lambda values: values.diff("time"), values).mean())
-    for name, values in kinds.items()
-}
-
-# %% [markdown]
-# The coherent ones cover {eval}`f"{changes['coherent']:.0%}"`, and the independent ones
-# {eval}`f"{changes['independent']:.0%}"`. An error that two days share drops out of their
-# difference, so independent draws jump about more than the weather does.
-#
-# ### The last frost
-#
-# Give an interval for the last day at or below `threshold` at `place`, in the half year from the
-# start of our season. Mind the draws that have no such day.
-
-# %%
-# Your code here
-
-# %% [markdown]
-# #### Solution
-
-# %%
-half_year = level[season[0] :].index[:182]
+half_year = study.train.observations.loc[season[0] :].index[:182]
 histories = model.predict(targets.loc[[place]], dates=half_year).sample(400, seed=0)[:, :, 0]
+
 cold = pd.DataFrame(histories <= threshold, columns=half_year)
-last = cold[cold.any(axis=1)].iloc[:, ::-1].idxmax(axis=1)
-earliest, latest = last.quantile([lower, upper], interpolation="nearest")
+cold = cold[cold.any(axis=1)]
+last = cold.iloc[:, ::-1].idxmax(axis=1)  # The first cold day when we go backwards
+earliest, latest = last.quantile(bounds, interpolation="nearest")
 
 # %% [markdown]
-# In {eval}`f"{len(last) / len(cold):.0%}"` of the draws there is such a day{eval}`f", and then its
-# interval runs from {earliest:%Y-%m-%d} to {latest:%Y-%m-%d}" if len(last) else ", so it has no
-# interval"`. One day near the threshold can move it by weeks. We looked as far as
-# {eval}`half_year[-1]`.
+# There is a cold day in {eval}`len(cold)` of the {eval}`len(histories)` draws. Among those, the
+# interval for the last one runs from {eval}`earliest` to {eval}`latest`. Such an interval can be
+# weeks long, because one late day near the threshold is cold in some draws and not in others.

@@ -11,6 +11,7 @@ from typing import Concatenate, ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 
+from vinecore._types import Floats
 from vinecore.data.studies import Study
 
 _More = ParamSpec("_More")
@@ -73,6 +74,58 @@ def frost_day(study: Study, threshold: float) -> pd.Timestamp:
     observed = study.train.observations
     share_below = (observed <= threshold).sum(axis=1) / observed.count(axis=1)
     return (share_below - 0.5).abs().idxmin()
+
+
+@_unless_chosen
+def raster_cell(study: Study, heights: Floats) -> tuple[int, int]:
+    """The row and column of a cell of land in the middle of a raster."""
+    land = np.argwhere(np.isfinite(heights))
+    row, column = land[np.abs(land - land.mean(axis=0)).sum(axis=1).argmin()]
+    return int(row), int(column)
+
+
+@_unless_chosen
+def site_feature(study: Study, features: pd.DataFrame, offsets: pd.Series) -> str:
+    """A feature of the sites with which the stations' offsets rise or fall."""
+    varies = features.std() > 0.01 * features.std().max()
+    return features.loc[:, varies].corrwith(offsets).abs().idxmax()
+
+
+@_unless_chosen
+def changing_site_effect(study: Study, daily: pd.DataFrame) -> str:
+    """A column of ``site_effects(daily=True)`` that changes with the weather or the season."""
+    return daily.std().idxmax()
+
+
+@_unless_chosen
+def close_up_station(study: Study, features: pd.DataFrame) -> str:
+    """A training station with both towns and hills around it."""
+    return (features["town"].rank() + features["rugged"].rank()).idxmax()
+
+
+@_unless_chosen
+def cold_season(study: Study) -> pd.DatetimeIndex:
+    """Up to 90 cold days in a row, on which many of the held-out stations reported."""
+    reports = study.held_out.observations.count(axis=1)
+    level = study.train.observations.mean(axis=1)[reports >= reports.max() / 2].dropna()
+    length = min(90, len(level))
+    return pd.DatetimeIndex(level[: level.rolling(length).mean().idxmin()].index[-length:])
+
+
+@_unless_chosen
+def season_station(study: Study, measured: pd.DataFrame) -> str:
+    """A held-out station that reported throughout a season, and has cold days in it."""
+    return measured.loc[:, measured.count() == measured.count().max()].mean().idxmin()
+
+
+@_unless_chosen
+def region(study: Study) -> pd.DataFrame:
+    """The ``lon`` and ``lat`` of the corners of a pentagon that holds some training stations."""
+    stations = study.train.stations
+    shares = {"lon": [0.2, 0.75, 0.85, 0.5, 0.15], "lat": [0.25, 0.15, 0.6, 0.85, 0.7]}
+    return pd.DataFrame(
+        {axis: stations[axis].quantile(at).to_numpy() for axis, at in shares.items()}
+    )
 
 
 # Chapter 11

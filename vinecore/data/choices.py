@@ -20,6 +20,15 @@ GERMANY: dict[str, Any] = {
     "ordinary_day": pd.Timestamp("2011-07-04"),
     # Chapters 9, 10, 12 and 14
     "frost_day": pd.Timestamp("2010-11-25"),
+    "site_feature": "town",
+    "changing_site_effect": "shore, against inland",
+    "close_up_station": "07341",  # Offenbach, between the Taunus and the Odenwald
+    "cold_season": pd.date_range("2010-12-01", "2011-02-28"),
+    "season_station": "00755",  # Buchen
+    # The middle of the country
+    "region": pd.DataFrame(
+        {"lon": [8.2, 11.6, 12.6, 10.4, 7.6], "lat": [49.2, 49, 51, 52.4, 51.3]}
+    ),
     # Chapter 11
     # Chapter 13
     "surrounded_station": "01981",  # Hamburg-Neuwiedenthal
@@ -37,6 +46,15 @@ EASTERN_US: dict[str, Any] = {
     "ordinary_day": pd.Timestamp("2023-05-11"),
     # Chapters 9, 10, 12 and 14
     "frost_day": pd.Timestamp("2023-03-19"),
+    "site_feature": "town",
+    "changing_site_effect": "shore, against inland",
+    "close_up_station": "USW00094728",  # Central Park
+    "cold_season": pd.date_range("2023-01-01", "2023-03-31"),
+    "season_station": "USW00094988",  # Marshalltown
+    # The Ohio valley
+    "region": pd.DataFrame(
+        {"lon": [-88, -81.5, -80, -84, -89], "lat": [36, 35.6, 39.4, 41.2, 39.8]}
+    ),
     # Chapter 11
     # Chapter 13
     "surrounded_station": "USW00094728",  # Central Park

@@ -12,7 +12,7 @@ from vinecore.plots.maps import (
     value_map,
 )
 from vinecore.plots.records import finding
-from vinecore.plots.scores import calibration, ratios, station_scores
+from vinecore.plots.scores import calibration, ratios, station_scatter, station_scores
 from vinecore.plots.series import curves, log_score_differences, prediction_bands, prediction_errors
 from vinecore.plots.style import use_style
 
@@ -33,6 +33,7 @@ __all__ = [
     "ratios",
     "station_map",
     "station_names",
+    "station_scatter",
     "station_scores",
     "tau_against",
     "use_style",

@@ -209,14 +209,15 @@ def field_maps(
     return figure
 
 
-def day_maps(day: Any, stations: pd.DataFrame, *, unit: str | None) -> Figure:
+def day_maps(day: Any, stations: pd.DataFrame, *, unit: str | None, variable: str = "") -> Figure:
     """The mean, interval width and probability of one day and one threshold of ``predict_grid``.
 
-    Without two quantiles or a threshold, that panel is left out.
+    Without two quantiles or a threshold, that panel is left out. ``variable`` names what was
+    measured.
     """
     if day["mean"].isnull().all():
         raise ValueError("every cell of the grid is masked: there is nothing to draw")
-    fields = {with_unit("Mean", unit): day["mean"]}
+    fields = {with_unit(f"{variable}:\npredicted mean" if variable else "Mean", unit): day["mean"]}
     colours: list[dict[str, Any]] = [{"cmap": "RdYlBu_r"}]
     if day.sizes.get("level", 0) > 1:
         levels = day["level"].values

@@ -77,6 +77,24 @@ def station_scores(crps: pd.DataFrame, stations: pd.DataFrame, *, unit: str) -> 
     return figure
 
 
+def station_scatter(
+    across: pd.Series, up: pd.Series, stations: pd.DataFrame, *, x: str, y: str
+) -> Figure:
+    """Two numbers of each station, with a least-squares line and the outermost stations named."""
+    figure, axes = pyplot.subplots()
+    table = pd.concat([across, up], axis=1).dropna()
+    points = table.to_numpy(float)
+    ends = np.array([points[:, 0].min(), points[:, 0].max()])
+    axes.axhline(0, color="black", linewidth=0.6, linestyle=":")
+    axes.plot(ends, np.polynomial.Polynomial.fit(*points.T, 1)(ends))
+    axes.scatter(*points.T, s=22, color=GREY, zorder=3)
+    axes.set(xlabel=plain(x), ylabel=plain(y), xmargin=0.08, ymargin=0.12)
+    outermost = (((table - table.mean()) / table.std()) ** 2).sum(axis=1).nlargest(_NAMED_STATIONS)
+    named = outermost.index
+    place_labels(axes, table.loc[named].to_numpy(), station_names(stations)[named], avoid=points)
+    return figure
+
+
 def ratios(table: pd.DataFrame, *, label: str) -> Figure:
     """Score ratios with their intervals, as ``scores.compare`` gives them.
 
@@ -97,5 +115,6 @@ def ratios(table: pd.DataFrame, *, label: str) -> Figure:
     axes.set(xlabel=label, ylim=(len(groups) - 0.5, -0.5))
     axes.tick_params(left=False)
     axes.spines["left"].set_visible(False)
-    figure.legend(loc="outside upper center", ncols=4)
+    if len(models) > 1:
+        figure.legend(loc="outside upper center", ncols=4)
     return figure
