@@ -14,9 +14,9 @@
 # this chapter we build `LocalVine`, which avoids both. It is the model that we recommend, and the
 # rest of the book uses it.
 #
-# Little of the paper's model is left in it. We will see that it is close to kriging, and we will
-# measure how much each of its ideas is worth. This chapter explains those ideas, and [LocalVine in
-# full](../book/method.md) has all the equations.
+# `LocalVine` keeps little of the paper's model, and we will see that it is close to kriging. We
+# will also measure how much each of its ideas is worth. This chapter explains those ideas, and
+# [LocalVine in full](../book/method.md) has all the equations.
 
 # %%
 import numpy as np
@@ -61,10 +61,10 @@ names = plots.station_names(study.network.stations)
 # only one map of means, and one map says little about its own covariance.
 #
 # The model therefore starts from a *prior*, which states what we expect before we see the map. We
-# expect the climate to vary over similar distances as the daily weather does, and to get colder
-# with height at about the usual rate. A large network can overrule these expectations, whereas a
-# small one stays close to them. For a target above the highest station, the model also widens its
-# interval, because no station can confirm the rate up there.
+# expect the climate to vary over about the same distances as the daily weather does. We also expect
+# the air to get colder with height at about the usual rate. A large network can overrule these
+# expectations, whereas a small one stays close to them. For a target above the highest station, the
+# model also widens its interval, because no station can confirm the rate up there.
 #
 # ### The drift and the spread
 #
@@ -108,9 +108,9 @@ plots.curves(smooth, points=slope, x="", y=label)
 # copulas* of {cite:t}`graeler2011` and {cite:t}`graeler2014`.
 #
 # We first choose the station that tells us most about the target. In the first tree, we join that
-# station to the target and to all its other neighbours, so that the tree is a star. The second tree
-# is a star around the station that adds most to what the first has told us. We go on in this way
-# for up to 16 trees. A vine in which every tree is a star is called a *C-vine*.
+# station to the target and to all the other neighbours of the target, so that the tree is a star.
+# The second tree is a star around the station that adds most to what the first has told us. We go
+# on in this way for up to 16 trees. A vine in which every tree is a star is called a *C-vine*.
 #
 # Each edge needs a value of Kendall's $\tau$. The paper has a separate formula for each tree, and
 # nothing ensures that these formulas agree with each other. We fit a single correlation function to
@@ -121,7 +121,8 @@ plots.curves(smooth, points=slope, x="", y=label)
 # $$ (eq-partial)
 #
 # Here $\rho_{i,j;D}$ is the *partial correlation*, which is the correlation that remains between
-# $i$ and $j$ once the stations $D$ are known. These are the first trees of one target's vine.
+# $i$ and $j$ once the stations $D$ are known. The method `neighbours` lists the trees of a target's
+# vine, and we look at the first six.
 
 # %%
 station = study.examples[0]
@@ -168,9 +169,10 @@ target_given_1 = second.hinv1([[u2_given_1, level]]).item()
 by_vine = stats.t.ppf(first.hinv1([[u1, target_given_1]]).item(), nu)
 
 # %% [markdown]
-# Now we take the short way. Let $z$ hold the residuals of $k$ neighbours, let $\Sigma$ be their
-# correlation matrix, and let $\lambda$ be the kriging weights {eq}`eq-kriging`. The target's
-# residual then has a Student-t distribution with $\nu + k$ degrees of freedom, and with
+# Now we take the short way. Let $z$ hold the residuals of $k$ neighbours, and let $\Sigma$ be their
+# correlation matrix. As in chapter 7, $\Sigma_o$ holds their correlations with the target, and
+# $\lambda = \Sigma^{-1} \Sigma_o$ are the kriging weights. The target's residual then has a
+# Student-t distribution with $\nu + k$ degrees of freedom, and with
 #
 # $$
 # \text{centre} = \lambda^\top z, \qquad
@@ -249,10 +251,11 @@ np.testing.assert_allclose(with_imputed, from_first)
 # each idea is worth, we start from plain kriging and add the ideas in four steps.
 #
 # 1. We calibrate the kriging. It gets a spread for each day and Student-t tails, both from its
-# errors at left-out stations. 2. We switch to `LocalVine`, with its own margins and correlation
-# function. For now it has Gaussian pair copulas, and knows nothing of valleys, coasts and towns. 3.
-# We add the effects of those sites. 4. We let the model choose its pair copulas. This gives the
-# default `LocalVine`.
+#    errors at left-out stations.
+# 2. We switch to `LocalVine`, with its own margins and correlation function. For now it has
+#    Gaussian pair copulas, and knows nothing of valleys, coasts and towns.
+# 3. We add the effects of those sites.
+# 4. We let the model choose its pair copulas. This gives the default `LocalVine`.
 
 # %%
 same = {"covariates": model.covariates, "transform": model.transform}
@@ -275,7 +278,7 @@ summary[["CRPS", "RMSE", "95% coverage"]].round(3)
 # CRPS and the RMSE are in {eval}`study.unit`.
 
 # %% [markdown]
-# The differences are small, so we should ask whether they could be chance. We divide the CRPS after
+# Could the differences between these rows be chance? To find out, we divide the CRPS after
 # each step by the CRPS before it. The bootstrap of chapter 8 gives a confidence interval for this
 # ratio.
 
@@ -308,7 +311,7 @@ plots.ratios(rows, label="CRPS after the step, divided by the CRPS before it")
 def in_words(estimate, low, high):
     clearance, noise = max(low - 1, 1 - high), 0.05 * (high - low)  # As in chapter 8
     chance = "is more than chance" if clearance > 0 else "could be chance"
-    chance = "is on the edge of what chance can do" if abs(clearance) < noise else chance
+    chance = "is a borderline result" if abs(clearance) < noise else chance
     if low == high:
         return "does not change"
     return f"{'falls' if estimate < 1 else 'rises'} by {abs(1 - estimate):.1%}, which {chance}"
@@ -324,8 +327,9 @@ assert np.isclose(ratios["estimate"].prod(), from_plain["estimate"])
 assert from_plain["estimate"] <= {"germany": 0.955, "eastern-us": 1}.get(study.name, np.inf)
 
 # %% [markdown]
-# The step with the lowest ratio is {eval}`ratios["estimate"].idxmin()`. When we add the effects of
-# sites, the CRPS {eval}`in_words(*ratios.iloc[2])`. We return to that step in chapter 12.
+# With calibration, the CRPS {eval}`in_words(*ratios.iloc[0])`. With the new margins, it
+# {eval}`in_words(*ratios.iloc[1])`. With the effects of sites, it
+# {eval}`in_words(*ratios.iloc[2])`. Chapter 12 takes a closer look at that third step.
 #
 # The last step tests the paper's main idea, that dependence should not be assumed to be Gaussian.
 # **Here the choice of copulas matters {eval}`copulas_matter`:** it changes the CRPS by
@@ -361,7 +365,8 @@ plots.calibration(compared, observed, threshold=cold, unit=study.unit)
 # %% [markdown]
 # A hump in the middle of a histogram means that the intervals are too wide on most days. High bars
 # at both ends mean that they are too narrow. A histogram that is higher on one side than on the
-# other shows a bias.
+# other shows a bias. A bias also moves the reliability curve off its diagonal: the curve lies below
+# it if the model expects cold too often.
 #
 # To understand the bias, we compute the mean error of `LocalVine` at each held-out station. We call
 # it the station's *offset*.
@@ -434,7 +439,7 @@ of_clayton = ratio("Clayton", "LocalVine")
 # ### Calm days and rough days
 #
 # Take the tenth of the days with the smallest spread, and the tenth with the largest. How often do
-# the 95% intervals of each model in `compared` hold the observation on those days? Use
+# the 50% intervals of each model in `compared` hold the observation on those days? Use
 # `vc.scores.coverage`.
 
 # %%
@@ -448,18 +453,19 @@ rank = margins["spread"].reindex(observed.index).rank(pct=True)
 coverage = pd.DataFrame()
 for kind, days in {"calm days": rank <= 0.1, "rough days": rank > 0.9}.items():
     for name, prediction in compared.items():
-        coverage.loc[name, kind] = 100 * vc.scores.coverage(prediction, observed[days])
-gap = coverage["calm days"] - coverage["rough days"]
+        coverage.loc[name, kind] = 100 * vc.scores.coverage(prediction, observed[days], level=0.5)
+of_kriging = coverage.loc["Kriging"]
 coverage.round()
 
 # %% [markdown]
-# Table: The percentage of the observations that lie inside the 95% interval.
+# Table: The percentage of the observations that lie inside the 50% interval.
 
 # %% [markdown]
-# Ideally, the coverage would be the same on both kinds of day. For plain kriging the two columns
-# differ by {eval}`f"{abs(gap['Kriging']):.0f}"` percentage points, and for `LocalVine` by
-# {eval}`f"{abs(gap['LocalVine']):.0f}"`. Plain kriging gives the same width in all weathers, so it
-# tends to be too cautious on calm days and too bold on rough ones.
+# Ideally, every entry would be 50. The intervals of plain kriging hold
+# {eval}`f"{of_kriging['calm days']:.0f}%"` of the observations on calm days, and
+# {eval}`f"{of_kriging['rough days']:.0f}%"` on rough ones. They have the same width in all
+# weathers, so they cannot be right on both kinds of day. The other two models adapt their width to
+# the day.
 #
 # ### Far from any station
 #
@@ -480,6 +486,6 @@ far = vc.scores.summary({"LocalVine": by_region}, study.train.observations).loc[
 # %% [markdown]
 # The CRPS is now {eval}`far["CRPS"]` {eval}`study.unit`, whereas it was
 # {eval}`summary.at["LocalVine", "CRPS"]` {eval}`study.unit` at the held-out stations. The 95%
-# intervals hold {eval}`f"{far['95% coverage']:.0%}"` of the observations. A score from scattered
+# intervals hold {eval}`f"{far['95% coverage']:.0%}"` of the observations. So a score from scattered
 # stations tells you how well the model fills the spaces within a network. It does not tell you how
 # well the model does beyond the network's edge.

@@ -51,7 +51,8 @@ terrain = book.relief(stations, cells=20_000)
 cell_km = 111.2 * abs(float(terrain["lat"].diff("lat")[0]))  # A degree of latitude is 111.2 km.
 
 # %% tags=["hide-input"]
-plots.field_maps({"Elevation (m)": terrain}, stations, colours=[{"cmap": "YlOrBr", "vmin": 0}])
+browns = {"cmap": "YlOrBr", "vmin": 0, "vmax": max(float(terrain.quantile(0.99)), 1)}
+plots.field_maps({"Elevation (m)": terrain}, stations, colours=[browns])
 
 # %% [markdown]
 # Figure: The terrain, with a dot at each training station. A cell measures {eval}`f"{cell_km:.0f}"`
@@ -97,8 +98,8 @@ width = today["quantile"].sel(level=levels[1]) - today["quantile"].sel(level=lev
 difference = float(abs(today["mean"] - by_hand).max())
 
 # %% [markdown]
-# The largest difference between its means and ours is {eval}`f"{difference:.3f} {study.unit}"`.
-# Here are the three maps that it gives us.
+# The means of `predict_grid` differ from ours by at most {eval}`f"{difference:.3f} {study.unit}"`.
+# We draw them beside the width of the interval and the probability.
 
 # %% tags=["test"]
 np.testing.assert_allclose(by_hand.reindex_like(terrain), today["mean"], atol=1e-4)
@@ -214,9 +215,9 @@ pd.DataFrame(columns).round(1)
 # %% [markdown]
 # The held-out stations had {eval}`f"{true_count.mean():.0f}"` cold days on average, and the model's
 # count at a station is typically off by {eval}`f"{typical.iloc[0]:.1f}"` days. The largest error is
-# at {eval}`plots.station_names(held_out)[errors.iloc[:, 0].abs().idxmax()]`. Such errors arise
-# where a place is always a little warmer or colder than the model thinks, because the same mistake
-# is then made on every day near the threshold.
+# at {eval}`plots.station_names(held_out)[errors.iloc[:, 0].abs().idxmax()]`. Large errors arise
+# where a place is warmer or colder than the model thinks throughout the cold season, because the
+# same mistake is then made on every day near the threshold.
 #
 # A count that is read off the map has a further source of error. The map knows only one elevation
 # for each cell, and its intervals do not include the differences within a cell. If you care about a

@@ -16,7 +16,7 @@
 # No copula can tell us about the site of a target, because the other stations do not measure it. At
 # the end of their paper, {cite:t}`erhardt2015` suggest adding such knowledge to the model. In this
 # chapter we see how `LocalVine` does so, and test whether it helps. We compare the default model
-# with one that knows only position and elevation.
+# with a *plain model*, which knows only position and elevation.
 
 # %%
 import numpy as np
@@ -62,8 +62,8 @@ offsets = errors.mean().dropna()
 share_of_offsets = 1 - ((errors - offsets) ** 2).sum().sum() / (errors**2).sum().sum()
 
 # %% [markdown]
-# The largest offset is at {eval}`plots.station_names(stations)[offsets.idxmax()]`, which is on
-# average {eval}`f"{offsets.max():.1f} {study.unit}"` warmer than predicted. Together, the offsets
+# At {eval}`plots.station_names(stations)[offsets.idxmax()]`, for example, the observations are on
+# average {eval}`f"{offsets.max():.1f} {study.unit}"` higher than predicted. Together, the offsets
 # account for {eval}`f"{share_of_offsets:.0%}"` of the squared error. A longer record would not
 # reduce this part, because the model makes the same mistake every day. To reduce it, we need to
 # know more about the place.
@@ -84,7 +84,9 @@ share_of_offsets = 1 - ((errors - offsets) ** 2).sum().sum() / (errors**2).sum()
 # | `above_sea` | High above a coast | The sea is low, but it collects no cold air |
 # | `town` | Where many people live within a few km | Buildings store the heat of the day |
 #
-# If a feature matters, the offsets should rise or fall with it. Let us look at one.
+# If your stations have no elevations, the height in the atlas becomes a feature too.
+#
+# A feature is useful if the offsets rise or fall with it. Let us look at one.
 
 # %%
 features = model.site_features(stations).loc[offsets.index]
@@ -230,10 +232,11 @@ effects.round(2)
 #
 # ## The effects change from day to day
 #
-# A hollow is cold after a calm and clear night, but in a gale it is like any other place. A coast
-# is cooler than the land behind it in spring, and warmer in autumn. The model has no data on wind
-# or clouds, but the stations themselves show what kind of day it was. So the model runs a further
-# ridge regression on each day, which lets that day's coefficients depart from their lasting values.
+# A hollow is cold after a calm and clear night, but in a gale it is like any other place. The sea
+# cools its coast most in spring, when the water is still cold from the winter. The model has no
+# data on wind or clouds, but the stations themselves show what kind of day it was. So the model
+# runs a further ridge regression on each day, which lets that day's coefficients depart from their
+# lasting values.
 
 # %%
 daily = model.site_effects(daily=True)
@@ -268,11 +271,8 @@ plots.curves(smooth, points=each_day, x="", y=label)
 centre = examples.close_up_station(study, features)
 lon, lat = stations.loc[centre, ["lon", "lat"]]
 corners = pd.DataFrame({"lon": [lon - 1.6, lon + 1.6], "lat": [lat - 1.2, lat + 1.2]})
-
-# %% tags=["hide-input"]
 terrain = book.relief(corners, cells=25_000, smooth=True)
 
-# %%
 days = observed.dropna(how="all").index
 days = days[:: max(len(days) // 12, 1)]
 
@@ -290,8 +290,8 @@ plots.field_maps(
 
 # %% [markdown]
 # Figure: On the left, the terrain around {eval}`plots.station_names(stations)[centre]`. On the
-# right, how the prediction changes when the model knows the sites. The round spots are towns, and
-# the dots are training stations.
+# right, how the prediction changes when the model knows the sites. Towns appear there as round
+# spots. The black dots are training stations.
 #
 # Alt: Two maps of one area: its heights, and a pattern of red spots on a paler ground.
 
@@ -334,21 +334,23 @@ else:
     verdict = f"lose: they raise the CRPS by {ratio - 1:.0%}"
 clearance, noise = max(low - 1, 1 - high), 0.05 * (high - low)  # As in chapter 8
 if clearance > noise:
-    reading = "That is more than chance."
+    reading = caution = "That is more than chance."
 else:
     reading = (
-        "The gain varies a lot between stations, so this study has too few of them to tell "
+        "The result varies a lot between stations, and this study has too few of them to tell "
         "whether the features help in general."
     )
+    caution = "With so few stations, that could be chance."
 
 # %% [markdown]
 # The features help at {eval}`is_better.sum()` of the {eval}`len(by_station)` stations. Over all
 # stations, they change the CRPS by {eval}`f"{ratio - 1:+z.1%}"`, with a 95% confidence interval
 # from {eval}`f"{low - 1:+z.1%}"` to {eval}`f"{high - 1:+z.1%}"`. {eval}`reading`
 #
-# Sites matter most for the night's minimum, and in a country with mountains and coasts. Neither of
-# the book's studies is of that kind. The next figure is therefore a stored one, which makes the
-# same comparison for daily minima in Spain.
+# Neither of the book's two studies can show the value of the features clearly. We expect sites to
+# matter more for the night's minimum than for the mean of the day, and most of all in a mountainous
+# country. The next figure is therefore a stored one, which makes the same comparison for daily
+# minima in Spain.
 
 # %% [markdown]
 # ```{figure} ../book/figures/sites.png
@@ -418,9 +420,9 @@ found_effect = fine.site_effects().at["valley floor, against 100 m above one", "
 # from, so the effects must be shrunk towards zero.
 #
 # Shrinking limits the harm that useless features can do, but it does not guarantee a gain. **At the
-# held-out stations of this study, the site features {eval}`verdict`.** {eval}`reading` They help
-# clearly for the Spanish minima. On your own network, you can use `cross_validate` to compare the
-# default with `sites=False`.
+# held-out stations of this study, the site features {eval}`verdict`.** {eval}`caution` For the
+# Spanish minima, the features help clearly. On your own network, you can use `cross_validate` to
+# compare the default with `sites=False`.
 #
 # The [next chapter](13_checking_and_filling.py) turns to places whose offset we know, because they
 # have a station.

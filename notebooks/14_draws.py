@@ -141,20 +141,21 @@ autocorrelation = products / products[0]
 
 # %% [markdown]
 # We describe the autocorrelation at lag $l$ by a sum of three parts. One part of the error fades
-# within a day or so, and a second fades within weeks. Both come from the weather. The third part
+# within a day or so, and a second fades over some weeks. Both come from the weather. The third part
 # never fades, and is the offset that we met in chapter 12:
 #
 # $$
-# \rho(l) = b_1 e^{-l / 1} + b_2 e^{-l / 15} + c.
+# \rho(l) = b_1 e^{-l / \tau_1} + b_2 e^{-l / \tau_2} + c.
 # $$ (eq-persistence)
 #
-# We fit the shares $b_1$, $b_2$ and $c$ by least squares, without letting any of them be negative.
+# We set the two time scales to $\tau_1 = 0.8$ and $\tau_2 = 30$ days, which suit temperatures. We
+# fit the shares $b_1$, $b_2$ and $c$ by least squares, without letting any of them be negative.
 # Then we scale them to add up to one.
 
 
 # %%
 def parts(lag):
-    return np.stack([np.exp(-lag / 1), np.exp(-lag / 15), np.ones(lag.shape)], axis=-1)
+    return np.stack([np.exp(-lag / 0.8), np.exp(-lag / 30), np.ones(lag.shape)], axis=-1)
 
 
 shares, _ = nnls(parts(autocorrelation.index.to_numpy()), autocorrelation)
@@ -170,14 +171,14 @@ figure = plots.curves(
     pd.Series(rho(lags), lags, name="fitted curve"),
     points=autocorrelation.rename("left-out training stations"),
     x="Lag (days)",
-    y="Autocorrelation of the errors' normal scores",
+    y="Autocorrelation of\nthe errors' normal scores",
 )
 figure.axes[0].axhline(shares[2], color="black", linestyle=":", linewidth=1)
 figure.axes[0].set_ylim(bottom=min(0, autocorrelation.min()))
 figure
 
 # %% [markdown]
-# Figure: The autocorrelation of the errors, and the fitted curve. It falls from 1 to
+# Figure: The autocorrelation of the errors (dots), and the fitted curve. The dots fall from 1 to
 # {eval}`autocorrelation.iloc[1]` at the first lag, and then more slowly to
 # {eval}`autocorrelation.iloc[-1]` at the last. The dotted line marks the share $c$ that never
 # fades.
@@ -186,8 +187,8 @@ figure
 # them.
 
 # %% [markdown]
-# The share that never fades is {eval}`f"{shares[2]:.0%}"` of the variance. That may sound small,
-# but it matters most for a long sum. When we average over more and more days, the two fading parts
+# The share that never fades is {eval}`f"{shares[2]:.0%}"` of the variance. Even a small share of
+# this kind matters for a long sum. When we average over more and more days, the two fading parts
 # cancel out, whereas the offset stays as large as it was.
 #
 # ## Coherent draws by hand
@@ -355,9 +356,9 @@ def contrast(label):
 # coherent ones. For the longest spell, they cover it {eval}`contrast("the longest spell")` the
 # coherent ones.
 #
-# Why should the questions behave differently? The degree days add up the errors of the whole
-# season, so the correlation between the days is decisive. A spell depends on only a few doubtful
-# days, which often lie far apart, and their correlation matters much less.
+# The degree days add up the errors of the whole season, so the correlation between the days is
+# decisive for them. A spell depends on only a few doubtful days, so the correlation has less room
+# to act.
 #
 # ## The mean of a region
 #
@@ -370,7 +371,7 @@ def contrast(label):
 
 # %%
 corners = examples.region(study)
-terrain = book.relief(corners, cells=10_000)
+terrain = book.relief(corners, cells=3_600, smooth=True)
 
 lon, lat = np.meshgrid(terrain["lon"], terrain["lat"])
 inside = Path(corners.to_numpy()).contains_points(np.column_stack([lon.ravel(), lat.ravel()]))
@@ -390,7 +391,8 @@ plots.field_maps(
 
 # %% [markdown]
 # Figure: Two members for {eval}`season[-1]`, after the predicted mean has been subtracted. Each
-# shows one way in which the prediction could be wrong. The dots are training stations.
+# shows one way in which the prediction could be wrong: broad warm and cold patches, and on top of
+# them a fine grain that differs from cell to cell. The dots are training stations.
 #
 # Alt: Two maps of a pentagon, each with its own pattern of red and blue patches.
 

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -40,3 +41,24 @@ def test_faults_go_to_four_other_stations_with_full_records():
     spoilt = examples.stations_to_spoil(OWN, station)
     assert len({station, *spoilt}) == 5 and counts[[station, *spoilt]].min() >= counts.median()
     assert len(examples.hidden_days(OWN)) == 14
+
+
+def test_the_rule_finds_the_winter_and_a_station_without_gaps_in_it():
+    season = examples.cold_season(OWN)
+    assert season.equals(choices.EASTERN_US["cold_season"])
+    measured = OWN.held_out.observations.loc[season].copy()
+    assert examples.season_station(OWN, measured) == "USW00094961"  # Baudette, the northernmost.
+    measured.loc[season[3], "USW00094961"] = None
+    assert examples.season_station(OWN, measured) != "USW00094961"
+
+
+def test_the_raster_cell_is_on_land_although_the_middle_is_a_lake():
+    heights = np.ones((5, 7))
+    heights[1:4, 2:5] = np.nan
+    assert examples.raster_cell(OWN, heights) in {(0, 3), (4, 3), (2, 1), (2, 5)}
+
+
+def test_a_feature_that_hardly_varies_is_not_shown():
+    offsets = pd.Series([-1.0, 0.0, 1.0, 2.0])
+    features = pd.DataFrame({"coast": 1e-6 * offsets, "town": [0, 2, 1, 3], "basin": [1, 0, 0, 1]})
+    assert examples.site_feature(OWN, features, offsets) == "town"

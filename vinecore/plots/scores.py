@@ -84,14 +84,14 @@ def station_scatter(
     figure, axes = pyplot.subplots()
     table = pd.concat([across, up], axis=1).dropna()
     points = table.to_numpy(float)
-    ends = np.array([points[:, 0].min(), points[:, 0].max()])
     axes.axhline(0, color="black", linewidth=0.6, linestyle=":")
-    axes.plot(ends, np.polynomial.Polynomial.fit(*points.T, 1)(ends))
+    line = np.column_stack(np.polynomial.Polynomial.fit(*points.T, 1).linspace(60))
+    axes.plot(*line.T)
     axes.scatter(*points.T, s=22, color=GREY, zorder=3)
     axes.set(xlabel=plain(x), ylabel=plain(y), xmargin=0.08, ymargin=0.12)
     outermost = (((table - table.mean()) / table.std()) ** 2).sum(axis=1).nlargest(_NAMED_STATIONS)
-    named = outermost.index
-    place_labels(axes, table.loc[named].to_numpy(), station_names(stations)[named], avoid=points)
+    named, taken = outermost.index, np.vstack([points, line])
+    place_labels(axes, table.loc[named].to_numpy(), station_names(stations)[named], avoid=taken)
     return figure
 
 
