@@ -130,7 +130,7 @@ def warn_of_heights(targets: pd.DataFrame, stations: pd.DataFrame) -> None:
     if len(far := targets.index[(heights < low - _FAR_M) | (heights > high + _FAR_M)]):
         warn(
             f"target {listing(far)}: more than {_FAR_M} m beyond the stations' elevations of "
-            f"{low:,.0f} to {high:,.0f} m; this is extrapolation"
+            f"{low:z,.0f} to {high:,.0f} m; this is extrapolation"
         )
 
 

@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -58,8 +59,9 @@ def place_labels(
     """
     if not len(places):
         return
-    axes.figure.draw_without_rendering()
-    point = axes.figure.dpi / 72
+    figure: Any = axes.figure
+    figure.draw_without_rendering()
+    point = figure.dpi / 72
     taken = [Bbox([dot, dot]).padded(radius * point) for dot in axes.transData.transform(avoid)]
     halo = [withStroke(linewidth=2, foreground="white")]
     leader = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "shrinkA": 0}

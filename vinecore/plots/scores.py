@@ -84,10 +84,11 @@ def station_scatter(
     figure, axes = pyplot.subplots()
     table = pd.concat([across, up], axis=1).dropna()
     points = table.to_numpy(float)
+    xs, ys = points.T
     axes.axhline(0, color="black", linewidth=0.6, linestyle=":")
-    line = np.column_stack(np.polynomial.Polynomial.fit(*points.T, 1).linspace(60))
+    line = np.column_stack(np.polynomial.Polynomial.fit(xs, ys, 1).linspace(60))
     axes.plot(*line.T)
-    axes.scatter(*points.T, s=22, color=GREY, zorder=3)
+    axes.scatter(xs, ys, s=22, color=GREY, zorder=3)
     axes.set(xlabel=plain(x), ylabel=plain(y), xmargin=0.08, ymargin=0.12)
     outermost = (((table - table.mean()) / table.std()) ** 2).sum(axis=1).nlargest(_NAMED_STATIONS)
     named, taken = outermost.index, np.vstack([points, line])
