@@ -45,7 +45,8 @@ kriging = vc.Kriging().fit(study.train).predict(study.held_out.stations)
 negative = (kriging.quantile(0.05) < 0).mean(axis=None)
 
 # %% [markdown]
-# The 90% interval reaches below zero in {eval}`f"{negative:.0%}"` of all cases. The remedy is to
+# The note above is the package's own warning against what we just did. The 90% interval reaches
+# below zero in {eval}`f"{negative:.0%}"` of all cases. The remedy is to
 # answer our two questions one after the other. A day is wet with some chance $p$. If it is wet, the
 # amount has a distribution function $G$ on the positive numbers. Together they give
 #
@@ -184,7 +185,7 @@ chance_of_rain = 1 - prediction.cdf(0)
 
 # %%
 place = study.examples[0]
-days = [(chance_of_rain[place] - p).abs().idxmin() for p in (0.2, 0.7, 0.99)]
+days = examples.days_from_dry_to_wet(study, chance_of_rain[place])
 there = model.predict(study.held_out.stations.loc[[place]], dates=days)
 amounts = heavy * np.linspace(0, 1.2, 40) ** 2
 distributions = pd.DataFrame({amount: there.cdf(amount)[place] for amount in amounts}).T
@@ -369,7 +370,7 @@ assert kept["total (%)"]["the median"] < kept["total (%)"]["the mean"]
 # non-Gaussian copulas to matter more here than for temperature. [The page on
 # rain](../book/rain.md#what-non-gaussian-dependence-is-worth) puts that to the test on six real
 # networks. Once the zeros and the skewed amounts are handled by the margins, the family of the
-# copula makes little difference, and the two regressions do better than the vine.
+# copula makes little difference, and the regressions do slightly better than the vine.
 #
 # ## Exercises
 #

@@ -167,6 +167,12 @@ def stations_to_spoil(study: Study, station: str) -> tuple[str, ...]:
 
 
 @_unless_chosen
+def days_from_dry_to_wet(study: Study, chance_of_rain: pd.Series) -> list[pd.Timestamp]:
+    """Three days on which rain at one place is unlikely, likely, and nearly certain."""
+    return sorted({(chance_of_rain - chance).abs().idxmin() for chance in (0.2, 0.7, 0.99)})
+
+
+@_unless_chosen
 def showery_day(study: Study) -> pd.Timestamp:
     """A day of much rain, on which half of the training stations or more stayed dry."""
     rain = study.train.observations

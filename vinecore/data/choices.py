@@ -36,6 +36,8 @@ GERMANY: dict[str, Any] = {
     # Alfeld, Neuruppin, Weihenstephan and Blankenrath
     "stations_to_spoil": ("07367", "03552", "05404", "00535"),
     # Chapter 15
+    "days_from_dry_to_wet": list(pd.to_datetime(["2011-12-25", "2012-12-13", "2012-12-14"])),
+    "showery_day": pd.Timestamp("2010-09-26"),
 }
 
 EASTERN_US: dict[str, Any] = {
@@ -62,4 +64,6 @@ EASTERN_US: dict[str, Any] = {
     # Tuscaloosa, Marshalltown, Dayton and Rocky Mount
     "stations_to_spoil": ("USW00093806", "USW00094988", "USW00093815", "USW00093759"),
     # Chapter 15
+    "days_from_dry_to_wet": list(pd.to_datetime(["2023-04-13", "2023-07-30", "2023-08-28"])),
+    "showery_day": pd.Timestamp("2023-03-23"),
 }

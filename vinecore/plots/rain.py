@@ -22,8 +22,9 @@ def rain_maps(day: Any, stations: pd.DataFrame | None = None, *, unit: str) -> F
     day = day.compute()  # A lazy map would be predicted anew for every look at it.
     member = day["member"].isel(realization=0)
     most = max(float(np.nanquantile([member, day["mean"]], 0.99)), 1e-3)
-    blues = colormaps["Blues"](np.linspace(0.15, 1, 256))
-    palette = ListedColormap(blues).with_extremes(under=_DRY)
+    # Drizzle is green, since pale blue is the colour of the sea.
+    green_to_blue = colormaps["YlGnBu"](np.linspace(0.3, 1, 256))
+    palette = ListedColormap(green_to_blue).with_extremes(under=_DRY)
     amounts = {"cmap": palette, "vmin": 1e-9 * most, "vmax": most}
     fields = {
         "Chance of rain": 1 - day["probability"].sel(threshold=0),
