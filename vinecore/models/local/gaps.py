@@ -79,7 +79,8 @@ def impute(
     filled, gaps = np.where(missing, 0.0, residuals), missing & is_open
     counts, sizes = gaps.sum(axis=1), is_open.sum(axis=1)
     wanted = (counts > 0) & (counts < sizes) & (counts <= most_gaps) & (sizes <= MOST_STATIONS)
-    offsets, blocks, length = np.full(len(residuals), NOT_IMPUTED, np.intp), [np.empty(0)], 0
+    offsets, length = np.full(len(residuals), NOT_IMPUTED, np.intp), 0
+    blocks: list[Floats] = [np.empty(0)]
 
     eras: dict[bytes, list[int]] = {}
     for day in np.flatnonzero(wanted).tolist():

@@ -16,9 +16,8 @@ from vinecore.models.local.points import LocalFrame, Points
 # A block of targets holds about this many values, and a thread takes a piece that stays in cache.
 _BLOCK_VALUES = 2_000_000
 _PIECE_VALUES = 100_000
-# However few the days, a target counts as so many values: in a block for its coordinates, and in a
-# piece for its nearest stations.
-_LEAST_IN_BLOCK, _LEAST_IN_PIECE = 20, 40
+# However few the days, a target counts as so many values, for its coordinates and nearest stations.
+_LEAST_VALUES = 20
 # A table of fewer targets is not worth a thread.
 _PART_TARGETS = 12_500
 
@@ -36,7 +35,7 @@ class LocalPredictor:
 
     @property
     def block_size(self) -> int:
-        return max(1, _BLOCK_VALUES // max(len(self.days), _LEAST_IN_BLOCK))
+        return max(1, _BLOCK_VALUES // max(len(self.days), _LEAST_VALUES))
 
     def in_parts(
         self, work: Callable[[pd.DataFrame], Result], targets: pd.DataFrame
@@ -49,7 +48,7 @@ class LocalPredictor:
     @serial_blas
     def __call__(self, targets: pd.DataFrame) -> SplitStudent:
         points = Points.joined(self.in_parts(self.frame, targets))
-        size = max(1, _PIECE_VALUES // max(len(self.days), _LEAST_IN_PIECE))
+        size = max(1, _PIECE_VALUES // max(len(self.days), _LEAST_VALUES))
         median, below, above = np.empty((3, len(self.days), len(points)))
 
         def work(start: int) -> None:
