@@ -2,7 +2,8 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,21 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(warning, stacklevel=level)
+
+
+@contextmanager
+def like_warnings_as_one() -> Iterator[None]:
+    """Give one warning of each kind, where a thousand files would each bring the same."""
+    with warnings.catch_warnings(record=True, action="always", category=VinecoreWarning) as caught:
+        yield
+    alike: dict[object, list[warnings.WarningMessage]] = {}
+    for each in caught or []:
+        alike.setdefault(getattr(each.message, "_origin", str(each.message)), []).append(each)
+    for first, *rest in alike.values():
+        if issubclass(first.category, VinecoreWarning):
+            warn(f"{first.message}" + (f" (and {len(rest):,} more like it)" if rest else ""))
+        else:
+            warnings.warn_explicit(first.message, first.category, first.filename, first.lineno)
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:

@@ -48,3 +48,10 @@ def test_many_files_are_described_briefly(tmp_path, stations):
     files = {f"7_{year}.csv": f"date,t\n{year}-01-01,1\n" for year in range(1950, 2020)}
     text = inspect_files(stations, save(tmp_path / "all", files))
     assert "of the 70 files" in text and text.count("Observations:") == 1
+
+
+def test_a_label_that_was_asked_for_is_no_guess(stations, one):
+    path = one("day,element,value\n2020-01-01,TX,3\n2020-01-01,TN,1\n", "7.csv")
+    text = inspect_files(stations, path, variable="TN")
+    assert has(text, r"variable +'TN' +\(as you said\)", r"variable column +'element' +\(guess")
+    assert has(text, "date column") and not has(text, "day column")

@@ -16,10 +16,11 @@ from vinecore.data.applying.places import length_unit, station_labels
 from vinecore.data.inferring import find_tables, infer_layout
 from vinecore.data.inferring.draft import Context
 from vinecore.data.inferring.inputs import context_of, draft_places, lists_stations, sort_inputs
+from vinecore.data.inferring.station_list import StationList
 from vinecore.data.layout import GUESS, OPTION, STATED, Layout
 from vinecore.data.opening import open_input
 from vinecore.data.opening.decoding import glimpse
-from vinecore.data.opening.files import File, Frame, Inputs
+from vinecore.data.opening.files import Inputs, Source
 from vinecore.data.options import ROLES, Options
 from vinecore.data.rows import Arrays
 from vinecore.data.table import Table
@@ -58,14 +59,13 @@ def inspect_files(stations: Inputs, observations: Inputs | None = None, **option
         listed, inputs = sort_inputs(stations, observations, said)
         if listed is None and len(inputs) == 1 and lists_stations(inputs[0], said):
             listed, inputs = inputs[0], []
-        context = Context(said, others=pipeline.sample_of_labels(inputs))
+        context = Context(said, others=[each.label for each in inputs])
         if listed:
             parts.append(_block(f"Stations: {listed.name}", _list_lines(listed, context), result))
         parts += _observation_blocks(inputs, context, result)
     notes = [f"Warning: {each.message}" for each in caught or []]
-    return Inspection(
-        "\n\n".join([*parts, "\n".join(map(_wrapped, [*notes, *result.split("\n")]))])
-    )
+    verdict = "\n".join(map(_wrapped, [*notes, *result.split("\n")]))
+    return Inspection("\n\n".join([*parts, verdict]))
 
 
 def _wrapped(message: str) -> str:
@@ -78,7 +78,7 @@ def _wrapped(message: str) -> str:
     return "\n".join(map(str.rstrip, lines))
 
 
-def _list_lines(listed: File | Frame, context: Context) -> Iterator[Line]:
+def _list_lines(listed: Source, context: Context) -> Iterator[Line]:
     """Describe the list of stations, and put it into the context."""
     try:
         draft = draft_places(listed, context.options)
@@ -87,8 +87,8 @@ def _list_lines(listed: File | Frame, context: Context) -> Iterator[Line]:
         return
     yield from _column_lines(draft.table, draft.layout)
     try:
-        context.stations = pipeline.station_list(draft)
-        if context.stations and context.stations.ids:
+        context.stations = StationList(draft.table, draft.layout, context.options)
+        if context.stations.ids:
             yield "stations", listing(dict.fromkeys(context.stations.ids)), ""
         draft.table = draft.table.part(range(1, min(_ROWS + 1, len(draft.table.codes))))
         yield from _place_lines(pipeline.places_of(draft), "first rows")
@@ -96,7 +96,7 @@ def _list_lines(listed: File | Frame, context: Context) -> Iterator[Line]:
         yield "problem", str(error), ""
 
 
-def _observation_blocks(inputs: list[File | Frame], context: Context, result: str) -> Iterator[str]:
+def _observation_blocks(inputs: list[Source], context: Context, result: str) -> Iterator[str]:
     """One block for each layout among a sample of the inputs."""
     sample = inputs[:: max(-(-len(inputs) // _FILES), 1)]
     alike: dict[object, list[tuple[str, Iterator[Line]]]] = {}
@@ -174,7 +174,7 @@ def _column_lines(table: Table, layout: Layout) -> Iterator[Line]:
         in_feet = role == "elevation" and (length_unit(layout.names[at]) or 1) != 1
         option = f'columns={{"{role}": "..."}}' if role in ROLES else 'header=["...", "..."]'
         name = repr(layout.names[at]) + ", converted to metres" * in_feet
-        yield f"{role} column", name, _grounds(layout.origins[role], option)
+        yield f"{role} column", name, _grounds(layout.origins[f"{role} column"], option)
     groups = {
         f"values by {layout.across}" if layout.across else "value column": layout.values,
         "quality flags": list(layout.flags),
@@ -190,11 +190,11 @@ def _column_lines(table: Table, layout: Layout) -> Iterator[Line]:
             yield what, names, _grounds(origin, option)
 
 
-def _unopened(given: File | Frame, context: Context, error: ValueError) -> Iterator[Line]:
+def _unopened(given: Source, context: Context, error: ValueError) -> Iterator[Line]:
     """A file whose table was not found is shown as it is, so that the user can point at it."""
     yield "problem", str(error), ""
     with suppress(ValueError):
-        if isinstance(given, File) and given.kind == "table" and not given.head().startswith(b"PK"):
+        if given.kind == "text":
             lines = glimpse(given.head(), context.options.encoding).splitlines()[: 4 * _ROWS]
             yield from ((f"line {at}", line[:100], "") for at, line in enumerate(lines, 1))
 

@@ -52,6 +52,8 @@ class Options:
         self.where = {str(name): _texts(texts) for name, texts in (self.where or {}).items()}
         self.replace = {str(mark).strip(): _value(to) for mark, to in (self.replace or {}).items()}
         self.header = _headers(self.header)
+        # Where a file's variables have names, that of the column of values chooses too.
+        self.wanted = self.variable or list(filter(None, [self.columns.get("value")]))
 
 
 def _texts(given: Any) -> list[str]:

@@ -1,14 +1,12 @@
 """The way of each file through the four stages: open, infer, apply and assemble."""
 
 import os
-import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import pandas as pd
 
-from vinecore._messages import VinecoreWarning, listing, progress, warn
+from vinecore._messages import like_warnings_as_one, listing, progress, warn
 from vinecore.data.applying import apply_layout
 from vinecore.data.applying.places import read_places
 from vinecore.data.assembling import Listed, assemble, labels_of
@@ -25,9 +23,9 @@ from vinecore.data.inferring.inputs import (
 from vinecore.data.inferring.mixtures import refuse_mixture
 from vinecore.data.inferring.station_list import StationList
 from vinecore.data.opening import open_input
-from vinecore.data.opening.files import File, Frame, Inputs
+from vinecore.data.opening.files import Inputs, Source
 from vinecore.data.options import Options
-from vinecore.data.rows import Arrays, Rows
+from vinecore.data.rows import Rows
 from vinecore.data.table import Table, check_cells
 from vinecore.network import Network
 
@@ -43,122 +41,79 @@ def network_of(stations: Inputs, observations: Inputs | None, options: Options) 
         if lists_stations(inputs[0], options):
             raise ValueError(f"{inputs[0].name} lists the stations, so pass it first") from error
         raise
-    context = Context(options, station_list(draft), others=sample_of_labels(inputs))
+    known = StationList(draft.table, draft.layout, options) if draft else None
     try:
-        pieces = _read_all(inputs, context)
+        pieces = _read_all(inputs, Context(options, known, others=[each.label for each in inputs]))
     except NoTable as error:
         if not listed and len(inputs) == 1 and lists_stations(inputs[0], options):
-            raise ValueError(
-                f"{error}. If it lists stations, pass the observations after it"
-            ) from None
+            advice = "If it lists stations, pass the observations after it"
+            raise ValueError(f"{error}. {advice}") from None
         raise
     name = pieces[0].name if len(pieces) == 1 == len(inputs) else name
-    everyone = len(inputs) == 1 and pieces[0].any_stations
-    matched = None
-    if draft and context.stations:
-        matched = _matched(name, labels_of(pieces), draft, context.stations, everyone)
+    everyone = len(inputs) == 1 and pieces[0].layout.any_stations
+    matched = _matched(name, labels_of(pieces), draft, known, everyone) if draft and known else None
     return assemble(name, pieces, matched, options)
-
-
-def station_list(draft: Draft | None) -> StationList | None:
-    """The list of stations, if there is one, in the form in which ids are looked up."""
-    if draft and draft.layout.problems:
-        raise draft.layout.problems[0]
-    return StationList(draft.table, draft.layout, draft.options) if draft else None
 
 
 def places_of(draft: Draft) -> pd.DataFrame:
     """The places in a table whose roles are known."""
-    if draft.layout.problems:
-        raise draft.layout.problems[0]
+    draft.layout.check()
     places.guess_place_forms(draft)
     places.guess_periods(draft)
     return read_places(draft.table, draft.layout)
 
 
-def sample_of_labels(inputs: list[File | Frame]) -> tuple[str, ...]:
-    """The paths of a few inputs, which show what their names have in common."""
-    sample = inputs[:: max(len(inputs) // 5, 1)] + inputs[-1:]
-    return tuple(each.label for each in sample) if len(inputs) > 1 else ()
-
-
-def _read_table(found: Table | Arrays, context: Context) -> Rows:
-    table, layout = infer_layout(found, context)
-    rows = apply_layout(table, layout)
-    if isinstance(table, Table):
-        refuse_mixture(table, layout, rows, context.options)
-    return rows
-
-
-def _read_all(inputs: list[File | Frame], context: Context) -> list[Rows]:
+def _read_all(inputs: list[Source], context: Context) -> list[Rows]:
     """The rows of each file and sheet. Among several, those without any are passed over."""
     pieces: list[Rows] = []
-    passed: dict[type[ValueError], list[ValueError]] = {Absent: [], NoTable: []}
+    reasons: dict[type, ValueError] = {}
     count = 0
-    with _like_warnings_as_one(), progress("Reading", len(inputs), unit="file") as bar:
+    with like_warnings_as_one(), progress("Reading", len(inputs), unit="file") as bar:
         for given in inputs:
-            for outcome in _outcomes(given, context):
-                if isinstance(outcome, Rows):
-                    pieces.append(outcome)
-                    count += outcome.value.size
-                    check_cells(f"{given.name}, with the files before it,", count)
-                else:
-                    # A fresh error, since the traceback of the old one holds the whole table.
-                    kind: type[ValueError] = Absent if isinstance(outcome, Absent) else NoTable
-                    passed[kind].append(kind(str(outcome)))
+            with _passing_over(reasons, context.options):
+                pieces += (own := _read_one(given, context_of(given, context), reasons))
+                count += sum(rows.value.size for rows in own)
+            check_cells(f"{given.name}, with the files before it,", count)
             bar.update()
-    for kind, errors in passed.items():
-        if errors and not pieces:
-            raise errors[0]
-        if errors:
-            more = f" (and {len(errors) - 1:,} more like it)" if len(errors) > 1 else ""
-            advice = '. If a variable has several names, list them with variable=["...", "..."]'
-            advice *= kind is Absent and len(context.options.variable) == 1
-            warn(f"passed over a table, since {errors[0]}{more}{advice}")
+        if not pieces:
+            raise reasons.get(Absent) or reasons[NoTable]
     return pieces
 
 
-def _outcomes(given: File | Frame, context: Context) -> Iterator[Rows | ValueError]:
-    """The rows of each table in an input, or the reason to pass it over."""
-    try:
-        context = context_of(given, context)
-        tables = find_tables(open_input(given, context.options), context)
-    except (Absent, NoTable) as error:
-        yield error
-        return
+def _read_one(given: Source, context: Context, reasons: dict[type, ValueError]) -> list[Rows]:
+    """The first three stages, for the table in a file or for each in a workbook."""
+    options = context.options
     taken: list[Rows] = []
-    for table in tables:
-        try:
-            rows = _read_table(table, context)
-            if taken and not continues(rows, taken, context.options):
+    for found in find_tables(open_input(given, options), context):
+        # Once a sheet is read, a later one with a fault may well be something else.
+        with _passing_over(reasons, options, ValueError if taken else NoTable):
+            table, layout = infer_layout(found, context)
+            rows = apply_layout(table, layout)
+            if isinstance(table, Table):
+                refuse_mixture(table, layout, rows, options)
+            if taken and not continues(rows, taken, options):
                 raise NoTable(
                     f"{table.name} does not continue the sheets before it; "
                     'to read it instead, give its name as variable="..."'
                 )
-        except ValueError as error:
-            # Once a sheet is read, a later one with a fault may well be something else.
-            if not (taken or isinstance(error, Absent | NoTable)):
-                raise
-            yield error
-        else:
             taken.append(rows)
-            yield rows
+    return taken
 
 
 @contextmanager
-def _like_warnings_as_one() -> Iterator[None]:
-    """A thousand files of one provider would each bring the same warning."""
-    with warnings.catch_warnings(record=True, action="always", category=VinecoreWarning) as caught:
+def _passing_over(
+    reasons: dict[type, ValueError], options: Options, harmless: type[ValueError] = NoTable
+) -> Iterator[None]:
+    """Warn of a table that is of no use, and keep the first reason of each kind."""
+    try:
         yield
-    alike: dict[str, list[warnings.WarningMessage]] = {}
-    for each in caught or []:
-        # A warning starts with its file, and ends with its kind or its remedy.
-        alike.setdefault(re.sub(r"\d", "", str(each.message))[-25:], []).append(each)
-    for first, *rest in alike.values():
-        if issubclass(first.category, VinecoreWarning):
-            warn(f"{first.message}" + (f" (and {len(rest):,} more like it)" if rest else ""))
-        else:
-            warnings.warn_explicit(first.message, first.category, first.filename, first.lineno)
+    except Absent as error:
+        reasons.setdefault(Absent, error)
+        advice = '. If a variable has several names, list them with variable=["...", "..."]'
+        warn(f"passed over a table, since {error}" + advice * (len(options.variable) == 1))
+    except harmless as error:
+        reasons.setdefault(NoTable, error)
+        warn(f"passed over a table, since {error}")
 
 
 def _matched(

@@ -10,6 +10,7 @@ from typing import NoReturn
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from vinecore.network import MAX_VALUES
 
@@ -79,15 +80,13 @@ class Table:
     header_given: bool = False
 
     def __post_init__(self) -> None:
-        self.header = self.row(0)
+        self.header, self.n_rows = self.row(0), len(self.codes) - 1
 
     def row(self, row: int) -> list[str]:
         """The texts of one row."""
         return [self.texts[code] for code in self.codes[row].tolist()]
 
-    def cells(
-        self, columns: Sequence[int], rows: Sequence[int] | np.ndarray | None = None
-    ) -> Cells:
+    def cells(self, columns: Sequence[int], rows: ArrayLike | None = None) -> Cells:
         """These columns of the data rows, or of the rows given."""
         down = np.arange(1, len(self.codes)) if rows is None else np.asarray(rows, int)
         across = np.asarray(columns, int)
@@ -97,6 +96,10 @@ class Table:
         texts = [self.texts[code] for code in np.flatnonzero(used).tolist()]
         return Cells(self, down, across, texts, (used.cumsum(dtype=np.int32) - 1)[block])
 
+    def distinct(self, *columns: int) -> list[str]:
+        """The different texts in these columns."""
+        return self.cells(columns).texts
+
     def part(self, rows: Sequence[int] | np.ndarray) -> "Table":
         """The table of these data rows."""
         down = np.concatenate([[0], rows]).astype(int)
@@ -104,10 +107,14 @@ class Table:
 
     def groups(self, columns: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """A number that data rows share if they agree in these columns, and each group's first."""
-        group = np.zeros(len(self.codes) - 1, np.int64)
+        group = np.zeros(self.n_rows, np.int64)
         for column in columns:
             group = pd.factorize(group * len(self.texts) + self.codes[1:, column])[0]
         return group, 1 + np.flatnonzero(~pd.Index(group).duplicated())
+
+    def n_groups(self, columns: Sequence[int]) -> int:
+        """How many different rows these columns have."""
+        return len(self.groups(columns)[1])
 
     def line(self, row: int) -> str:
         """Where a row stands in the file."""

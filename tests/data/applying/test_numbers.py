@@ -36,3 +36,9 @@ def test_a_gap_is_not_advised_where_it_would_lose_numbers(stations, column):
         with pytest.raises(ValueError, match="is not a number") as refusal:
             read_network(stations, column(*texts))
         assert "missing=" not in str(refusal.value)
+
+
+def test_a_bound_is_not_advised_to_be_read_as_its_number(stations, column):
+    with pytest.raises(ValueError, match='replace={"<0.1": N}'):
+        read_network(stations, column("<0.1", "2"))
+    assert values(read_network(stations, column("<0.1", "2"), replace={"<0.1": 0}))["7"] == [0, 2]

@@ -64,3 +64,35 @@ def test_a_header_for_the_stations_too(one):
     assert network.stations.loc["7"].tolist() == pytest.approx([8, 50, 30.48])
     assert read_targets(listed, header=names)["lon"].tolist() == [8]
     assert values(read_network(listed, one("date,7\n" + BODY), header=names)) == {"7": [1, 2]}
+
+
+@pytest.mark.parametrize("text", [f"date,t\n20d,14n\n{BODY}", f"date,t\n{BODY}Highest,2\n"])
+def test_the_header_is_advised_for_a_row_without_a_date_at_either_end(stations, one, text):
+    assert values(on_advice(stations, one(text, "7.csv"), header=1)) == {"7": [1, 2]}
+    with pytest.warns(VinecoreWarning, match="skipped"):
+        read_network(stations, one(text, "7.csv"), header=1)
+
+
+def test_the_header_is_not_advised_for_a_mistyped_date(stations, one):
+    with pytest.raises(ValueError, match="2020-13-03") as refusal:
+        read_network(stations, one(f"date,t\n{BODY}2020-13-03,3\n", "7.csv"))
+    assert "header=" not in str(refusal.value)
+
+
+def test_units_below_a_given_header_still_count(stations, one):
+    files = [one(f"date,t\n,°{unit}\n{BODY}", name) for name, unit in [("7", "C"), ("12", "F")]]
+    with pytest.raises(ValueError, match="differ in their units"):
+        read_network(stations, files, header=1)
+
+
+def test_a_column_without_a_name_is_left_out(stations, one):
+    path = one("2020-01-01,1,9,3,9\n")
+    network = read_network(stations, path, header=["date", "7", "", "12", ""])
+    assert values(network) == {"12": [3], "7": [1]}
+
+
+def test_a_code_for_days_that_a_month_lacks_is_advised_as_a_gap(stations, one):
+    path, header = one("2021,2,5,888\n", "7.csv"), ["year", "month", "day28", "day29"]
+    with pytest.raises(ValueError, match=r'no such date.*missing=\["888"\]'):
+        read_network(stations, path, header=header)
+    assert values(read_network(stations, path, header=header, missing=[888])) == {"7": [5]}

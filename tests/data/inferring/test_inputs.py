@@ -3,6 +3,7 @@ import pytest
 
 from tests.data.files import STATIONS, save, table
 from vinecore.data.inferring import inputs
+from vinecore.data.layout import Layout
 from vinecore.data.opening.files import all_inputs, one_input
 from vinecore.data.options import Options
 from vinecore.data.rows import Rows
@@ -36,8 +37,8 @@ def test_has_observations(one, text, found):
 
 def test_continues():
     def sheet(station, day, variable):
-        zero = np.zeros(1)
-        return Rows(name="", labels=[station], label=zero, day=day, value=zero, variable=variable)
+        zero, layout = np.zeros(1), Layout(names=[], variable=variable)
+        return Rows(name="", labels=[station], label=zero, day=day, value=zero, layout=layout)
 
     first = [sheet("7", [1], "t")]
     assert inputs.continues(sheet("7", [2], "t"), first, Options())

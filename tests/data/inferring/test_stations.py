@@ -55,3 +55,8 @@ def test_as_the_file_calls_itself():
 def test_a_column_that_both_tables_have_is_advised():
     with pytest.raises(ValueError, match='columns={"station": "nr"}'):
         stations.guess_stations(draft("t,nr\n1,7", "nr,lon,lat\n7,8,50\n7,8,51"))
+
+
+def test_a_column_of_listed_ids_is_advised():
+    with pytest.raises(ValueError, match='columns={"station": "nr"}'):
+        stations.guess_stations(draft("t,nr\n1,7\n2,12"))

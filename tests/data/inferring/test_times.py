@@ -92,3 +92,23 @@ def test_monthly_values_are_called_so(stations, one, header, row):
     rows = "".join(row.format(month, month - 1 or "") + ",3.5\n" for month in range(1, 13))
     with pytest.raises(ValueError, match="values look monthly"):
         read_network(stations, one(f"{header},t\n{rows}", "7.csv"))
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("year,month,day,t\n2021,Apr,8,1", {}),
+        ("year,month,day,t\n21,4,8,1", {"date_format": "%y"}),
+        ("year,month,day,t\n2021,abril,8,1", {"replace": {"abril": 4}}),
+        ("date,t\n8-abr-2021,1", {"replace": {"abr": 4}, "date_format": "%d-%m-%Y"}),
+    ],
+)
+def test_months_by_name_and_years_without_a_century(stations, one, text, options):
+    network = on_advice(stations, one(text, "7.csv"), **options)
+    assert network.observations["7"].to_dict() == {DAYS[0]: 1}
+
+
+def test_columns_for_the_months_lead_to_a_header(stations, one):
+    path = one("year,day,J,F,M,A,My,Jn,Jl,Ag,S,O,N,Dc\n2021,8" + ",1" * 12, "7.csv")
+    header = ["year", "day", *(f"month{month + 1}" for month in range(12))]
+    assert on_advice(stations, path, header=header).observations.loc[DAYS[0], "7"] == 1

@@ -18,8 +18,7 @@ _CODE_ADVICE = 'looks like a code for a gap; say missing=["{:g}"], or missing=["
 
 def apply_layout(table: Table | Arrays, layout: Layout) -> Rows:
     """The values of a table, read as its layout says. It has only the rows that are selected."""
-    if layout.problems:
-        raise layout.problems[0]
+    layout.check()
     if isinstance(table, Arrays):
         rows = table.read(layout.variable or "")
         raw = with_gaps(rows.value, layout.missing)
@@ -31,8 +30,7 @@ def apply_layout(table: Table | Arrays, layout: Layout) -> Rows:
         rows = _table_rows(table, layout)
     if layout.places:
         rows.places = read_places(*layout.places).assign(**{ROWS: len(rows.value)})
-    rows.variable, rows.units = layout.variable, layout.units
-    rows.scale, rows.any_stations = layout.scale, layout.any_stations
+    rows.layout = layout
     return rows
 
 
@@ -49,11 +47,13 @@ def _table_rows(table: Table, layout: Layout) -> Rows:
     when, value = _times(table, layout), _values(table, layout)
     if (impossible := np.isnat(when.day)).any():
         # A row of 31 days has cells for days that its month lacks, which must be empty.
-        wrong = (impossible & ~np.isnan(value)).any(axis=1) | impossible.all(axis=1)
+        wrong = impossible & (~np.isnan(value) | impossible.all(axis=1, keepdims=True))
         if wrong.any():
-            raise ValueError(
-                f"{table.name}, {table.line(wrong.argmax() + 1)}: there is no such date"
-            )
+            row, column = np.argwhere(wrong)[0]
+            text = table.row(row + 1)[layout.values[column]]
+            advice = f'; if {text} marks such days, say missing=["{text}"]'
+            advice *= layout.across in ("month", "day") and not impossible[row].all()
+            raise ValueError(f"{table.name}, {table.line(row + 1)}: there is no such date{advice}")
         when = when._replace(day=np.where(impossible, when.day[~impossible][0], when.day))
     rows = Rows(
         name=table.name,
@@ -81,21 +81,15 @@ def _times(table: Table, layout: Layout) -> dates.Dates:
     if across in ("month", "day", "hour"):
         counted = np.array([int(re.findall(r"\d+", layout.names[at])[0]) for at in layout.values])
     if across == "date" or "date" in roles:
-        cells = (
-            table.cells(layout.values, [0]) if across == "date" else table.cells([roles["date"]])
-        )
-        said = layout.origins["date_format"] == OPTION
+        cells, said = dates.date_cells(table, layout), layout.origins["date_format"] == OPTION
         when = dates.read_dates(cells, layout.date_format or "", as_written=said)
         second = None if when.second is None else when.second.reshape(cells.codes.shape)
         when = when._replace(day=when.day.reshape(cells.codes.shape), second=second)
         if across == "day":
-            year, month = np.divmod(when.day.astype("datetime64[M]").astype(int), 12)
-            when = dates.Dates(
-                dates.composed(table, {}, year=1970 + year, month=1 + month, day=counted)
-            )
+            when = dates.Dates(dates.days_of(when.day.astype("datetime64[M]"), counted))
     else:
         part = {across: counted} if across in ("month", "day") else {}
-        when = dates.Dates(dates.composed(table, roles, **part))
+        when = dates.Dates(dates.composed(table, layout, **part))
     if across == "hour":
         return when._replace(second=3600 * counted[None, :])
     if "hour" not in roles:

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from vinecore.data.applying.numbers import as_number
+from vinecore.data.layout import Layout
+from vinecore.data.names import PARTS
 from vinecore.data.table import Cells, Table
 from vinecore.network import FIRST_YEAR, LAST_YEAR
 
@@ -21,6 +23,13 @@ _PACKED = re.compile(r"((?:1[6-9]|2[0-2])\d{6})[T: ]?([0-2]\d)(?::?([0-5]\d)(?:[
 # Seconds since 1970, perhaps with their thousandths.
 UNIX = re.compile(r"(\d{9,10}?)(\d{3})?(\.\d+)?")
 _SHAPE = re.compile(r"(1[6-9]|2[0-2])\d\d[01]\d[0-3]\d|\d{1,4}([-/. ])\w{1,9}\2\d{1,4}")
+# Long enough for the name of a month, and too long for the T and Z of a time.
+_WORD = re.compile(r"[^\W\d]{3,}\.?")
+_MONTHS = {
+    name.lower()[:length]: str(number)
+    for number, name in enumerate(pd.date_range("2000", periods=12, freq="MS").month_name(), 1)
+    for length in (3, None)
+}
 _WHOLE = re.compile(r"(\d{1,4})(\.0| ?UTC)?")
 
 
@@ -38,6 +47,23 @@ def looks_like_date(text: str) -> bool:
     return len(text) > 4 and bool(_SHAPE.fullmatch(_TIME.sub("", _unpacked(text))))
 
 
+def date_cells(table: Table, layout: Layout, role: str = "date") -> Cells:
+    """The cells of the dates or of one part, with numbers for the months that ``replace`` names."""
+    across = layout.across == "date"
+    cells = table.cells(layout.values, [0]) if across else table.cells([layout.roles[role]])
+    for word, month in layout.replace.items():
+        if _WORD.fullmatch(word) and month in range(1, 13):
+            name = re.compile(rf"(?<![^\W\d]){re.escape(word)}(?![^\W\d])", re.I)
+            cells.texts = [name.sub(f"{month:g}", text) for text in cells.texts]
+    return cells
+
+
+def advice_on_months(texts: list[str]) -> str:
+    """What to say if the first of these texts has a word, which may be a month's name."""
+    word = "".join(_WORD.findall(texts[0])[:1]) if texts else ""
+    return word and f'. If {word!r} is a month, give its number with replace={{"{word}": N}}'
+
+
 def read_dates(cells: Cells, form: str, as_written: bool) -> Dates:
     """The date in each cell of a row or column. ``as_written`` silences doubts about the zone."""
     texts, times = split_times(cells.texts)
@@ -51,7 +77,8 @@ def read_dates(cells: Cells, form: str, as_written: bool) -> Dates:
         days = parsed(list(distinct), form).astype("datetime64[D]")[codes]
         seconds = np.array([seconds_of(time) for time in times], np.int32)
     like = f"of the form {form}" if as_written else f"like the others ({form})"
-    cells.refuse(np.isnat(days), f"is not a date {like}")
+    if (bad := np.isnat(days)).any():
+        cells.refuse(bad, f"is not a date {like}{_advice(cells, bad)}")
     _check_years(cells, days.astype("datetime64[Y]").astype(int) + 1970)
     if not (any(times) or seconds.any()):
         return Dates(cells.spread(days))
@@ -62,6 +89,16 @@ def read_dates(cells: Cells, form: str, as_written: bool) -> Dates:
     example = next((time[0].strip() for time in times if time and seconds_of(time)), None)
     warning = example and f"took each date as written, without its time ({example})"
     return Dates(cells.spread(days), cells.spread(seconds), error, warning)
+
+
+def _advice(cells: Cells, bad: np.ndarray) -> str:
+    """Rows without a date at either end of a table are skipped if its header is given."""
+    table, wrong = cells.table, cells.spread(bad)
+    texts = [text for text, each in zip(cells.strings(), wrong, strict=True) if each]
+    at_an_end = np.count_nonzero(np.diff(wrong)) == 1 and not any(map(looks_like_date, texts))
+    if at_an_end and len(cells.columns) == 1 and table.lines[0] and not table.header_given:
+        return f". If its row is no part of the table, say header={table.lines[0]}"
+    return advice_on_months(texts) if looks_like_date(texts[0]) else ""
 
 
 def times_of_day(cells: Cells) -> np.ndarray | None:
@@ -109,33 +146,41 @@ def split_times(texts: list[str]) -> tuple[list[str], list[re.Match[str] | None]
     return [text.removesuffix(".0") for text in cut], times
 
 
-def composed(table: Table, roles: dict[str, int], **across: np.ndarray) -> np.ndarray:
+def composed(table: Table, layout: Layout, **across: np.ndarray) -> np.ndarray:
     """The days of a table with a column for each part of the date; NaT where there is none.
 
     A part may instead be given ``across`` the columns. Without a month, the day counts through
     the year.
     """
-    names = {"year": "year", "month": "month", "day": "day", "day_of_year": "day"}
-    parts = {
-        to: _part(table, roles[role], to)[:, None] for role, to in names.items() if role in roles
-    }
+    roles = [role for role in (*PARTS, "day_of_year") if role in layout.roles]
+    parts = {role.removesuffix("_of_year"): _part(table, layout, role)[:, None] for role in roles}
     parts |= across
     period = (parts["year"] - 1970).astype("datetime64[Y]")
-    month = parts.get("month", np.ones(1, int))
-    if "month" in parts:
+    if (month := parts.get("month")) is not None:
         period = period + (month - 1).astype("timedelta64[M]")
-    days = period.astype("datetime64[D]") + (parts["day"] - 1).astype("timedelta64[D]")
-    wrong = (month < 1) | (month > 12) | (days.astype(period.dtype) != period)
-    return np.where(wrong, np.datetime64("NaT", "D"), days)
+        period = np.where((month < 1) | (month > 12), np.datetime64("NaT", "M"), period)
+    return days_of(period, parts["day"])
 
 
-def _part(table: Table, column: int, name: str) -> np.ndarray:
-    cells = table.cells([column])
-    cells.refuse(
-        [not re.fullmatch(r"[0-9]{1,5}(\.0)?", text) for text in cells.texts], f"is no {name}"
-    )
-    numbers = np.array(cells.texts, float).astype(int)
-    if name == "year":
+def days_of(period: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """The days that count from 1 in these months or years; NaT beyond their ends."""
+    days = period.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    return np.where(days.astype(period.dtype) == period, days, np.datetime64("NaT", "D"))
+
+
+def _part(table: Table, layout: Layout, role: str) -> np.ndarray:
+    cells = date_cells(table, layout, role)
+    texts = [_MONTHS.get(t.lower(), t) for t in cells.texts] if role == "month" else cells.texts
+    if any(bad := [not re.fullmatch(r"[0-9]{1,5}(\.0)?", text) for text in texts]):
+        advice = advice_on_months(texts[bad.index(True) :]) if role == "month" else ""
+        cells.refuse(bad, f"is no {role.removesuffix('_of_year')}{advice}")
+    numbers = np.array(texts, float).astype(int)
+    if role == "year" and numbers.max() < 100:
+        # As strptime has it: 69 is 1969, and 68 is 2068.
+        numbers = 1969 + (numbers - 69) % 100
+        advice = f'say date_format="%y" for the years {numbers.min()} to {numbers.max()}'
+        cells.refuse([layout.date_format != "%y"] * len(texts), f"has no century; {advice}")
+    if role == "year":
         _check_years(cells, numbers)
     return cells.spread(numbers)
 

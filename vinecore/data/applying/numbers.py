@@ -61,12 +61,11 @@ class Numbers:
         self.marks: set[str] = set()
         self.grouped = False
         self.doubtful: dict[str, list[int]] = {".": [], ",": []}
-        self.as_decimals = np.array(
-            [
-                np.nan if text.lower() in gaps else self._number(at, text)
-                for at, text in enumerate(cells.texts)
-            ]
+        found = (
+            np.nan if text.lower() in gaps else self._number(at, text)
+            for at, text in enumerate(cells.texts)
         )
+        self.as_decimals = np.fromiter(found, float, len(cells.texts))
         self.readable = np.isfinite(self.as_decimals)
         self.unreadable |= np.isinf(self.as_decimals)
 
@@ -114,15 +113,15 @@ class Numbers:
         first = self.cells.strings()[self.cells.spread(self.unreadable).argmax()]
         marks = list(dict.fromkeys(text for text in [first, *texts] if not re.search(r"\d", text)))
         beside = re.fullmatch(r"([^\d+\-−]*)[+\-−]?[.,]?\d+(?:[.,]\d+)?(\D*)", first)
-        if beside and replaceable:
+        if beside and replaceable and first[0] in "<>≤≥":
+            advice = f'; give the value that it stands for, as in replace={{"{first}": N}}'
+        elif beside and replaceable:
             dropped = ", ".join(f'"{mark.strip()}": ""' for mark in beside.groups() if mark)
             advice = f"; to read the number in it, say replace={{{dropped}}}"
         elif first in marks and len(marks) <= _MOST_MARKS:
             advice = f"; if it marks a gap, say missing={json.dumps(marks, ensure_ascii=False)}"
-            if replaceable:
-                advice += (
-                    f'. If it stands for a value, as a trace does, say replace={{"{first}": 0}}'
-                )
+            trace = f'. If it stands for a value, as a trace does, say replace={{"{first}": 0}}'
+            advice += trace if replaceable else ""
         else:
             advice = "; is this the right column?"
         self.cells.refuse(self.unreadable, "is not a number" + advice)

@@ -50,11 +50,10 @@ def read_places(table: Table, layout: Layout) -> pd.DataFrame:
     roles = layout.roles
     if layout.repeats_places:
         labels, label = station_labels(table, layout)
-        site, first = table.groups([roles[r] for r in ("station", "lon", "lat") if r in roles])
+        site, first = table.groups(layout.columns("station", "lon", "lat"))
         ids = [labels[at] for at in np.broadcast_to(label[:, 0], site.shape)[first - 1]]
-        return (
-            _described(table.part(first), layout).assign(**{ROWS: np.bincount(site)}).set_axis(ids)
-        )
+        places = _described(table.part(first), layout).set_axis(ids)
+        return places.assign(**{ROWS: np.bincount(site)})
     places = _described(table, layout).set_axis(pd.RangeIndex(1, len(table.codes)))
     places[LINE] = [table.line(row) for row in places.index]
     for role, name in ("start", START), ("end", END):
@@ -93,17 +92,14 @@ def _described(table: Table, layout: Layout) -> pd.DataFrame:
         return cells.spread(numbers.values(layout.decimals[at]))
 
     lon, lat = (
-        np.asarray(column(roles[axis]))
-        if roles[axis] in layout.decimals
-        else _degrees(table, layout, axis)
-        for axis in SIDES
+        np.asarray(column(at)) if at in layout.decimals else _degrees(table, layout, axis)
+        for axis, at in zip(SIDES, layout.columns(*SIDES), strict=True)
     )
     if layout.crs is not None:
         metres = length_unit(layout.names[roles["lon"]])
         # Systems in feet have several feet, so theirs is taken to be the one that is meant.
-        lon, lat = to_degrees(
-            lon, lat, layout.crs, table.name, None if metres == METRES_PER_FOOT else metres
-        )
+        metres = None if metres == METRES_PER_FOOT else metres
+        lon, lat = to_degrees(lon, lat, layout.crs, table.name, metres)
     columns: dict[str, object] = {"lon": lon, "lat": lat}
     if (at := roles.get("elevation")) is not None:
         columns["elevation"] = (length_unit(layout.names[at]) or 1.0) * np.asarray(column(at))

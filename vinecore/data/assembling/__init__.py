@@ -46,7 +46,7 @@ def assemble(name: str, pieces: list[Rows], listed: Listed | None, options: Opti
     if failed := sum(piece.failed for piece in pieces):
         values_are = "1 value is a gap" if failed == 1 else f"{failed:,} values are gaps"
         warn(f"{name}: {values_are}, having failed the provider's quality control")
-    checks.check_whole_units(name, pieces[0].variable, observations)
+    checks.check_whole_units(name, pieces[0].layout.variable, observations)
     checks.check_daily(name, observations)
     pieces.clear()
     return Network(places, observations)
@@ -61,19 +61,18 @@ def _own_places(name: str, pieces: list[Rows]) -> Listed:
     frames, labels = [p.places for p in pieces if p.places is not None], labels_of(pieces)
     shared = set.intersection(*(set(frame) for frame in frames)) | {"elevation", "name"}
     sites = pd.concat(frames)
-    # Of 44 and 00044, keep the spelling that no spreadsheet has shortened.
+    # 44 and 00044 are one station.
     longest = {id_key(label): label for label in sorted(labels, key=len) if label.isdigit()}
-    ids = {label: longest[id_key(label)] if label.isdigit() else label for label in labels}
+    ids = {label: longest.get(id_key(label), label) for label in labels}
     sites = sites.loc[sites.index.isin(labels), [column for column in sites if column in shared]]
     return Listed(name, sites.rename(index=ids), dict(ids))
 
 
 def _with_own_elevations(places: pd.DataFrame, listed: Listed, pieces: list[Rows]) -> pd.DataFrame:
     """Places with the elevations that the files of observations state, if they do."""
-    own = [
-        p.places["elevation"] for p in pieces if p.places is not None and "elevation" in p.places
-    ]
-    stated = pd.concat(own).dropna().rename(index=listed.ids) if own else pd.Series()
+    own = (piece.places for piece in pieces if piece.places is not None)
+    heights = [frame["elevation"] for frame in own if "elevation" in frame]
+    stated = pd.concat(heights).dropna().rename(index=listed.ids) if heights else pd.Series()
     if stated.empty:
         return places
     warn(f"{listed.name} has no elevation, so those in the files of observations were taken")

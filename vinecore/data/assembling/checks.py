@@ -27,9 +27,9 @@ def check_units(name: str, pieces: list[Rows]) -> None:
     scales: dict[str, str] = {}
     units: dict[str, str] = {}
     for piece in pieces:
-        if found := _SCALE_IN_NAME.search(piece.variable or ""):
-            scales.setdefault(found[1].upper(), f"{piece.variable!r} in {piece.name}")
-        for unit in piece.units:
+        if found := _SCALE_IN_NAME.search(piece.layout.variable or ""):
+            scales.setdefault(found[1].upper(), f"{piece.layout.variable!r} in {piece.name}")
+        for unit in piece.layout.units:
             units.setdefault(temperature_scale(unit) or simplified(unit), unit)
             if scale := temperature_scale(unit):
                 scales.setdefault(scale, f"{unit!r} in {piece.name}")
@@ -42,21 +42,20 @@ def check_units(name: str, pieces: list[Rows]) -> None:
 
 def check_scales(pieces: list[Rows]) -> None:
     """A provider's file that was saved again may have lost what shows that it is in tenths."""
-    scaled = [piece for piece in pieces if piece.scale != 1]
-    others = [piece for piece in pieces if piece.scale == 1 and np.nansum(np.abs(piece.value))]
-    if scaled and others:
-        whole = not any(np.nansum(piece.value % 1) for piece in others)
+    scaled = [piece for piece in pieces if piece.layout.scale != 1]
+    plain = (piece for piece in pieces if piece.layout.scale == 1)
+    if scaled and (others := [piece for piece in plain if np.nansum(np.abs(piece.value))]):
+        scale, whole = scaled[0].layout.scale, not any(np.nansum(p.value % 1) for p in others)
+        advice = f"; if all are in that unit, say scale={scale:g}" if whole else ""
         warn(
             f"the files were scaled differently: {listing((p.name for p in others), 3)} not at "
-            f"all, but {listing((p.name for p in scaled), 1)} by {scaled[0].scale:g}"
-            + f"; if all are in that unit, say scale={scaled[0].scale:g}"
-            * whole
+            f"all, but {listing((p.name for p in scaled), 1)} by {scale:g}{advice}"
         )
 
 
 def check_one_variable(name: str, pieces: list[Rows], options: Options) -> None:
     """Refuse files whose variables have different names, unless the user named them."""
-    names = dict.fromkeys(piece.variable for piece in pieces[::-1] if piece.variable)
+    names = dict.fromkeys(piece.layout.variable for piece in pieces[::-1] if piece.layout.variable)
     specific = [each for each in names if not Header([each], options).having("value")]
     kinds = {simplified(bare(each)): each for each in specific}
     generic = [each for each in names if each not in specific and "temp" in simplified(each)]

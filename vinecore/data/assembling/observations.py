@@ -50,9 +50,7 @@ class Assembly:
         self.start = days[0].to_datetime64().astype("datetime64[D]")
         grid = np.full((len(days), len(self.ids)), np.nan)
         readings = self._with_readings()
-        self._enter_days(
-            grid.reshape(-1), [at for at in range(len(self.pieces)) if at not in readings]
-        )
+        self._enter_days(grid.reshape(-1), sorted(set(range(len(self.pieces))) - readings))
         if readings:
             self._enter_readings(grid, sorted(readings))
         if np.isnan(grid).all():
@@ -118,7 +116,7 @@ class Assembly:
             grid[settled.index] = settled
 
     def _enter_readings(self, grid: Floats, pieces: list[int]) -> None:
-        options, variable = self.options, self.pieces[pieces[0]].variable
+        options, variable = self.options, self.pieces[pieces[0]].layout.variable
         said = options.daily or options.duplicates
         if not said and variable and _EXTREME.search(bare(variable)):
             self._refuse(

@@ -13,19 +13,14 @@ from vinecore.network import checked_places
 
 # Coordinates that differ by less were rounded or surveyed anew.
 _MOVE_KM = 1.0
+# The days on which a station has values. Targets have none.
+DaysOf = Callable[[str], np.ndarray] | None
 
 
 def settle_places(
-    places: pd.DataFrame,
-    name: str,
-    kind: str,
-    options: Options,
-    days_of: Callable[[str], np.ndarray] | None = None,
+    places: pd.DataFrame, name: str, kind: str, options: Options, days_of: DaysOf = None
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The checked places from ``read_places``, and those that have moved.
-
-    ``days_of`` gives the days on which a station has values.
-    """
+    """The checked places from ``read_places``, and those that have moved."""
     moved: list[str] = []
     if ROWS in places:
         places, moved = _where_most_rows_are(places.dropna(subset=["lon", "lat"]))
@@ -72,7 +67,7 @@ def _located(places: pd.DataFrame, name: str, kind: str, options: Options) -> pd
 
 
 def _once_each(
-    places: pd.DataFrame, name: str, kind: str, days_of: Callable[[str], np.ndarray] | None
+    places: pd.DataFrame, name: str, kind: str, days_of: DaysOf
 ) -> tuple[pd.DataFrame, list[str]]:
     """A place that is repeated counts once. If its rows differ, their periods decide."""
     own = places.drop(columns=[LINE, START, END], errors="ignore")
@@ -86,16 +81,14 @@ def _once_each(
             f"{name}: {kind} {changed[0]} has rows that differ ({lines}); {advice}, or name the "
             'ids with columns={"station": "..."}'
         )
-    counts = np.ones(len(places))
+    places = places.assign(**{ROWS: 1})
     for station in changed:
         assert days_of is not None
-        counts[places.index == station] = _days_in_force(places.loc[station], days_of(station))
+        places.loc[station, ROWS] = _days_in_force(places.loc[station], days_of(station))
     if len(texts := differ.columns[differ.drop(changed).any()]):
         which = listing(map(repr, texts))
         warn(f"{name}: left out column {which}, in which the rows of one {kind} differ")
-    chosen, moved = _where_most_rows_are(
-        places.drop(columns=texts).assign(**{ROWS: counts})[counts > 0]
-    )
+    chosen, moved = _where_most_rows_are(places.drop(columns=texts)[places[ROWS] > 0])
     return chosen.loc[differ.index], moved
 
 

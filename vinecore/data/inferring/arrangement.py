@@ -49,6 +49,8 @@ def header_tests(context: Context) -> list[HeaderTest]:
         # A month and a day can look like ids, too.
         year = year_column(row)
         is_data = any(map(looks_like_date, others)) or year is not None and row[year] in others
+        # Split at its decimal comma, a row of data ends in digits that can look like an id.
+        is_data |= not dated(row) and any(re.search(r"\d[;\t|]|[;\t|]-?\d", c) for c in others)
         return enough and not is_data
 
     return [
@@ -167,7 +169,7 @@ def whole_names(draft: Draft) -> list[str]:
     above = list(filter(_holds_parts_of_names, table.above))
     fixed = {*variables.describing(header), *header.best("hour"), *header.best("variable")}
     said = simplified(options.columns.get("value", ""))
-    asked = variables.named(own, options.variable or [said])
+    asked = variables.named(own, options.wanted)
     names = {}
     for at, name in enumerate(own):
         if at in fixed or [at] == asked:

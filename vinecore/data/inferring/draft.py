@@ -1,5 +1,6 @@
 """What a guess may look at, and the layout that the guesses fill in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vinecore.data.applying.numbers import GAP_CODES
@@ -16,13 +17,13 @@ class Context:
     """What is known beside a table.
 
     Without ``stations``, the table must have the coordinates. ``label`` is the file's own path,
-    and ``others`` are those of a few files that came with it. ``head`` is the start of its text.
+    and ``others`` are those of all the files. ``head`` is the start of its text.
     """
 
     options: Options
     stations: StationList | None = None
     label: str = ""
-    others: tuple[str, ...] = ()
+    others: Sequence[str] = ()
     head: str = ""
 
     def knows(self, text: str) -> bool:
@@ -40,9 +41,8 @@ class Draft(Context):
     @classmethod
     def of(cls, table: Table, context: Context) -> "Draft":
         """The draft that holds nothing but the options."""
-        return cls(
-            table=table, layout=stated_layout(table.header, context.options), **vars(context)
-        )
+        layout = stated_layout(table.header, context.options)
+        return cls(table=table, layout=layout, **vars(context))
 
     @property
     def header(self) -> Header:
@@ -58,8 +58,8 @@ class Draft(Context):
         if column is not None:
             said = self.options.columns.get(role)
             named = said is not None and simplified(said) == simplified(self.layout.names[column])
-            origin = self.table.provider or origin
-            self.layout.roles[role], self.layout.origins[role] = column, OPTION if named else origin
+            origin = OPTION if named else self.table.provider or origin
+            self.layout.roles[role], self.layout.origins[f"{role} column"] = column, origin
 
     def select(self, column: int, texts: list[str]) -> None:
         """Keep only the rows that have one of these texts in a column."""

@@ -9,7 +9,7 @@ from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.applying.numbers import has_number
 from vinecore.data.errors import NoTable
 from vinecore.data.inferring.body import table_below
-from vinecore.data.inferring.header_row import Top
+from vinecore.data.inferring.header_row import MOST_UNIT_ROWS, Top
 from vinecore.data.names import Header
 from vinecore.data.opening.sheets import Lines, Sheet, text_lines
 from vinecore.data.options import Options
@@ -60,9 +60,7 @@ def fixed_width(sheet: Sheet) -> Sheet:
     lines = list(islice(text_lines(sheet.text), _BODY_WITHIN))
     runs = groupby(lines, lambda line: has_number(line.split()))
     body = max((list(run) for numbered, run in runs if numbered), key=len, default=[])
-    mask = "".join(
-        "x" if "".join(each).strip() else " " for each in zip_longest(*body, fillvalue="")
-    )
+    mask = "".join("x" if "".join(c).strip() else " " for c in zip_longest(*body, fillvalue=""))
     ends = [0, *(word.end() for word in re.finditer("x+(?= +x)", mask)), None]
 
     def rows(skipped: int, strict: bool) -> Lines:
@@ -79,9 +77,8 @@ def guess_regular_rows(rows: list[list[str]], names: list[str], sheet: Sheet) ->
     width = max((at for at, name in enumerate(names, 1) if name), default=0)
 
     def fits(row: list[str]) -> bool:
-        return (
-            width > 1 and not any(row[len(names) :]) and (len(row) >= width or not sheet.separator)
-        )
+        whole = len(row) >= width or not sheet.separator
+        return width > 1 and whole and not any(row[len(names) :])
 
     sample = [row for row in rows if fits(row) and has_number(row)]
     for test in looks_like_date, lambda text: has_number([text]):
@@ -92,19 +89,21 @@ def guess_regular_rows(rows: list[list[str]], names: list[str], sheet: Sheet) ->
 
 
 def _table(top: Top, names: list[str], is_regular: RowTest, line: int) -> Table:
-    sheet, start = top.sheet, line + 1
-    if not line:
-        rows = range(len(top.rows))
-        runs = [list(run) for ok, run in groupby(rows, lambda at: is_regular(top.rows[at])) if ok]
-        first = max(runs, key=lambda run: min(len(run), _SURE_RUN))[0]
-        start = top.lines[first]
-        # A first row with a cell too many or too few must not pass for a title.
-        before = [row[: len(names)] + [""] * (len(names) - len(row)) for row in top.rows[:first]]
-        if any(map(is_regular, before)):
-            warn(f"{sheet.name}: skipped all above line {start}, though some of it looks like data")
-    above = Top.of(sheet, line - 1 if line else start - 1).rows
-    body = _without_footer(sheet, start, is_regular, above)
-    table = table_below(sheet, chain([(line, names)], body), [])
+    """The table under these names. ``line`` is the header's, or 0 if the file does not have it."""
+    sheet, rows = top.sheet, range(bool(line), len(top.rows))
+    runs = [list(run) for ok, run in groupby(rows, lambda at: is_regular(top.rows[at])) if ok]
+    first = (runs[0] if line else max(runs, key=lambda run: min(len(run), _SURE_RUN)))[0]
+    start, before = top.lines[first], top.rows[bool(line) : first]
+    # A first row with a fault, such as a cell too many or too few, must not pass for a title.
+    fitted = (row[: len(names)] + [""] * (len(names) - len(row)) for row in before)
+    if any(map(has_number if line else is_regular, fitted)):
+        warn(f"{sheet.name}: skipped all above line {start}, though some of it looks like data")
+    units = [(line, row) for row in before[:MOST_UNIT_ROWS] if line and not has_number(row)]
+    above = Top.of(sheet, (line or start) - 1).rows
+    body = _without_footer(sheet, start, is_regular, above + before)
+    if unwanted := [at for at, name in enumerate(names) if not (name or line)]:
+        body = ((n, ["" if at in unwanted else c for at, c in enumerate(row)]) for n, row in body)
+    table = table_below(sheet, chain([(line, names)], units, body), [])
     table.preamble, table.header_given = above, True
     return table
 
@@ -119,6 +118,4 @@ def _without_footer(sheet: Sheet, start: int, is_regular: RowTest, above: list[l
         elif any(row) and row not in above:  # Joined files repeat what stands above the first.
             waiting.append((line, row))
     if waiting:
-        warn(
-            f"{sheet.name}: skipped line {waiting[0][0]} and all below it, as no part of the table"
-        )
+        warn(f"{sheet.name}: skipped line {waiting[0][0]} and all below it, which is no data")

@@ -4,22 +4,23 @@ import re
 import warnings
 from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from vinecore._messages import listing, progress, warn
 from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.errors import NoTable, Unlocated
-from vinecore.data.inferring import find_tables, infer_layout, places
+from vinecore.data.inferring import find_tables, infer_layout, places, times
 from vinecore.data.inferring.draft import Context, Draft
 from vinecore.data.inferring.given_header import given_tables
 from vinecore.data.inferring.header_row import Top, confirmed, guess_header_rows
 from vinecore.data.inferring.variables import select_said_rows
-from vinecore.data.layout import Layout
+from vinecore.data.layout import ECAD, Layout
 from vinecore.data.names import Header, bare
 from vinecore.data.opening import Opened, fixed_forms, open_input
 from vinecore.data.opening.decoding import glimpse
-from vinecore.data.opening.files import File, Frame, Inputs, all_inputs, one_input, unpacked
+from vinecore.data.opening.files import Inputs, Source, all_inputs, one_input, unpacked
 from vinecore.data.opening.sheets import text_sheets
 from vinecore.data.options import Options
 from vinecore.data.rows import Arrays, Rows
@@ -33,7 +34,7 @@ _ECAD_NAMES = {"STAID": "station", "STANAME": "name", "HGHT": "elevation", "HGTH
 
 def sort_inputs(
     stations: Inputs, observations: Inputs | None, options: Options
-) -> tuple[File | Frame | None, list[File | Frame]]:
+) -> tuple[Source | None, list[Source]]:
     """The list of stations, if there is one, and the inputs with observations."""
     if observations is None:
         inputs = all_inputs(stations, "the observations")
@@ -42,15 +43,15 @@ def sort_inputs(
         listed = one_input(stations, "the table of stations")
         inputs = all_inputs(observations, "the observations")
         twice = len(inputs) == 1 and _same(listed, inputs[0])
-        if twice and not _is_workbook(listed) and not lists_stations(listed, options):
+        if twice and listed.kind != "workbook" and not lists_stations(listed, options):
             listed = None
     return listed, [each for each in inputs if not _same(listed, each)] or inputs
 
 
-def guess_list(inputs: list[File | Frame], options: Options) -> File | Frame | None:
+def guess_list(inputs: list[Source], options: Options) -> Source | None:
     """The input that lists stations and has no observations, or a workbook that has both."""
     if len(inputs) == 1:
-        both = _is_workbook(inputs[0]) and lists_stations(inputs[0], options)
+        both = inputs[0].kind == "workbook" and lists_stations(inputs[0], options)
         return inputs[0] if both and not _is_located(inputs[0], options) else None
     with progress("Looking for stations", len(inputs), iterable=inputs, unit="file") as bar:
         found = [each for each in bar if lists_stations(each, options)]
@@ -59,7 +60,7 @@ def guess_list(inputs: list[File | Frame], options: Options) -> File | Frame | N
     if len(found) > 1:
         raise ValueError(
             f"{listing((each.name for each in found), 3)} could each be the table of stations; "
-            "pass one before the observations"
+            f"pass one before the observations. Or are they observations? {times.NAME_THE_DATES}"
         )
     if found or len(called) != 1 or has_observations(called[0], options):
         return found[0] if found else None
@@ -68,13 +69,13 @@ def guess_list(inputs: list[File | Frame], options: Options) -> File | Frame | N
     return None if any(_is_located(each, options) for each in others[-3:]) else called[0]
 
 
-def lists_stations(given: File | Frame, options: Options) -> bool:
+def lists_stations(given: Source, options: Options) -> bool:
     """Whether an input has a table with coordinates and without observations.
 
     Only the start of a text file is looked at. A fault is left for the reading to name.
     """
     with suppress(ValueError), warnings.catch_warnings(action="ignore"):
-        if isinstance(given, Frame) or given.kind != "table" or _is_workbook(given):
+        if given.kind != "text":
             opened = open_input(given, options, for_places=True)
         elif fixed_forms.is_station_list(text := glimpse(head := given.head(), options.encoding)):
             return True
@@ -97,10 +98,10 @@ def is_series(table: Table, options: Options) -> bool:
         return True
     dated = header.having("date", "year") or any(map(looks_like_date, table.row(1)))
     named = header.best("value", loosely=True) or set(options.variable) & set(table.header)
-    return bool(dated and (named or 2 * len(table.groups(position)[1]) <= len(table.codes) - 1))
+    return bool(dated and (named or 2 * table.n_groups(position) <= table.n_rows))
 
 
-def has_observations(given: File | Frame, options: Options) -> bool:
+def has_observations(given: Source, options: Options) -> bool:
     """Whether an input has dated values, even if it takes an option or stations to read them."""
     if (probed := _probe(given, options)) is None or lists_stations(given, options):
         return False
@@ -110,9 +111,9 @@ def has_observations(given: File | Frame, options: Options) -> bool:
     if not (layout.across or layout.roles.keys() & {"date", "year"}):
         return False
     # Stations may have a date and a number too, but just one of each.
-    station = [layout.roles[role] for role in ("station", "lon") if role in layout.roles]
-    repeated = layout.across or len(table.groups(station)[1]) < len(table.codes) - 1
-    return bool(repeated or "lon" not in layout.roles and layout.station and len(table.codes) == 2)
+    station = layout.columns("station", "lon")
+    repeated = layout.across or table.n_groups(station) < table.n_rows
+    return bool(repeated or "lon" not in layout.roles and layout.station and table.n_rows == 1)
 
 
 def continues(sheet: Rows, before: list[Rows], options: Options) -> bool:
@@ -120,41 +121,41 @@ def continues(sheet: Rows, before: list[Rows], options: Options) -> bool:
     sharing = [each for each in before if set(each.labels) & set(sheet.labels)]
     if any(np.isin(sheet.day, each.day).any() for each in sharing):
         return False
-    if sheet.variable is None:
+    variable, first = sheet.layout.variable, before[0].layout.variable
+    if variable is None:
         # Two wide sheets of other stations may just as well hold two variables.
-        return before[0].variable is None and (bool(sharing) or len(sheet.labels) == 1)
-    return bool(options.variable) or bare(sheet.variable) == bare(before[0].variable or "")
+        return first is None and (bool(sharing) or len(sheet.labels) == 1)
+    return bool(options.variable) or bare(variable) == bare(first or "")
 
 
-def _probe(given: File | Frame, options: Options) -> tuple[Table | Arrays, Layout] | None:
+def _probe(given: Source, options: Options) -> tuple[Table | Arrays, Layout] | None:
     with suppress(ValueError), warnings.catch_warnings(action="ignore"):
         context = context_of(given, Context(options))
         return infer_layout(find_tables(open_input(given, options), context)[0], context)
     return None
 
 
-def _is_located(given: File | Frame, options: Options) -> bool:
+def _is_located(given: Source, options: Options) -> bool:
     probed = _probe(given, options)
     return bool(probed and not any(isinstance(e, Unlocated | NoTable) for e in probed[1].problems))
 
 
-def context_of(given: File | Frame, context: Context) -> Context:
+def context_of(given: Source, context: Context) -> Context:
     """The context, with the name and the first lines of an input."""
-    text = isinstance(given, File) and given.kind == "table"
-    head = glimpse(given.head()) if isinstance(given, File) and text else ""
+    head = glimpse(given.head()) if given.kind == "text" else ""
     return replace(context, label=given.label, head=head)
 
 
-def draft_places(given: File | Frame, options: Options) -> Draft:
+def draft_places(given: Source, options: Options) -> Draft:
     """The table of places in an input, and the roles of its columns."""
-    if isinstance(given, File) and given.kind == "zip":
+    if given.kind == "zip":
         members = unpacked(given)
         given = members[0] if len(members) == 1 else guess_list(members, options) or given
     table = _table_of_places(open_input(given, options, for_places=True), options)
     draft = Draft.of(table, Context(options))
     if {"STAID", "STANAME"} <= {name.upper() for name in table.header} and not options.columns:
         draft.layout.names = [_ECAD_NAMES.get(name.upper(), name) for name in table.header]
-        table.provider = "ECA&D"
+        table.provider = ECAD
     try:
         select_said_rows(draft, optional=True)
         places.guess_place_columns(draft)
@@ -164,11 +165,9 @@ def draft_places(given: File | Frame, options: Options) -> Draft:
 
 
 def _table_of_places(opened: Opened, options: Options) -> Table:
-    if isinstance(opened, Arrays):
-        assert opened.places is not None  # Only NetCDF is opened for its places.
-        return opened.places
-    if isinstance(opened, Table):
-        return opened
+    if not isinstance(opened, list):
+        # Only NetCDF is opened as arrays for its places, and it always has some.
+        return cast(Table, opened.places) if isinstance(opened, Arrays) else opened
     if given := given_tables(opened, options, of_places=True):
         return given[0]
     tests = places.coordinate_tests(options)
@@ -178,12 +177,7 @@ def _table_of_places(opened: Opened, options: Options) -> Table:
     return top.table(at)
 
 
-def _is_workbook(given: File | Frame) -> bool:
-    return isinstance(given, File) and given.kind == "table" and given.head().startswith(b"PK")
-
-
-def _same(first: File | Frame | None, second: File | Frame) -> bool:
-    if isinstance(first, File) and isinstance(second, File) and first.path and second.path:
+def _same(first: Source | None, second: Source) -> bool:
+    if first and first.path and second.path:
         return first.path.samefile(second.path)
-    frames = isinstance(first, Frame) and isinstance(second, Frame) and first.frame is second.frame
-    return frames or first is second
+    return first is second or bool(first and first.kind == "frame" and first.frame is second.frame)

@@ -27,20 +27,12 @@ def refuse_mixture(table: Table, layout: Layout, rows: Rows, options: Options) -
     if options.columns.get("variable") == "" or not columns:
         return
     fullest = np.isnan(rows.value).sum(axis=0).argmin()
-    label, day, second, value = (
-        each[:, fullest]
-        for each in np.broadcast_arrays(
-            rows.label,
-            rows.day.astype(np.int64),
-            0 if rows.second is None else rows.second,
-            rows.value,
-        )
-    )
+    seconds = 0 if rows.second is None else rows.second
+    arrays = np.broadcast_arrays(rows.label, rows.day.astype(np.int64), seconds, rows.value)
+    label, day, second, value = (each[:, fullest] for each in arrays)
     if "lon" in layout.roles:
         # Rows that differ in their position are of two stations, and not of two variables.
-        label = table.groups(
-            [layout.roles[r] for r in ("station", "lon", "lat") if r in layout.roles]
-        )[0]
+        label = table.groups(layout.columns("station", "lon", "lat"))[0]
     slots = pd.Index(2**20 * label.astype(np.int64) + day)
     if slots.is_unique:
         return
@@ -72,12 +64,8 @@ def refuse_mixture(table: Table, layout: Layout, rows: Rows, options: Options) -
 def _other_meanings(name: str, labels: list[str], header: Header) -> list[str]:
     if not all(map(str.isdecimal, labels)):
         return []
-    possible = {"hour": max(map(int, labels)) <= 24, "station": not header.ids()}
-    return [
-        f'If they are {role}s, say columns={{"{role}": "{name}"}}'
-        for role in possible
-        if possible[role]
-    ]
+    roles = ["hour"] * (max(map(int, labels)) <= 24) + ["station"] * (not header.ids())
+    return [f'If they are {role}s, say columns={{"{role}": "{name}"}}' for role in roles]
 
 
 def tells_apart(clashing: pd.DataFrame, worded: bool) -> bool:

@@ -17,9 +17,9 @@ from vinecore.data.inferring.header_row import HeaderTest
 from vinecore.data.inferring.preamble import stated
 from vinecore.data.inferring.times import guess_date_format
 from vinecore.data.inferring.values import note_decimal
-from vinecore.data.layout import GUESS, OPTION, STATED, Layout
+from vinecore.data.layout import ECAD, GHCN, GUESS, OPTION, STATED, Layout
 from vinecore.data.names import Header, is_unnamed, simplified, words
-from vinecore.data.opening.fixed_forms import GHCN, knmi_stations
+from vinecore.data.opening.fixed_forms import knmi_stations
 from vinecore.data.opening.frames import frame_table
 from vinecore.data.options import Options
 from vinecore.data.projections import system
@@ -30,7 +30,7 @@ NEEDS_COORDINATES = (
     'longitude and latitude (name them with columns={"lon": "..."} and columns={"lat": "..."})'
 )
 _AXES = (("lon", "lat", False), ("lon", "lat", True), ("east", "north", True))
-_PROVIDERS_LISTS = {GHCN: "ghcnd-stations.txt", "ECA&D": "ECA&D's stations.txt"}
+_PROVIDERS_LISTS = {GHCN: "ghcnd-stations.txt", ECAD: "ECA&D's stations.txt"}
 
 
 def coordinate_tests(options: Options) -> list[HeaderTest]:
@@ -64,7 +64,7 @@ def guess_place_columns(draft: Draft) -> None:
     draft.assign("station", header.one("station"))
     if dated := header.best("date") if "station" in layout.roles else []:
         station = layout.roles["station"]
-        if len(table.groups([station, dated[0]])[1]) > len(table.groups([station])[1]):
+        if table.n_groups([station, dated[0]]) > table.n_groups([station]):
             layout.skipped = dated
             return guess_steady_columns(draft)
     for role in "elevation", "name":
@@ -86,18 +86,15 @@ def guess_steady_columns(draft: Draft) -> None:
     """Where places stand beside each value, the columns that no station changes describe them."""
     table, layout, data = draft.table, draft.layout, draft.table.codes
     layout.repeats_places = True
-    site, first = table.groups([layout.roles[r] for r in ("station", *SIDES) if r in layout.roles])
+    site, first = table.groups(layout.columns("station", *SIDES))
     steady = [at for at in range(data.shape[1]) if (data[1:, at] == data[first[site], at]).all()]
     for role in "elevation", "name":
         # "alti" is a station's altitude in France, and the altimeter's reading at airports.
         loose = [at for at in draft.header.best(role, loosely=True) if at in steady]
         column = draft.header.one(role)
         draft.assign(role, next(iter(loose), None) if column is None else column)
-    names = {
-        layout.names[at].lower(): at
-        for at in draft.unused()
-        if at in steady and data[first, at].any()
-    }
+    filled = (at for at in draft.unused() if at in steady and data[first, at].any())
+    names = {layout.names[at].lower(): at for at in filled}
     layout.further = {name: at for name, at in names.items() if name and name not in layout.roles}
 
 
@@ -113,13 +110,10 @@ def guess_place_forms(draft: Draft) -> None:
     if (column := layout.roles.get("elevation")) is not None:
         note_decimal(draft, column, table.cells([column]), x.marks | y.marks)
     elif "elevation" not in draft.options.columns:
-        for name in [
-            n for at in layout.further.values() if could_be_elevation(n := layout.names[at])
-        ][:1]:
-            warn(
-                f"{table.name} has no elevation; if {name!r} is that, in metres, "
-                f'say columns={{"elevation": "{name}"}}'
-            )
+        further = (layout.names[at] for at in layout.further.values())
+        if name := next(filter(could_be_elevation, further), None):
+            advice = f'if {name!r} is that, in metres, say columns={{"elevation": "{name}"}}'
+            warn(f"{table.name} has no elevation; {advice}")
     # Further columns are numbers if all cells are, and none is a code with leading zeros.
     for column in layout.further.values():
         cells = table.cells([column])
@@ -148,17 +142,14 @@ def guess_parts_of_degrees(draft: Draft, axis: str, degrees: Numbers) -> None:
         draft.assign(f"{axis} minutes", column(own + "min(utes?)?"))
         draft.assign(f"{axis} seconds", column(own + "sec(onds?)?"))
     side = column(f"{sides}|{own}(hem(isphere)?|dir(ection)?|{sides})")
-    if side is not None and set(map(str.lower, draft.table.cells([side]).texts)) <= {*sides, ""}:
+    if side is not None and set(map(str.lower, draft.table.distinct(side))) <= {*sides, ""}:
         draft.assign(f"{axis} side", side)
 
 
 def guess_system(draft: Draft, x: Numbers, y: Numbers) -> None:
     """Whether ``crs`` is meant for this table. Targets are often in degrees if stations are not."""
-    layout, crs, name = (
-        draft.layout,
-        draft.options.crs,
-        draft.layout.names[draft.layout.roles["lon"]],
-    )
+    layout, crs = draft.layout, draft.options.crs
+    name = layout.names[layout.roles["lon"]]
     planar = bool(Header([name], draft.options).having("east"))
     planar &= not ("lon" in draft.options.columns or re.search("lon|lng", simplified(name)))
     small = not any((np.abs(axis.as_decimals) > 360).any() for axis in (x, y))
@@ -191,20 +182,17 @@ def guess_periods(draft: Draft) -> None:
     """In a list with several rows for a station, the dates between which each row holds."""
     table, layout = draft.table, draft.layout
     station = layout.roles.get("station")
-    if (
-        station is None
-        or layout.repeats_places
-        or len(table.groups([station])[1]) == len(table.codes) - 1
-    ):
+    if station is None or layout.repeats_places or table.n_groups([station]) == table.n_rows:
         return
-    texts = {at: set(table.cells([at]).texts) - {"", "-", "NA"} for at in layout.further.values()}
+    texts = {at: set(table.distinct(at)) - {"", "-", "NA"} for at in layout.further.values()}
     dated = sorted(at for at, own in texts.items() if own and all(map(looks_like_date, own)))
     said = [draft.header.one(role) for role in ("start", "end") if role in draft.options.columns]
     columns = [at for at in said or dated[:2] if at is not None]
-    with suppress(ValueError):
-        if columns:
-            form = guess_date_format(table.cells(columns[:1]))
-            layout.date_format, layout.origins["date_format"] = form, GUESS
+    # The option is meant for the observations, so it only serves if no form can be guessed.
+    layout.origins.pop("date_format", None)
+    if columns:
+        with suppress(ValueError):
+            layout.set(GUESS, date_format=guess_date_format(table.cells(columns[:1])))
     for role, column in zip(("start", "end"), columns, strict=False):
         draft.assign(role, column)
 
@@ -224,7 +212,7 @@ def guess_places_apart(draft: Draft) -> None:
         return
     own = knmi_stations(table.name, draft.head)
     facts, column = stated(table, draft.options), layout.roles.get("station")
-    ids = [layout.station] if column is None else table.cells([column]).texts
+    ids = [layout.station] if column is None else table.distinct(column)
     if stations:
         beside = draft.header.best("elevation") if draft.header.having("lat") else []
         height = {layout.names[at]: table.row(1)[at] for at in beside[:1]}

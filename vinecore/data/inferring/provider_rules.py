@@ -8,9 +8,9 @@ import numpy as np
 from vinecore.data.applying.numbers import GAP_CODES, Numbers
 from vinecore.data.inferring import values, variables
 from vinecore.data.inferring.draft import Draft
-from vinecore.data.layout import CAMPBELL, Layout
+from vinecore.data.layout import CAMPBELL, ECAD, GHCN, KNMI, Layout
 from vinecore.data.names import simplified
-from vinecore.data.opening.fixed_forms import GHCN, GHCN_ID
+from vinecore.data.opening.fixed_forms import GHCN_ID
 from vinecore.data.rows import Arrays
 
 # KNMI's daily file has 41. A wider header is no provider's, and need not be searched.
@@ -46,29 +46,24 @@ def columns_by_rule(draft: Draft) -> None:
 
 def values_by_rule(draft: Draft) -> None:
     """The scale, the gaps and the flags of a provider, once the variable is known."""
-    names = draft.layout.names
-    if not draft.layout.decimals:
+    layout, rules = draft.layout, {ECAD: ecad_values, KNMI: knmi_values, GHCN: ghcn_values}
+    if not layout.decimals:
         return
-    draft.layout.any_stations &= draft.layout.provider in ("", GHCN)
-    if _ecad_elements(names):
-        ecad_values(draft)
-    elif _is_knmi(names):
-        knmi_values(draft)
-    elif draft.layout.provider == GHCN:
-        ghcn_values(draft)
-    elif "TEMP_ATTRIBUTES" in names:
-        gsod_values(draft.layout)
+    layout.any_stations &= layout.provider in ("", GHCN)
+    if layout.provider:
+        rules[layout.provider](draft)
+    elif "TEMP_ATTRIBUTES" in layout.names:
+        gsod_values(layout)
     else:
         values.point_out_tenths(draft)
-        draft.layout.provider = CAMPBELL if draft.head.startswith('"TOA5"') else ""
+        layout.provider = CAMPBELL if draft.head.startswith('"TOA5"') else ""
 
 
 def arrays_by_rule(arrays: Arrays, layout: Layout) -> None:
     """A .dly file has one code for a gap, so -999 is -99.9 °C there."""
     if arrays.format == GHCN:
-        layout.set(
-            GHCN, missing=[], scale=0.1 if _GHCN_TENTHS.fullmatch(layout.variable or "") else 1
-        )
+        in_tenths = _GHCN_TENTHS.fullmatch(layout.variable or "")
+        layout.set(GHCN, missing=[], scale=0.1 if in_tenths else 1)
 
 
 def _ecad_elements(row: list[str]) -> list[str]:
@@ -81,7 +76,7 @@ def _ecad_elements(row: list[str]) -> list[str]:
 def ecad_columns(draft: Draft, elements: list[str]) -> None:
     """The header is SOUID, DATE, TG, Q_TG. The station has a column, or is named above."""
     layout, names = draft.layout, [name.upper() for name in draft.layout.names]
-    layout.provider = "ECA&D"
+    layout.provider = ECAD
     if "STAID" in names:
         draft.assign("station", names.index("STAID"), layout.provider)
     elif stated := re.search(r"STAID:? *0*(\d+)", f"{draft.head} {draft.label}"):
@@ -109,7 +104,7 @@ def _is_knmi(row: list[str]) -> bool:
 def knmi_columns(draft: Draft) -> None:
     """The header is # STN,YYYYMMDD, then the hour if there is one, then the elements."""
     layout, names = draft.layout, list(map(simplified, draft.layout.names))
-    layout.provider = "KNMI"
+    layout.provider = KNMI
     roles = {"stn": "station", "hh": "hour", "h": "hour"}
     for name in roles.keys() & set(names):
         draft.assign(roles[name], names.index(name), layout.provider)

@@ -1,8 +1,8 @@
 """Matching the names in observations with the rows of a table of stations."""
 
 import re
+from collections.abc import Collection
 from functools import cached_property
-from typing import NamedTuple
 
 from vinecore._messages import listing
 from vinecore.data.layout import Layout
@@ -15,14 +15,6 @@ from vinecore.network import id_key, spelled_as
 Naming = dict[str, int]
 
 
-class Match(NamedTuple):
-    """The column that holds the ids, the id of each label, and whether a header led to them."""
-
-    column: int
-    ids: list[str | None]
-    by_header: bool
-
-
 class StationList:
     """A table of stations, of which only those that are asked for need to be sound.
 
@@ -31,22 +23,20 @@ class StationList:
     """
 
     def __init__(self, table: Table, layout: Layout, options: Options) -> None:
+        layout.check()
         self.table, self.layout, self.header = table, layout, Header(layout.names, options)
         self.column = layout.roles.get("station")
         self.ids = [] if self.column is None else self.texts(self.column)
+        self.numbered = self._is_index(self.column)
         self.namings = {} if self.column is None else {self.column: _first_rows(self.ids)}
         self.namings |= self._distinguishing(self.header.having("station", loosely=False))
-        self.doubtful = self.column in (None, self.layout.roles.get("name")) or self._is_index(
-            self.column
-        )
+        self.doubtful = self.numbered or self.column in (None, layout.roles.get("name"))
 
     @cached_property
     def guesses(self) -> dict[int, Naming]:
         """The columns without a telling header that could hold ids."""
-        placed = {self.layout.roles.get(role) for role in ("lon", "lat", "elevation")}
-        return self._distinguishing(
-            [at for at in range(len(self.table.header)) if at not in placed]
-        )
+        placed = self.layout.columns("lon", "lat", "elevation")
+        return self._distinguishing(set(range(len(self.table.header))) - set(placed))
 
     @cached_property
     def named(self) -> set[str]:
@@ -62,7 +52,7 @@ class StationList:
     def spellings(self) -> dict[str, str]:
         """The label of each station by the ``loose_key`` of anything that names it."""
         namings = [*self.namings.values(), *self._further_namings]
-        labelled = self.ids and not self._is_index(self.column)
+        labelled = self.ids and not self.numbered
         return {
             loose_key(words(text)): self.ids[row] if labelled else text
             for naming in namings[::-1]
@@ -78,8 +68,8 @@ class StationList:
         second = self.header.having("station")
         return list(self._distinguishing([at for at in second if at not in self.namings]).values())
 
-    def match(self, labels: list[str]) -> Match:
-        """The station of each label, by the one way of naming them that fits best."""
+    def match(self, labels: list[str]) -> tuple[int, list[str | None], bool]:
+        """The column of ids that fits best, each label's id, and whether a header led to it."""
         rows = {at: _rows(naming, labels) for at, naming in self.namings.items()}
         best = min(rows.values(), key=lambda found: found.count(None), default=[None] * len(labels))
         column, by_header = self.column, True
@@ -90,7 +80,7 @@ class StationList:
             # Row numbers fit any ids from 1 up, so they only serve if nothing else does.
             own = [at for at in tied if not self._is_index(at)]
             outdone = fewest < best.count(None) and 2 * fewest <= len(labels)
-            rivalled = fewest == best.count(None) < len(labels) and self._is_index(self.column)
+            rivalled = fewest == best.count(None) < len(labels) and self.numbered
             if own and (outdone or rivalled):
                 self._check_agreement(tied, own[0])
                 if outdone:
@@ -98,7 +88,7 @@ class StationList:
         if column is None:
             self.table.refuse('no column holds the ids; name it with columns={"station": "..."}')
         ids = self.texts(column)
-        return Match(column, [None if row is None else ids[row] for row in best], by_header)
+        return column, [None if row is None else ids[row] for row in best], by_header
 
     def texts(self, column: int) -> list[str]:
         """The id of each row, if this column holds the ids."""
@@ -111,7 +101,7 @@ class StationList:
             return False
         return all(re.fullmatch(r"0|[1-9]\d*", text) for text in self.texts(0))
 
-    def _distinguishing(self, columns: list[int]) -> dict[int, Naming]:
+    def _distinguishing(self, columns: Collection[int]) -> dict[int, Naming]:
         """Those of the columns in which no text stands for two stations."""
         namings = {}
         for at in set(columns) - {self.column}:
@@ -121,7 +111,7 @@ class StationList:
             }
             if len(pairs) == len(naming := _first_rows(texts)):
                 namings[at] = naming
-        index = {0: self.namings[0]} if self._is_index(self.column) and 0 in columns else {}
+        index = {0: self.namings[0]} if self.numbered and 0 in columns else {}
         return index | dict(sorted(namings.items()))
 
     def _check_agreement(self, tied: dict[int, list[int | None]], likeliest: int) -> None:

@@ -40,7 +40,8 @@ def guess_stations(draft: Draft) -> None:
             return layout.set(origin, station=found)
     if draft.stations:
         heads = [layout.names[at] for at in draft.unused()]
-        shared = [name for name in heads if simplified(name) in _listed_names(draft)] or ["..."]
+        shared = [name for name in heads if simplified(name) in _listed_names(draft)]
+        shared += [layout.names[at] for at in draft.unused() if _known(draft, at) == 1] + ["..."]
         ids = listing(draft.stations.ids, 3) or "in no column of a usual name"
         draft.table.refuse(
             f"the table of stations has no coordinates for {listing(map(repr, heads))}; its ids "
@@ -81,7 +82,7 @@ def by_the_word_station(draft: Draft) -> int | None:
     """A column of ids that are all unknown outranks the file's name; a code of weather does not."""
     names = draft.layout.names
     sure = [at for at in _id_columns(draft) if re.search("sta|site", simplified(names[at]))]
-    return sure[0] if sure and len(draft.table.cells(sure[:1]).texts) > 1 else None
+    return sure[0] if sure and len(draft.table.distinct(sure[0])) > 1 else None
 
 
 def from_the_preamble(draft: Draft) -> str | None:
@@ -94,7 +95,8 @@ def from_the_file_name(draft: Draft) -> str | None:
     """The listed station in a file's path. What all paths have, such as a version, is no id."""
     for pattern in [] if _states_another_id(draft) else (r"[^\W_]+", r"\d+|[^\W\d_]+"):
         if named := _named_in(draft.label, pattern, draft):
-            others = [_named_in(each, pattern, draft) for each in draft.others]
+            few = [*draft.others[:: max(len(draft.others) // 5, 1)], *draft.others[-1:]]
+            others = [_named_in(each, pattern, draft) for each in few]
             own = named - reduce(and_, others, named)
             if not own and named.total() == 1 and any(each.total() > 1 for each in others):
                 return None
@@ -122,10 +124,9 @@ def by_its_name(draft: Draft) -> int | None:
     if draft.stations:
         known = _known_column(draft)
         return next(iter(columns), None) if known is None else known
-    rows = len(table.codes) - 1
-    positions = len(table.groups([roles[role] for role in ("lon", "lat") if role in roles])[1])
+    rows, positions = table.n_rows, table.n_groups(draft.layout.columns("lon", "lat"))
     if "lon" in roles and 2 * positions <= rows:
-        columns = [at for at in columns if len(table.cells([at]).texts) < rows]
+        columns = [at for at in columns if len(table.distinct(at)) < rows]
     elif "lon" in roles and positions < rows:
         columns = [at for at in columns if not _counts_rows(draft, at)]
     return next(iter(columns), None)
@@ -134,9 +135,9 @@ def by_its_name(draft: Draft) -> int | None:
 def as_the_file_calls_itself(draft: Draft) -> str | None:
     """The id above the header, or the file's name, if all rows can be of one station."""
     own, roles = stated(draft.table, draft.options).get("station"), draft.layout.roles
-    if draft.stations and not (own or draft.others):
+    if draft.stations and not own and len(draft.others) < 2:
         return draft.stations.ids[0] if len(draft.stations.ids) == 1 else None
-    if "lon" in roles and len(draft.table.groups([roles["lon"], roles["lat"]])[1]) > 1:
+    if "lon" in roles and draft.table.n_groups([roles["lon"], roles["lat"]]) > 1:
         return None
     return own or stem(draft.label) or draft.table.name
 
@@ -166,7 +167,7 @@ def _known_column(draft: Draft) -> int | None:
 
 def _known(draft: Draft, column: int) -> float:
     """The share of a column's texts that name listed stations."""
-    texts = draft.table.cells([column]).texts
+    texts = draft.table.distinct(column)
     return sum(map(draft.knows, texts)) / len(texts)
 
 
@@ -179,8 +180,8 @@ def _listed_names(draft: Draft) -> set[str]:
 
 
 def _counts_rows(draft: Draft, column: int) -> bool:
-    texts = draft.table.cells([column]).texts
-    numbers = len(texts) == len(draft.table.codes) - 1 > 1 and all(map(str.isdigit, texts))
+    texts = draft.table.distinct(column)
+    numbers = len(texts) == draft.table.n_rows > 1 and all(map(str.isdigit, texts))
     return numbers and simplified(draft.layout.names[column]) == "id"
 
 

@@ -11,7 +11,8 @@ from vinecore.data.applying import dates
 from vinecore.data.applying.dates import CLOCK, looks_like_date
 from vinecore.data.errors import NoTable
 from vinecore.data.inferring.draft import Draft
-from vinecore.data.layout import GUESS
+from vinecore.data.inferring.variables import NAME_THE_COLUMNS
+from vinecore.data.layout import GUESS, Layout
 from vinecore.data.names import PARTS
 from vinecore.data.table import Cells, Table
 
@@ -27,6 +28,9 @@ _OFFERED = (
 )
 _YEAR_MONTH_DAY = re.compile(r"(1[6-9]|2[0-2])\d\d (0?[1-9]|1[0-2]) [0-3]?\d")
 _MONTH = re.compile(r"\d{4}[-/.]?(0[1-9]|1[0-2])|\d{4}-\d|\d\d?[-/.]\d{4}")
+NAME_THE_DATES = (
+    'Name the dates with columns={"date": "..."}, or the "year", "month" and "day" likewise'
+)
 _MONTHLY = "the values look monthly, and only daily values can be read"
 # So many months with one row each are no chance.
 _MONTHS_IN_A_ROW = 6
@@ -52,20 +56,17 @@ def guess_date_columns(draft: Draft) -> None:
         parts = date_parts_by_name(draft, needed) or parts
     whole = parts.keys() >= set(needed) or "day_of_year" in parts
     if not whole or column in shaped and not said:
-        if (
-            column is not None
-            and CLOCK.fullmatch(first[column])
-            and "date" not in header.options.columns
-        ):
+        named = header.best("date", loosely=True)
+        # A column called "time" may hold the time of day alone.
+        guessed = "date" not in header.options.columns
+        if guessed and column is not None and CLOCK.fullmatch(first[column]):
             column, named = None, []
-        else:
-            named = header.best("date", loosely=True)
         if column is None and not shaped and (by_content := date_parts_by_content(draft.table)):
             parts = by_content
         else:
             draft.assign("date", _likeliest(draft, shaped, named) if column is None else column)
     for role, at in parts.items():
-        draft.assign(role, at)
+        draft.assign(role, None if at == draft.layout.roles.get("date") else at)
 
 
 def date_parts_by_name(draft: Draft, needed: list[str]) -> dict[str, int]:
@@ -82,7 +83,7 @@ def date_parts_by_content(table: Table) -> dict[str, int]:
     if (year := year_column(table.row(1))) is not None:
         parts = {role: at for at, role in enumerate(PARTS, year)}
         with suppress(ValueError):
-            days = dates.composed(table, parts)
+            days = dates.composed(table, Layout(names=[], roles=parts))
             if not np.isnat(days).any() and _usual_step(days) == 1:
                 return parts
     return {}
@@ -91,11 +92,11 @@ def date_parts_by_content(table: Table) -> dict[str, int]:
 def _likeliest(draft: Draft, shaped: list[int], named: list[int]) -> int:
     name, names = draft.table.name, draft.layout.names
     if not (likely := [at for at in named if at in shaped] or shaped or named):
-        monthly = date_parts_by_name(draft, ["year", "month"])
-        raise NoTable(
-            f"{name}: no column holds the dates{f'; {_MONTHLY}' if monthly else ''}. If one does, "
-            'say columns={"date": "..."}, or name those of the "year", "month" and "day" likewise'
-        )
+        by_month = date_parts_by_name(draft, ["year", "month"])
+        wide = len(names) > (31 if by_month else 12)
+        cause = f", so {_MONTHLY}" if by_month and not wide else ""
+        advice = f"{NAME_THE_DATES}. {NAME_THE_COLUMNS}" if wide else NAME_THE_DATES
+        raise NoTable(f"{name}: no column holds the dates{cause}. {advice}")
     if len(likely) > 1:
         warn(
             f"{name}: took the dates from {names[likely[0]]!r}; for other ones, "
@@ -107,10 +108,8 @@ def _likeliest(draft: Draft, shaped: list[int], named: list[int]) -> int:
 def guess_date_form(draft: Draft) -> None:
     """The form of the dates, unless the user gave it."""
     layout, table = draft.layout, draft.table
-    if layout.date_format is None and layout.across == "date":
-        layout.set(GUESS, date_format=guess_date_format(table.cells(layout.values, [0])))
-    elif layout.date_format is None and "date" in layout.roles:
-        layout.set(GUESS, date_format=guess_date_format(table.cells([layout.roles["date"]])))
+    if layout.date_format is None and (layout.across == "date" or "date" in layout.roles):
+        layout.set(GUESS, date_format=guess_date_format(dates.date_cells(table, layout)))
 
 
 def guess_date_format(cells: Cells) -> str:
@@ -142,18 +141,13 @@ def _unknown_form(texts: list[str]) -> str:
     if readings := _readings(texts, [form for form in _OFFERED if _fits(texts[0], form)]):
         # A reading that scatters the rows is not offered beside one that makes them consecutive.
         shortest = min(map(np.ptp, readings.values()))
-        daily = {
-            f: d for f, d in readings.items() if _usual_step(d) == 1 and np.ptp(d) <= 2 * shortest
-        }
+        close = {form: days for form, days in readings.items() if np.ptp(days) <= 2 * shortest}
+        daily = {form: days for form, days in close.items() if _usual_step(days) == 1}
         return f"is of a form that is never guessed; say {_either(daily or readings)}"
     if all(map(dates.UNIX.fullmatch, texts)):
-        return (
-            'is not a date; if it counts seconds since 1970, say date_format="%s" for days in UTC'
-        )
-    return (
-        'is not a date of a known form; give that with date_format="...", in which %d, %m and %Y '
-        "stand for the day, the month and the year"
-    )
+        return 'is not a date; if it counts seconds since 1970 in UTC, say date_format="%s"'
+    advice = 'give that with date_format="...", as in "%d/%m/%Y" for day, month and year'
+    return f"is not a date of a known form; {advice}{dates.advice_on_months(texts)}"
 
 
 def _fits(text: str, form: str) -> bool:
@@ -209,8 +203,8 @@ def guess_hours_by_content(draft: Draft) -> None:
     table, roles = draft.table, draft.layout.roles
     if draft.layout.across or "hour" in roles or "hour" in draft.options.columns:
         return
-    days = len(table.groups(list(roles.values()))[1])
-    if 2 * days >= len(table.codes) - 1 or _dates_have_times(draft):
+    days = table.n_groups(list(roles.values()))
+    if 2 * days >= table.n_rows or _dates_have_times(draft):
         return
     for column in draft.unused():
         if (numbers := dates.whole_numbers(table.cells([column]), 24)) is not None:
@@ -223,7 +217,7 @@ def _dates_have_times(draft: Draft) -> bool:
     layout = draft.layout
     if "date" not in layout.roles or not layout.date_format:
         return False
-    cells = draft.table.cells([layout.roles["date"]])
+    cells = dates.date_cells(draft.table, layout)
     second = dates.read_dates(cells, layout.date_format, as_written=True).second
     return second is not None and bool(second.any())
 
@@ -233,13 +227,10 @@ def refuse_monthly_values(draft: Draft) -> None:
     table, roles = draft.table, draft.layout.roles
     if "date" in roles or not roles.keys() >= set(PARTS) or "day" in draft.options.columns:
         return
-    station, rows = (
-        [roles[role] for role in ("station", "lon") if role in roles],
-        len(table.codes) - 1,
-    )
-    months = len(table.groups([*station, roles["year"], roles["month"]])[1])
-    enough = rows >= _MONTHS_IN_A_ROW * len(table.groups(station)[1])
-    if months == rows and enough and len(table.cells([roles["day"]]).texts) > 1:
+    station, rows = draft.layout.columns("station", "lon"), table.n_rows
+    months = table.n_groups([*station, roles["year"], roles["month"]])
+    enough = rows >= _MONTHS_IN_A_ROW * table.n_groups(station)
+    if months == rows and enough and len(table.distinct(roles["day"])) > 1:
         table.refuse(
             f"each month has one row, so {_MONTHLY}. If each is the value of a single day, "
             f'say columns={{"day": "{draft.layout.names[roles["day"]]}"}}'

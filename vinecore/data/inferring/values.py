@@ -60,7 +60,7 @@ def stated_units(draft: Draft) -> list[str]:
         for at, name in enumerate(layout.names)
         if _UNIT_LABEL.fullmatch(simplified(name)) and at != layout.roles.get("station")
     ]
-    found = table.cells(columns).texts if columns else []
+    found = table.distinct(*columns) if columns else []
     for row in filter(None, [*table.above, table.units, *table.below]):
         texts = [row[at] for at in layout.values if row[at]]
         # A row of names or flags may have a C or an F among them.

@@ -24,6 +24,10 @@ from vinecore.data.names import (
 from vinecore.data.options import Options
 
 MOST_VARIABLES = 200
+NAME_THE_COLUMNS = (
+    'If the columns stand for months, days or hours, call them "month1", "month2" etc., '
+    'or "day1" or "hour1", in header=["...", "..."]'
+)
 
 
 def named(names: list[str], wanted: list[str]) -> list[int]:
@@ -52,7 +56,7 @@ def describing(header: Header) -> set[int]:
 def choose(name: str, offered: list[str], options: Options, layout: Layout) -> str:
     """Note the one of a file's variables that was asked for, or the only one."""
     layout.variables = offered
-    wanted = options.variable or list(filter(None, [options.columns.get("value")]))
+    wanted = options.wanted
     found = [offered[at] for each in wanted for at in named(offered, [each])[:1]]
     if wanted and not found:
         _lacks(name, wanted, offered)
@@ -74,7 +78,7 @@ def select_said_rows(draft: Draft, optional: bool = False) -> None:
     name, names = draft.table.name, draft.layout.names
     for column, wanted in draft.options.where.items():
         if found := named(names, [column]):
-            texts = draft.table.cells(found[:1]).texts
+            texts = draft.table.distinct(found[0])
             kept = [t for t in texts if any(_is_same(t, each) for each in wanted)]
             if not kept:
                 raise Absent(
@@ -101,9 +105,9 @@ def select_labelled_rows(draft: Draft) -> None:
     labelled = [at for at in header.best("variable", loosely=True) if at in columns]
     wanted = [] if named(layout.names, options.variable) else options.variable
     # Beside one element, another column may tell its statistics or heights apart.
-    search = wanted and len(table.cells(labelled).texts) < 2
+    search = wanted and len(table.distinct(*labelled)) < 2
     for column in labelled + (_likeliest_first(draft, columns) if search else []) if wanted else []:
-        labels = table.cells([column]).texts
+        labels = table.distinct(column)
         if len(labels) <= MOST_VARIABLES and (found := _matching(labels, wanted)):
             layout.set(OPTION, variable=found[0], variables=labels)
             draft.assign("variable", column)
@@ -120,7 +124,7 @@ def select_labelled_rows(draft: Draft) -> None:
 
 def guess_labels(draft: Draft, column: list[int]) -> list[str]:
     """The labels in a column such as "element", unless it holds the values themselves."""
-    labels = [text for text in draft.table.cells(column).texts if text]
+    labels = [text for text in draft.table.distinct(*column) if text]
     if not all(text.isdigit() or any(map(str.isalpha, text)) for text in labels):
         return []
     return [] if all(map(str.isdigit, labels)) and not draft.header.best("value") else labels
@@ -210,10 +214,7 @@ def guess_value_column(draft: Draft, rest: list[int], by_name: bool) -> int:
         option = 'variable="..."' if by_name else 'columns={"value": "..."}'
         offered = shown(names[at] for at in rest) or "no column"
         if len(rest) >= 12 and not wanted:
-            option += (
-                '. If they stand for months, days or hours, call them "month1", "month2" etc., '
-                'or "day1" or "hour1", in header=["...", "..."]'
-            )
+            option += f". {NAME_THE_COLUMNS}"
         draft.table.refuse(f"{offered} could hold the values; choose one with {option}")
     return rest[0]
 

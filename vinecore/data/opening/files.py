@@ -38,23 +38,18 @@ Inputs: TypeAlias = Input | Iterable[Input] | Mapping[str, Input]
 
 
 @dataclass
-class Frame:
-    """A DataFrame. ``label`` is the key under which it was passed, if any."""
+class Source:
+    """A file on disk, in a zip or from a pipe; or else a DataFrame.
+
+    ``label`` is the end of a file's path, or the key under which the source was passed.
+    """
 
     name: str
     label: str
-    frame: pd.DataFrame
-
-
-@dataclass
-class File:
-    """A file on disk, in a zip or from a pipe. ``label`` is the end of its path, its own."""
-
-    name: str
-    label: str
-    opener: Callable[[], IO[bytes]]
-    size: int
+    opener: Callable[[], IO[bytes]] = io.BytesIO
+    size: int = 0
     path: Path | None = None
+    frame: Any = None
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -114,7 +109,7 @@ class File:
     @cached_property
     def kind(self) -> Kind:
         """What the file is. ``NoTable`` names a kind that is not read."""
-        kind = kind_of(self.head(), self.name)
+        kind = kind_of(self.head(), self.name) if self.frame is None else "frame"
         if kind != "zip":
             return kind
         with self.archive() as archive:
@@ -141,22 +136,22 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
     return content
 
 
-def one_input(given: object, name: str) -> File | Frame:
+def one_input(given: object, name: str) -> Source:
     """A file or a DataFrame. ``name`` is what messages call the latter."""
     given = _heights_as_stated(given) if hasattr(given, "drop_vars") else given
     # xarray, Polars and Arrow convert themselves.
     convert = getattr(given, "to_dataframe", None) or getattr(given, "to_pandas", None)
     frame = convert() if convert else given
     if isinstance(frame, pd.DataFrame | pd.Series):
-        return Frame(name, "", frame.to_frame() if isinstance(frame, pd.Series) else frame)
+        return Source(name, "", frame=frame.to_frame() if frame.ndim == 1 else frame)
     if not isinstance(given, str | os.PathLike):
         raise ValueError(f"expected the path of a file or a DataFrame, not {type(given).__name__}")
     path = Path(given).expanduser()
     if path.is_file():
-        return File(str(given), path.name, lambda: path.open("rb"), path.stat().st_size, path)
+        return Source(str(given), path.name, lambda: path.open("rb"), path.stat().st_size, path)
     # A pipe can be read only once. This also words the error for a path that is no file.
     content = read_bytes(given, MAX_FILE_BYTES)
-    return File(str(given), path.name, partial(io.BytesIO, content), len(content))
+    return Source(str(given), path.name, partial(io.BytesIO, content), len(content))
 
 
 def _heights_as_stated(data: Any) -> Any:
@@ -171,66 +166,58 @@ def _heights_as_stated(data: Any) -> Any:
     return data
 
 
-def all_inputs(given: Any, name: str) -> list[File | Frame]:
+def all_inputs(given: Any, name: str) -> list[Source]:
     """Every file and DataFrame, in the order given; a folder's in the order of their names."""
+    is_table = any(hasattr(given, each) for each in ("shape", "dims", "read"))
     if isinstance(given, str | os.PathLike):
         given = [given]
-    elif isinstance(given, Mapping) and not hasattr(given, "dims"):
-        return [
-            replace(one_input(each, f"{name}[{key!r}]"), label=str(key))
-            for key, each in given.items()
-        ] or _none(name)
-    elif any(hasattr(given, each) for each in ("shape", "dims", "read")) or not isinstance(
-        given, Iterable
-    ):
+    elif is_table or not isinstance(given, Iterable):
         return [one_input(given, name)]
+    elif isinstance(given, Mapping) and given:
+        return [replace(one_input(given[key], f"{name}[{key!r}]"), label=str(key)) for key in given]
     found = [
         one_input(each, f"{name}[{at}]")
         for at, entry in enumerate(given)
         for each in (_paths(entry) if isinstance(entry, str | os.PathLike) else [entry])
     ]
-    _label_by_path([each for each in found if isinstance(each, File) and each.path])
-    members = [member for each in found for member in unpacked(each)] or _none(name)
+    _label_by_path([each for each in found if each.path])
+    members = [member for each in found for member in unpacked(each)]
+    if not members:
+        raise ValueError(f"{name}: there is no file or table in it")
     # The DWD packs each product with a dozen tables about its instruments.
     if any(re.search("(^|/)produkt_[^/]*$", each.label) for each in members):
         return [each for each in members if not re.search("(^|/)Metadaten_[^/]*$", each.label)]
     return members
 
 
-def unpacked(given: File | Frame) -> list[File | Frame]:
+def unpacked(given: Source) -> list[Source]:
     """The members of a zip that is like a folder. Anything else stays as it is."""
     try:
-        if isinstance(given, Frame) or given.kind != "zip":
+        if given.kind != "zip":
             return [given]
     except NoTable:
         return [given]
     # It stays open for as long as its members are in use.
     archive = given.archive()
     members = [m for m in archive.infolist() if not (m.is_dir() or _NO_DATA.search(m.filename))]
+    if not members:
+        raise ValueError(f"{given.name}: there is no file or table in it")
     given.check_size(sum(member.file_size for member in members), MAX_UNPACKED_BYTES)
     return [
-        File(
+        Source(
             f"{given.name}/{member.filename}",
             f"{given.label}/{member.filename}",
             partial(archive.open, member),
             member.file_size,
         )
         for member in sorted(members, key=lambda member: member.filename)
-    ] or _none(given.name)
-
-
-def _none(name: str) -> list[File | Frame]:
-    raise ValueError(f"{name}: there is no file or table in it")
+    ]
 
 
 def _paths(given: FilePath) -> list[FilePath]:
     path = Path(given).expanduser()
     if path.is_dir():
-        found = [
-            each
-            for each in path.rglob("*")
-            if not _NO_DATA.search(each.relative_to(path).as_posix())
-        ]
+        found = [p for p in path.rglob("*") if not _NO_DATA.search(p.relative_to(path).as_posix())]
     elif not path.exists() and re.search(r"[*?[]", str(path)):
         found = [Path(each) for each in glob.glob(str(path), recursive=True)]
     else:
@@ -242,7 +229,7 @@ def _paths(given: FilePath) -> list[FilePath]:
     return files
 
 
-def _label_by_path(files: list[File]) -> None:
+def _label_by_path(files: list[Source]) -> None:
     """A station's id may be in the name of its folder, as in ``Arkona/2010.csv``."""
     parts = [PurePath(os.path.abspath(file.name)).parts for file in files]
     shared = len(os.path.commonprefix([each[:-1] for each in parts]))

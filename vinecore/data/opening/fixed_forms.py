@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from vinecore.data.errors import Absent, NoTable
+from vinecore.data.layout import ECAD, GHCN, KNMI
 from vinecore.data.opening import files
 from vinecore.data.opening.decoding import decoded, glimpse
-from vinecore.data.opening.files import File
+from vinecore.data.opening.files import Source
 from vinecore.data.opening.frames import frame_table
 from vinecore.data.opening.sheets import Lines, Sheet, text_sheets
 from vinecore.data.options import Options
@@ -19,7 +20,7 @@ from vinecore.data.providers import dwd_files
 from vinecore.data.rows import Arrays, Rows
 from vinecore.data.table import Table
 
-GHCN, GHCN_ID = "GHCN-Daily", "[A-Z]{2}[0-9A-Za-z_-]{9}"
+GHCN_ID = "[A-Z]{2}[0-9A-Za-z_-]{9}"
 _GHCN_LISTED = re.compile(
     rf"({GHCN_ID})[ ,]+(-?\d+\.\d+)[ ,]+(-?\d+\.\d+)[ ,]+(-?\d+\.\d)(?:[ ,]..[ ,](.{{1,30}}))?"
 )
@@ -53,7 +54,7 @@ def is_station_list(head: str) -> bool:
     return bool(_GHCN_LISTED.match(head.lstrip()) or _DWD_LIST.match(head) or ecad)
 
 
-def station_list(file: File, options: Options) -> Table | None:
+def station_list(file: Source, options: Options) -> Table | None:
     """The table in a provider's list of stations. Nothing for any other file."""
     head = glimpse(file.head())
     if _GHCN_LISTED.match(head.lstrip()):
@@ -70,17 +71,17 @@ def station_list(file: File, options: Options) -> Table | None:
         below = _ECAD_HEADER.split("\n".join(_lines(file, options).values()), 1)[1]
         found = [_ECAD_LISTED.fullmatch(line) for line in below.splitlines() if line.strip()]
         listed = [row.groups() for row in found if row] if all(found) else []
-        return _listed(file.name, "ECA&D", listed, "station name cn lat lon elevation")
+        return _listed(file.name, ECAD, listed, "station name cn lat lon elevation")
     return knmi_stations(file.name, head)
 
 
 def knmi_stations(name: str, head: str) -> Table | None:
     """The stations that KNMI's web service lists above its legend."""
     listed = _KNMI_LISTED.findall(head) if "LON(east)" in head else []
-    return _listed(name, "KNMI", listed, "station lon lat elevation name")
+    return _listed(name, KNMI, listed, "station lon lat elevation name")
 
 
-def observations(file: File, options: Options) -> Arrays | list[Sheet] | None:
+def observations(file: Source, options: Options) -> Arrays | list[Sheet] | None:
     """A .dly file, or GHCN-Daily's CSV without a header. Nothing for any other file."""
     head = glimpse(file.head())
     start = head.lstrip()
@@ -107,15 +108,15 @@ def _listed(name: str, provider: str, rows: Sequence[object], header: str) -> Ta
     return replace(table, provider=provider)
 
 
-def _lines(file: File, options: Options) -> dict[int, str]:
+def _lines(file: Source, options: Options) -> dict[int, str]:
     text = decoded(file.read(), file.name, options.encoding).replace("\xa0", " ")
     return {at: line for at, line in enumerate(text.splitlines(), 1) if line.strip()}
 
 
-def _ghcn_sheet(file: File, head: str, first: re.Match[str], options: Options) -> Sheet:
+def _ghcn_sheet(file: Source, head: str, first: re.Match[str], options: Options) -> Sheet:
     """The rows below a header of ours. A year has a gigabyte, so other elements are left out."""
     elements = dict.fromkeys(re.findall(r'\d{8}[ "]*[,;\t|][ "]*([A-Z][0-9A-Z]{3})\b', head))
-    wanted = options.variable or list(filter(None, [options.columns.get("value")]))
+    wanted = options.wanted
     if not wanted and len(elements) > 1 and not options.where:
         # The first lines are enough to show that a choice is needed.
         text = head.rpartition("\n")[0] if len(file.head()) == files.HEAD_BYTES else head

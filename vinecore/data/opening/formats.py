@@ -5,7 +5,7 @@ from typing import Literal
 
 from vinecore.data.errors import NoTable
 
-Kind = Literal["table", "zip", "netcdf", "parquet", "points"]
+Kind = Literal["text", "workbook", "zip", "netcdf", "parquet", "points", "frame"]
 
 _START = rb"(?:\xef\xbb\xbf)?\s*"
 _READ: dict[bytes, Kind] = {
@@ -70,14 +70,14 @@ _DOCUMENTS = {
 
 
 def kind_of(head: bytes, name: str) -> Kind:
-    """The kind of a file that starts with these bytes. Whatever is not known may be a table."""
+    """The kind of a file that starts with these bytes. Whatever is not known may be text."""
     for pattern, kind in _READ.items():
         if re.match(pattern, head, re.S):
             return kind
     for pattern, description in _NOT_READ.items():
         if re.match(pattern, head, re.S):
             raise NoTable(f"{name} is {description}")
-    return "table"
+    return "text"
 
 
 def kind_of_zip(members: list[str], name: str) -> Kind:
@@ -86,5 +86,5 @@ def kind_of_zip(members: list[str], name: str) -> Kind:
         if member in members:
             raise NoTable(f"{name} is {description}")
     if "xl/workbook.xml" in members:
-        return "table"
+        return "workbook"
     return "points" if any(member.lower().endswith(".shp") for member in members) else "zip"

@@ -16,7 +16,7 @@ from vinecore._messages import listing, warn
 from vinecore.data.errors import NoTable
 from vinecore.data.names import Header, simplified
 from vinecore.data.opening import files
-from vinecore.data.opening.files import File
+from vinecore.data.opening.files import Source
 from vinecore.data.opening.frames import frame_table
 from vinecore.data.options import Options
 from vinecore.data.projections import system, to_degrees
@@ -28,7 +28,7 @@ _SHAPES = {2: "a line", 3: "a polygon", 4: "several points", 5: "lines", 6: "pol
 _HAS_Z = 0x80000000
 
 
-def points_table(file: File, options: Options) -> Table:
+def points_table(file: Source, options: Options) -> Table:
     """The points of a vector file, and their attributes."""
     pyogrio = need("pyogrio", f"files of points, such as {file.name},")
     source = _for_gdal(file)
@@ -50,7 +50,7 @@ def points_table(file: File, options: Options) -> Table:
     return _with_points(frame, shapes, about["crs"], file.name, options)
 
 
-def parquet_table(file: File, options: Options) -> Table:
+def parquet_table(file: Source, options: Options) -> Table:
     """The table in a Parquet or GeoParquet file."""
     arrow = need("pyarrow", f"Parquet files, such as {file.name},")
     source = file.for_library()
@@ -75,8 +75,9 @@ def parquet_table(file: File, options: Options) -> Table:
     return _with_points(frame, shapes, column.get("crs", 4326), file.name, options)
 
 
-def data_frame_table(frame: Any, name: str, options: Options) -> Table:
+def data_frame_table(given: Source, options: Options) -> Table:
     """The table in a DataFrame, or in one of GeoPandas."""
+    frame, name = given.frame, given.name
     geometry = [label for label, dtype in frame.dtypes.items() if str(dtype) == "geometry"]
     if not (geometry and hasattr(frame, "crs")):
         return frame_table(frame, name)
@@ -85,7 +86,7 @@ def data_frame_table(frame: Any, name: str, options: Options) -> Table:
     return _with_points(plain, shapes.to_wkb().tolist(), shapes.crs, name, options)
 
 
-def _for_gdal(file: File) -> str | bytes:
+def _for_gdal(file: Source) -> str | bytes:
     if file.head().startswith(b"PK"):
         with file.archive() as archive:
             file.check_size(sum(m.file_size for m in archive.infolist()), files.MAX_FILE_BYTES)

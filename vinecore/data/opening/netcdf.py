@@ -11,7 +11,7 @@ import pandas as pd
 from vinecore._extras import need
 from vinecore.data.errors import NoTable
 from vinecore.data.names import Header, plain_id, stem
-from vinecore.data.opening.files import File
+from vinecore.data.opening.files import Source
 from vinecore.data.opening.frames import frame_table, shortest_floats
 from vinecore.data.opening.sheets import cell_text
 from vinecore.data.options import Options
@@ -36,7 +36,7 @@ _CALENDARS = ("standard", "gregorian", "proleptic_gregorian", "noleap", "365_day
 _ZONE = re.compile(r"(:\d\d?(\.\d*)?) ?[+-]\d\d?(:?\d\d)?$")
 
 
-def netcdf_arrays(file: File, options: Options) -> Arrays:
+def netcdf_arrays(file: Source, options: Options) -> Arrays:
     """The stations and the variables of a file. The values are read when one is chosen."""
     with _opened(file) as dataset:
         series = _Series(dataset, file, options)
@@ -68,7 +68,7 @@ def netcdf_arrays(file: File, options: Options) -> Arrays:
 
 
 @contextmanager
-def _opened(file: File) -> Iterator[Any]:
+def _opened(file: Source) -> Iterator[Any]:
     netcdf = need("netCDF4", f"NetCDF files, such as {file.name},")
     source = file.for_library()
     try:
@@ -91,7 +91,7 @@ def _attribute(variable: Any, name: str) -> str:
 class _Series:
     """The dimensions of a file: one along the stations, if it has several, and one along time."""
 
-    def __init__(self, dataset: Any, file: File, options: Options) -> None:
+    def __init__(self, dataset: Any, file: Source, options: Options) -> None:
         self.dataset, self.file, self.options = dataset, file, options
         self.variables = dict(dataset.variables)
         self.bounds = {_attribute(each, "bounds") for each in self.variables.values()}
@@ -102,9 +102,8 @@ class _Series:
         self.id = identifying[0] if identifying else self._find("station")
         across = self._dimensions(self.x or self.id) + self._dimensions(self.y)
         if len(set(across)) > 1:
-            raise NoTable(
-                f"{file.name} is a grid, not the records of stations; predict_grid takes it"
-            )
+            cause = "is a grid, not the records of stations; predict_grid takes it"
+            raise NoTable(f"{file.name} {cause}")
         times = [
             name
             for name, each in self.variables.items()
@@ -245,9 +244,7 @@ class _Series:
             return self.spread(variable).ravel()
         if values.dtype == "S1":
             rows = values.filled(b"").reshape(-1, values.shape[-1] if values.ndim else 1)
-            return np.array(
-                [b"".join(row).decode(errors="replace").strip() for row in rows], object
-            )
+            values = [b"".join(row).decode(errors="replace").strip() for row in rows]
         return np.array(values, object).ravel()
 
     def _dimensions(self, name: str | None) -> list[str]:

@@ -15,6 +15,7 @@ import numpy as np
 
 from vinecore.data.opening import files
 from vinecore.data.opening.decoding import decoded, glimpse
+from vinecore.data.options import Options
 from vinecore.data.table import check_cells
 from vinecore.network import MAX_VALUES
 
@@ -42,12 +43,10 @@ class Sheet(NamedTuple):
     title: str = ""
 
 
-def sheets_of(file: files.File, encoding: str | None) -> list[Sheet]:
-    """The sheets of a workbook, or a text file under each separator. Content decides which."""
-    if file.head().startswith(b"PK\x03\x04"):
-        return _workbook(file.read(), file.name)
+def text_file_sheets(file: files.Source, options: Options) -> list[Sheet]:
+    """A text file under each separator that occurs in it."""
     _count_cells(file)
-    return text_sheets(decoded(file.read(), file.name, encoding), file.name)
+    return text_sheets(decoded(file.read(), file.name, options.encoding), file.name)
 
 
 def text_sheets(text: str, name: str) -> list[Sheet]:
@@ -70,7 +69,7 @@ def text_lines(content: bytes) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(content), "utf-8")
 
 
-def _count_cells(file: files.File) -> None:
+def _count_cells(file: files.Source) -> None:
     """Refuse a table that is too large before it is read."""
     # A cell takes at least a byte, and gzip shrinks a table at most a thousandfold.
     if file.size * (1000 if file.name.lower().endswith(".gz") else 1) <= MAX_VALUES:
@@ -102,12 +101,14 @@ def _split(content: bytes, name: str, separator: str, skipped: int, strict: bool
             raise ValueError(f"{name}, line {line}: a stray quotation mark? ({error})") from None
 
 
-def _workbook(content: bytes, name: str) -> list[Sheet]:
+def workbook_sheets(file: files.Source, options: Options) -> list[Sheet]:
+    """The sheets of an xlsx file."""
     # Imported here because it is slow to import, and most tables are text.
     import openpyxl
 
+    content, name = file.read(), file.name
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        with file.archive() as archive:
             refusal = _refusal(archive)
         if not refusal:
             # It warns of styles and extensions that it drops, none of which is data.
