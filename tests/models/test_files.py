@@ -15,8 +15,10 @@ from tests.paths import MODEL_FILES
 from tests.test_network import assert_same
 from vinecore.models import files
 from vinecore.plots.relief import relief
+from vinecore.rainfall.simulation import simulated_rain
 
-MODELS = ["Kriging", "LocalVine", "SpatialGaussian", "SpatialVine"]
+FIRST_MODELS = ["Kriging", "LocalVine", "SpatialGaussian", "SpatialVine"]
+MODELS = [*FIRST_MODELS, "LocalRain"]
 # Samples with the options that add entries to a file.
 VARIANTS = ["Kriging-calibrated", "LocalVine-terrain"]
 TARGETS = pd.DataFrame({"lon": [-90.0, -85.0], "lat": [40.0, 38.0], "elevation": [200.0, 250.0]})
@@ -47,6 +49,9 @@ def fitted(name):
         values.iloc[40, 2] = 88.8
         model = vc.LocalVine(terrain=relief(network.stations, cells=2000))
         return quietly(model.fit, vc.Network(network.stations, values))
+    if name == "LocalRain":
+        rain = simulated_rain(network.stations, network.observations.index, seed=0).observations
+        network = vc.Network(network.stations, rain.where(network.observations.notna()))
     return quietly(getattr(vc, name)().fit, network)
 
 
@@ -165,8 +170,9 @@ def test_a_failed_save_leaves_the_earlier_file(path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("version", "name"),
-    [(1, name) for name in MODELS]
-    + [(version, name) for version in range(2, 3) for name in MODELS + VARIANTS],
+    [(1, name) for name in FIRST_MODELS]
+    + [(2, name) for name in FIRST_MODELS + VARIANTS]
+    + [(version, name) for version in range(3, files.VERSION + 1) for name in MODELS + VARIANTS],
 )
 def test_files_of_every_version_still_predict_the_same(version, name, tmp_path):
     model = vc.load(MODEL_FILES / f"{version}-{name}.json")
