@@ -26,9 +26,9 @@ DAYS = 400
 
 
 @cache
-def world(stations=130):
+def world(stations=130, seed=0):
     """Weather that all share, plus local errors that last as TRUTH has it."""
-    table, rng = simulated.places(stations), np.random.default_rng(0)
+    table, rng = simulated.places(stations), np.random.default_rng(seed)
     km = geometry.distances(table, table)
     in_space = np.linalg.cholesky(np.exp(-km / 500) + 0.05 * np.eye(stations))
     in_time = np.linalg.cholesky(toeplitz(TRUTH.correlation(np.arange(DAYS))))
@@ -143,15 +143,21 @@ def test_each_day_and_place_keeps_its_distribution(kind, transform):
 
 @pytest.mark.parametrize("kind", [vc.Kriging, vc.LocalVine])
 def test_sums_of_draws_cover_a_simulated_truth_and_independent_draws_do_not(kind):
-    held = world().drop(training().stations.index)
-    prediction, observed = fitted(kind).predict(held.stations), held.observations.to_numpy()
-
-    def coverage(prediction):
-        counts = sums.coverage(prediction.sample(19, seed=0), observed, held.stations, 30)
+    def coverage(prediction, held):
+        draws = prediction.sample(19, seed=0)
+        counts = sums.coverage(draws, held.observations.to_numpy(), held.stations, 30)
         return {name: sums.share(*count)[0] for name, count in counts.items()}
 
-    joint, alone = coverage(prediction), coverage(sums.independent(prediction))
-    assert joint == pytest.approx(dict.fromkeys(joint, 0.9), abs=0.07)
+    # The annual means of one world are correlated, so their coverage scatters by four points.
+    joint, alone = [], []
+    for network in (world(seed=seed) for seed in range(4)):
+        train = network.select(network.stations.index[:50])
+        held = network.drop(train.stations.index)
+        prediction = kind().fit(train).predict(held.stations)
+        joint.append(coverage(prediction, held))
+        alone.append(coverage(sums.independent(prediction), held))
+    joint, alone = (pd.DataFrame(each).mean().to_dict() for each in (joint, alone))
+    assert joint == pytest.approx(dict.fromkeys(joint, 0.9), abs=0.05)
     assert alone["30-day means"] < 0.5 and alone["Means of 8 places"] < 0.82
 
 

@@ -95,7 +95,8 @@ def _jump(series: Floats, start: int) -> float:
 
 def _candidates(series: Floats, basis: Floats) -> Integers:
     """The days of the steps that lower the sum of squares most, in order."""
-    rows, starts = np.arange(len(series)), []
+    rows = np.arange(len(series))
+    starts: list[int] = []
     free = (rows >= _FEWEST_DAYS) & (rows <= len(rows) - _FEWEST_DAYS)
     while free.any() and len(starts) < _MOST_STEPS:
         residuals = series - basis @ (basis.T @ series)

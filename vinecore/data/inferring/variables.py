@@ -213,7 +213,7 @@ def guess_value_column(draft: Draft, rest: list[int], by_name: bool) -> int:
     if len(rest) != 1:
         option = 'variable="..."' if by_name else 'columns={"value": "..."}'
         offered = shown(names[at] for at in rest) or "no column"
-        if len(rest) >= 12 and not wanted:
+        if len(names) > 12 and not wanted:
             option += f". {NAME_THE_COLUMNS}"
         draft.table.refuse(f"{offered} could hold the values; choose one with {option}")
     return rest[0]

@@ -244,7 +244,8 @@ class _Series:
             return self.spread(variable).ravel()
         if values.dtype == "S1":
             rows = values.filled(b"").reshape(-1, values.shape[-1] if values.ndim else 1)
-            values = [b"".join(row).decode(errors="replace").strip() for row in rows]
+            texts = [b"".join(row).decode(errors="replace").strip() for row in rows]
+            return np.array(texts, object)
         return np.array(values, object).ravel()
 
     def _dimensions(self, name: str | None) -> list[str]:
