@@ -96,3 +96,13 @@ def test_a_code_for_days_that_a_month_lacks_is_advised_as_a_gap(stations, one):
     with pytest.raises(ValueError, match=r'no such date.*missing=\["888"\]'):
         read_network(stations, path, header=header)
     assert values(read_network(stations, path, header=header, missing=[888])) == {"7": [5]}
+
+
+def test_rows_need_not_reach_the_notes_in_the_margin(stations, one):
+    path = one("date,t,,Notes:\n2020-01-01,1,,checked\n2020-01-02,2\n", "7.csv")
+    assert values(read_network(stations, path, header=1)) == {"7": [1, 2]}
+
+
+def test_brackets_within_the_name_of_a_variable_bring_no_warning(stations, one):
+    path = one(f"date,Peak (7) Air (degF)\n{BODY}", "7.csv")
+    assert values(read_network(stations, path, variable="Peak (7) Air")) == {"7": [1, 2]}

@@ -66,7 +66,8 @@ def check_one_variable(name: str, pieces: list[Rows], options: Options) -> None:
             'variable="...", or list the names of one with variable=["...", "..."]'
         )
     # Brackets may hold a unit, a logger's number, or a height that makes another variable.
-    remarks = {brackets(each): each for each in [*names, *options.variable[:1]] if brackets(each)}
+    asked = [each for each in options.variable[:1] if not any(n.startswith(each) for n in names)]
+    remarks = {brackets(each): each for each in [*names, *asked] if brackets(each)}
     if len(remarks) > 1 and len(options.variable) < 2:
         warn(f"{name}: took {listing(map(repr, remarks.values()), 3)} for one variable")
 

@@ -8,7 +8,7 @@ from vinecore._messages import warn
 from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.applying.numbers import has_number
 from vinecore.data.errors import NoTable
-from vinecore.data.inferring.body import table_below
+from vinecore.data.inferring.body import table_below, without_margin
 from vinecore.data.inferring.header_row import MOST_UNIT_ROWS, Top
 from vinecore.data.names import Header
 from vinecore.data.opening.sheets import Lines, Sheet, text_lines
@@ -74,7 +74,8 @@ def fixed_width(sheet: Sheet) -> Sheet:
 
 def guess_regular_rows(rows: list[list[str]], names: list[str], sheet: Sheet) -> RowTest:
     """A test for data: a cell for each name, and a date or a number where most rows have one."""
-    width = max((at for at, name in enumerate(names, 1) if name), default=0)
+    named = names[: without_margin(names)]
+    width = max((at for at, name in enumerate(named, 1) if name), default=0)
 
     def fits(row: list[str]) -> bool:
         whole = len(row) >= width or not sheet.separator
@@ -118,4 +119,5 @@ def _without_footer(sheet: Sheet, start: int, is_regular: RowTest, above: list[l
         elif any(row) and row not in above:  # Joined files repeat what stands above the first.
             waiting.append((line, row))
     if waiting:
-        warn(f"{sheet.name}: skipped line {waiting[0][0]} and all below it, which is no data")
+        first = waiting[0][0]
+        warn(f"{sheet.name}: skipped line {first} and all below it, which do not fit the header")

@@ -213,7 +213,8 @@ def guess_value_column(draft: Draft, rest: list[int], by_name: bool) -> int:
     if len(rest) != 1:
         option = 'variable="..."' if by_name else 'columns={"value": "..."}'
         offered = shown(names[at] for at in rest) or "no column"
-        if len(names) > 12 and not wanted:
+        # Of the twelve initials of the months, M, M and D can pass for parts of the date.
+        if len(rest) >= 9 and not wanted:
             option += f". {NAME_THE_COLUMNS}"
         draft.table.refuse(f"{offered} could hold the values; choose one with {option}")
     return rest[0]
