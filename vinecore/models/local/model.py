@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from vinecore.models.local.margins import Anomalies, Margins, VarianceRatios
 from vinecore.models.local.points import ELEVATION, LocalFrame
 from vinecore.models.local.predictor import LocalPredictor
 from vinecore.models.local.set_aside import SetAside
-from vinecore.models.local.site_effects import SitePredictor
+from vinecore.models.local.site_effects import DailyEffects
 from vinecore.models.local.site_model import SiteModel
 from vinecore.models.local.state import from_state, to_state
 from vinecore.models.local.terrain import Terrain
@@ -126,7 +126,7 @@ class LocalVine(DailyModel):
         if not daily:
             return effects.table()
         days, comparisons = network.observations.index, effects.surroundings.comparisons()
-        coefficients = self._margins(network, days)[1]
+        coefficients = cast(DailyEffects, self._margins(network, days)[1]).coefficients
         return pd.DataFrame(coefficients @ comparisons.to_numpy().T, days, comparisons.index)
 
     def site_features(self, targets: pd.DataFrame) -> pd.DataFrame:
@@ -220,8 +220,8 @@ class LocalVine(DailyModel):
 
     def _margins(
         self, network: Network, days: pd.DatetimeIndex, without: Integers | None = None
-    ) -> tuple[Margins, Floats]:
-        """The margins of the values less their sites' effects, and the days' site coefficients.
+    ) -> tuple[Margins, DailyEffects | None]:
+        """The margins of the values less their sites' effects, and those effects.
 
         ``without`` numbers fitted stations whose climate and variance ratios are not to be used.
         """
@@ -245,25 +245,24 @@ class LocalVine(DailyModel):
 
         anomalies = self._values(network)[network.observations.index.get_indexer(days)] - means
         field = Field(fit.weather.covariance, points, nugget_factors, fit.dense)
-        coefficients: Floats = np.empty((len(days), 0))
+        daily_effects = None
         if effects := self._site_model.effects:
-            coefficients, anomalies = effects.split(
+            daily_effects, anomalies = effects.split(
                 network.stations, field, fit.weather.scale, anomalies
             )
         reported = Anomalies(field, days, anomalies)
         rule = GapRule(open_stations(self.network.observations, numbers, days), fit.gap_tolerance)
         margins = Margins(climate, fit.weather, fit.cycle, variance_ratios, reported, rule)
-        return margins, coefficients
+        return margins, daily_effects
 
     def _daily_predictor(
         self, network: Network, days: pd.DatetimeIndex, without: Integers | None = None
     ) -> Predictor:
-        fit, effects = self._fitted, self._site_model.effects
-        margins, coefficients = self._margins(network, days, without)
-        plain = LocalPredictor(
-            self._frame, margins, fit.dependence, fit.calibration, days, self.threads
+        fit = self._fitted
+        margins, effects = self._margins(network, days, without)
+        return LocalPredictor(
+            self._frame, margins, fit.dependence, fit.calibration, effects, days, self.threads
         )
-        return SitePredictor(plain, effects, coefficients) if effects else plain
 
     def _left_out(self, held: Integers) -> Predictor:
         """For all fitted days, as if the stations ``held`` had never reported."""

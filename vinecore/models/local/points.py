@@ -25,11 +25,6 @@ class Points:
     terms: Floats
     coordinates: Floats
 
-    @classmethod
-    def joined(cls, parts: list["Points"]) -> "Points":
-        terms, coordinates = [part.terms for part in parts], [part.coordinates for part in parts]
-        return cls(np.concatenate(terms), np.concatenate(coordinates))
-
     def __len__(self) -> int:
         return len(self.terms)
 

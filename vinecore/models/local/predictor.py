@@ -1,25 +1,26 @@
 """The local vine conditioned on a network's days: margins, then the vine, then calibration."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from vinecore._threads import Result, serial_blas, thread_map
+from vinecore._threads import serial_blas, thread_map
 from vinecore.distributions import SplitStudent
 from vinecore.models.local.calibration import Calibration
 from vinecore.models.local.copula import Dependence
 from vinecore.models.local.margins import Margins
 from vinecore.models.local.points import LocalFrame, Points
+from vinecore.models.local.site_effects import DailyEffects
 
 # A block of targets holds about this many values, and a thread takes a piece that stays in cache.
 _BLOCK_VALUES = 2_000_000
 _PIECE_VALUES = 100_000
 # However few the days, a target counts as so many values, for its coordinates and nearest stations.
 _LEAST_VALUES = 20
-# A table of fewer targets is not worth a thread.
-_PART_TARGETS = 12_500
+# Reading a table has a fixed cost in pandas, so a thread reads more than a piece at once.
+_PART_TARGETS = 10_000
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class LocalPredictor:
     margins: Margins
     dependence: Dependence
     calibration: Calibration
+    site_effects: DailyEffects | None
     days: pd.DatetimeIndex
     threads: int | None
 
@@ -37,27 +39,28 @@ class LocalPredictor:
     def block_size(self) -> int:
         return max(1, _BLOCK_VALUES // max(len(self.days), _LEAST_VALUES))
 
-    def in_parts(
-        self, work: Callable[[pd.DataFrame], Result], targets: pd.DataFrame
-    ) -> list[Result]:
-        """The results for consecutive parts of a table, found in threads."""
-        starts = range(0, len(targets), _PART_TARGETS)
-        parts = [targets.iloc[start : start + _PART_TARGETS] for start in starts]
-        return thread_map(work, parts, self.threads)
-
     @serial_blas
     def __call__(self, targets: pd.DataFrame) -> SplitStudent:
-        points = Points.joined(self.in_parts(self.frame, targets))
+        median, below, above = np.zeros((3, len(self.days), len(targets)))
         size = max(1, _PIECE_VALUES // max(len(self.days), _LEAST_VALUES))
-        median, below, above = np.empty((3, len(self.days), len(points)))
 
-        def work(start: int) -> None:
-            piece = slice(start, start + size)
-            cases = self.margins.uncalibrated(points[piece], self.dependence)
-            median.T[piece] = cases.median
-            below.T[piece], above.T[piece] = self.calibration.scales(cases)
+        def prepare(first: int) -> list[tuple[int, Points]]:
+            """Read a part of the table, and cut it into pieces, each with its first row."""
+            part = targets.iloc[first : first + _PART_TARGETS]
+            if self.site_effects:
+                median[:, first : first + len(part)] = self.site_effects(part)
+            points = self.frame(part)
+            return [(first + row, points[row : row + size]) for row in range(0, len(part), size)]
 
-        thread_map(work, range(0, len(points), size), self.threads)
+        def predict(piece: tuple[int, Points]) -> None:
+            first, points = piece
+            rows = slice(first, first + len(points))
+            cases = self.margins.uncalibrated(points, self.dependence)
+            median.T[rows] += cases.median
+            below.T[rows], above.T[rows] = self.calibration.scales(cases)
+
+        parts = thread_map(prepare, range(0, len(targets), _PART_TARGETS), self.threads)
+        thread_map(predict, chain.from_iterable(parts), self.threads)
         # On a silent day, the whole variance about the annual cycle is unknown too.
         silent, nu = self.margins.silent, self.calibration.nu
         unknown = np.sqrt(self.margins.cycle.variance * (nu - 1) / nu)

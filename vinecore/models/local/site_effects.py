@@ -12,14 +12,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from vinecore._threads import serial_blas
 from vinecore._types import Floats
-from vinecore.distributions import SplitStudent
 from vinecore.models.local.climate import leave_one_out_errors, station_means
 from vinecore.models.local.field import Field
 from vinecore.models.local.fitting import sampled_days
 from vinecore.models.local.points import Points
-from vinecore.models.local.predictor import LocalPredictor
 from vinecore.models.local.weather import Weather
 from vinecore.sites import regression
 from vinecore.sites.features import Surroundings
@@ -82,12 +79,12 @@ class SiteEffects:
 
     def split(
         self, stations: pd.DataFrame, field: Field, scale: float, anomalies: Floats
-    ) -> tuple[Floats, Floats]:
-        """Each day's coefficients, from its own reports, and the anomalies less their effects."""
+    ) -> tuple["DailyEffects", Floats]:
+        """Each day's effects, from its own reports, and the anomalies less those effects."""
         features = self.surroundings(stations)
         evidence = _evidence(field, features, anomalies - features @ self.lasting)
         coefficients = self.lasting + evidence.posterior(self.daily_covariance / scale**2)[0]
-        return coefficients, anomalies - coefficients @ features.T
+        return DailyEffects(self.surroundings, coefficients), anomalies - coefficients @ features.T
 
     def lasting_variance(self, stations: pd.DataFrame) -> float:
         """The posterior variance f' W f of a site's lasting effect, on average over these sites."""
@@ -129,27 +126,15 @@ class SiteEffects:
 
 
 @dataclass(frozen=True)
-class SitePredictor:
-    """A predictor of values without their sites' effects, and those effects given back."""
+class DailyEffects:
+    """What any site adds on some days. ``coefficients`` is days x features."""
 
-    plain: LocalPredictor
-    effects: SiteEffects
+    surroundings: Surroundings
     coefficients: Floats
 
-    @property
-    def days(self) -> pd.DatetimeIndex:
-        return self.plain.days
-
-    @property
-    def block_size(self) -> int:
-        return self.plain.block_size
-
-    @serial_blas
-    def __call__(self, targets: pd.DataFrame) -> SplitStudent:
-        found = self.plain(targets)
-        features = np.concatenate(self.plain.in_parts(self.effects.surroundings, targets))
-        found.median[:] += self.coefficients @ features.T
-        return found
+    def __call__(self, places: pd.DataFrame) -> Floats:
+        """Days x places."""
+        return self.coefficients @ self.surroundings(places).T
 
 
 def _pilot(points: Points, anomalies: Floats) -> tuple[Weather, Floats]:
