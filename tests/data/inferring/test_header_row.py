@@ -25,3 +25,11 @@ def test_the_digits_after_a_decimal_comma_are_no_station(stations, one, separato
     rows = ["when;t", "20200101;1,5", "20200102;2,7", "20200103;3,5", "20200104;4,5"]
     path = one("\n".join(rows).replace(";", separator), "7.csv")
     assert values(read_network(stations, path)) == {"7": [1.5, 2.7, 3.5, 4.5]}
+
+
+def test_rows_amid_a_column_of_dates_are_not_tried_as_headers():
+    tried = []
+    text = "date,t\n2020-01-01,1\n2020-01-02,2\n2020-01-03,3\n"
+    tests = [lambda row: tried.append(row[0]), lambda row: row[0] == "date"]
+    guess_header_rows(text_sheets(text, "t"), tests, "dates")
+    assert set(tried) == {"date", "2020-01-01"}

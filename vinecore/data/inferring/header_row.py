@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
 from vinecore._messages import listing
@@ -112,10 +112,12 @@ def _passing(
     tests: Sequence[HeaderTest],
     accept: Callable[[list[list[str]], int, Sequence[HeaderTest]], bool],
 ) -> Iterator[list[tuple[Top, int]]]:
+    candidates = [_possible_headers(each.rows) for each in tops]
     for test in tests:
         found = []
-        for each in tops:
-            accepted = (at for at in _ends(each.rows, test) if accept(each.rows, at, tests))
+        for each, possible in zip(tops, candidates, strict=True):
+            ends = _ends(each.rows, possible, test)
+            accepted = (at for at in ends if accept(each.rows, at, tests))
             if (at := next(accepted, None)) is not None:
                 found.append((each, at))
                 if each.sheet.separator:
@@ -124,10 +126,17 @@ def _passing(
             yield found
 
 
-def _ends(rows: list[list[str]], test: HeaderTest) -> Iterator[int]:
+def _ends(rows: list[list[str]], possible: set[int], test: HeaderTest) -> Iterator[int]:
     """The last row of each run that passes: a title may list the columns too."""
-    runs = groupby(range(len(rows)), lambda at: len(rows[at]) > 1 and test(rows[at]))
+    runs = groupby(range(len(rows)), lambda at: at in possible and test(rows[at]))
     return (list(run)[-1] for passes, run in runs if passes)
+
+
+def _possible_headers(rows: list[list[str]]) -> set[int]:
+    """The rows of several cells, less those that continue a column of dates and so are data."""
+    dated = [looks_like_date(row[0]) for row in rows]
+    continues = [False, *map(all, pairwise(dated))]
+    return {at for at, row in enumerate(rows) if len(row) > 1 and not continues[at]}
 
 
 def _heads_data(rows: list[list[str]], at: int, tests: Sequence[HeaderTest] = ()) -> bool:
