@@ -42,3 +42,16 @@ def test_a_bound_is_not_advised_to_be_read_as_its_number(stations, column):
     with pytest.raises(ValueError, match='replace={"<0.1": N}'):
         read_network(stations, column("<0.1", "2"))
     assert values(read_network(stations, column("<0.1", "2"), replace={"<0.1": 0}))["7"] == [0, 2]
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "Err:502"])
+def test_a_spreadsheets_error_is_advised_as_a_gap(stations, column, error):
+    with pytest.raises(ValueError, match=rf'missing=\["{error}"\]'):
+        read_network(stations, column("1", error, "2"))
+    network = read_network(stations, column("1", error, "2"), missing=[error])
+    assert values(network)["7"] == [1, None, 2]
+
+
+def test_a_trailing_minus_is_not_advised_to_be_dropped(stations, column):
+    with pytest.raises(ValueError, match="a minus sign has to stand before its number$"):
+        read_network(stations, column("4.5-", "2"))

@@ -21,6 +21,8 @@ _SUSPECTS = (
 _NEAREST_CODE = 30
 # A column with more different words than this holds no measurements.
 _MOST_MARKS = 8
+# A mark holds no number. The digits in a spreadsheet's error, such as #DIV/0!, are none either.
+_MARK = re.compile(r"\D*|#.*!|Err:\d+")
 _START = re.compile(r"[+\-−]?[.,]?\d")
 _PLAIN = re.compile(r"[+-]?(?:\d+|(?:\d+([.,])\d*|([.,])\d+))(?:[eE][+-]?\d+)?", re.A)
 TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.A)
@@ -111,11 +113,15 @@ class Numbers:
             return
         # In the order of the file, so that the advice is about the cell that is named.
         first = self.cells.strings()[self.cells.spread(self.unreadable).argmax()]
-        marks = list(dict.fromkeys(text for text in [first, *texts] if not re.search(r"\d", text)))
+        marks = list(dict.fromkeys(text for text in [first, *texts] if _MARK.fullmatch(text)))
         beside = re.fullmatch(r"([^\d+\-−]*)[+\-−]?[.,]?\d+(?:[.,]\d+)?(\D*)", first)
-        if beside and replaceable and first[0] in "<>≤≥":
+        if first in marks or not replaceable:
+            beside = None
+        if beside and first[0] in "<>≤≥":
             advice = f'; give the value that it stands for, as in replace={{"{first}": N}}'
-        elif beside and replaceable:
+        elif beside and first[-1] in "-−":
+            advice = "; a minus sign has to stand before its number"
+        elif beside:
             dropped = ", ".join(f'"{mark.strip()}": ""' for mark in beside.groups() if mark)
             advice = f"; to read the number in it, say replace={{{dropped}}}"
         elif first in marks and len(marks) <= _MOST_MARKS:
