@@ -21,7 +21,8 @@ _SUSPECTS = (
 _NEAREST_CODE = 30
 # A column with more different words than this holds no measurements.
 _MOST_MARKS = 8
-# A mark holds no number. The digits in a spreadsheet's error, such as #DIV/0!, are none either.
+# A mark is a text that stands in place of a number. Marks have no digits, except for the errors
+# that spreadsheets write, such as #DIV/0! and Err:502.
 _MARK = re.compile(r"\D*|#.*!|Err:\d+")
 _START = re.compile(r"[+\-−]?[.,]?\d")
 _PLAIN = re.compile(r"[+-]?(?:\d+|(?:\d+([.,])\d*|([.,])\d+))(?:[eE][+-]?\d+)?", re.A)

@@ -133,7 +133,11 @@ def _ends(rows: list[list[str]], possible: set[int], test: HeaderTest) -> Iterat
 
 
 def _possible_headers(rows: list[list[str]]) -> set[int]:
-    """The rows of several cells, less those that continue a column of dates and so are data."""
+    """The numbers of the rows that are worth testing as a header.
+
+    A header has several cells. A row that starts with a date, right below another such row, is
+    data. Passing over those rows saves much of the time when there are many small files.
+    """
     dated = [looks_like_date(row[0]) for row in rows]
     continues = [False, *map(all, pairwise(dated))]
     return {at for at, row in enumerate(rows) if len(row) > 1 and not continues[at]}

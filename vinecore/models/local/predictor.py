@@ -19,7 +19,8 @@ _BLOCK_VALUES = 2_000_000
 _PIECE_VALUES = 100_000
 # However few the days, a target counts as so many values, for its coordinates and nearest stations.
 _LEAST_VALUES = 20
-# Reading a table has a fixed cost in pandas, so a thread reads more than a piece at once.
+# Each call to pandas has a fixed cost. So the table of targets is read in large parts, and the
+# parts are cut into pieces only afterwards.
 _PART_TARGETS = 10_000
 
 
@@ -47,6 +48,7 @@ class LocalPredictor:
         def prepare(first: int) -> list[tuple[int, Points]]:
             """Read a part of the table, and cut it into pieces, each with its first row."""
             part = targets.iloc[first : first + _PART_TARGETS]
+            # The median starts as the site's effect, and ``predict`` adds the rest to it.
             if self.site_effects:
                 median[:, first : first + len(part)] = self.site_effects(part)
             points = self.frame(part)
