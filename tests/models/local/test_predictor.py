@@ -35,3 +35,13 @@ def test_pieces_and_threads_change_nothing(monkeypatch):
     for threads in 1, 2:
         monkeypatch.setattr(model, "threads", threads)
         np.testing.assert_allclose(quantiles(model.predict(targets)), expected, atol=1e-10)
+
+
+def test_reading_the_targets_in_parts_changes_nothing(monkeypatch):
+    study = vc.load_study("eastern-us")
+    model, targets = vc.LocalVine().fit(study.train), study.held_out.stations
+    assert len(model.site_effects())
+    expected = quantiles(model.predict(targets))
+    monkeypatch.setattr(predictor, "_PART_TARGETS", 8)
+    monkeypatch.setattr(predictor, "_PIECE_VALUES", 3 * len(study.train.observations))
+    np.testing.assert_allclose(quantiles(model.predict(targets)), expected, atol=1e-10)
