@@ -5,11 +5,13 @@ The pitfalls of the copulas themselves are tested in tests/copula.
 
 import inspect
 import pickle
+import threading
 from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_limits
 
 import vinecore as vc
 from tests import simulated
@@ -19,10 +21,24 @@ WHOLE, TARGETS = simulated.network(26, 120), simulated.places(3, seed=1)
 NETWORK, HIDDEN = (pick(WHOLE.stations.index[:14]) for pick in (WHOLE.select, WHOLE.drop))
 STATIONS, VALUES = NETWORK.stations, NETWORK.observations
 
-pytestmark = [
-    pytest.mark.parametrize("kind", KINDS),
-    pytest.mark.filterwarnings("ignore::vinecore.VinecoreWarning", "error::RuntimeWarning"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::vinecore.VinecoreWarning", "error::RuntimeWarning")
+
+
+@pytest.fixture(params=KINDS)
+def kind(request):
+    return request.param
+
+
+@pytest.fixture
+def started_threads(monkeypatch):
+    threads, start = [], threading.Thread.start
+
+    def recording_start(thread):
+        threads.append(thread)
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", recording_start)
+    return threads
 
 
 def make(kind, **wishes):
@@ -56,10 +72,29 @@ def skill_lost(kind, values):
     return spoilt / clean - 1
 
 
-def test_threads_change_nothing(kind):
-    many = simulated.places(5 if kind is vc.SpatialVine else 900, seed=1)
-    one, *more = (results(make(kind, threads=count).fit(NETWORK), many) for count in (1, 2, 4))
-    np.testing.assert_array_equal(more, [one, one])
+@pytest.mark.parametrize("kind", [*KINDS, vc.LocalRain])
+def test_threads_change_nothing(kind, started_threads):
+    has_threads = "threads" in inspect.signature(kind).parameters
+    values = (VALUES - VALUES.mean()).clip(lower=0) if kind is vc.LocalRain else VALUES
+    network = simulated.with_gaps(vc.Network(STATIONS, values), 0.03)
+    many = simulated.places(5 if kind is vc.SpatialVine else 1800, seed=1)
+
+    def computed_with(count):
+        started_threads.clear()
+        with threadpool_limits(count):
+            model = make(kind, threads=count).fit(network)
+            in_fit = len(started_threads)
+            prediction = model.predict(many, seed=0)
+            found = np.array([prediction.mean(), prediction.quantile(0.9)])
+        if has_threads and count > 1:
+            assert 0 < in_fit < len(started_threads), "the fit and the prediction must be split"
+        assert np.isfinite(found).all()
+        return found
+
+    # Other models have only the threads of BLAS, whose number changes the order of its sums.
+    tolerance = 0 if has_threads else 1e-9
+    one, *more = map(computed_with, (1, 2, 4))
+    np.testing.assert_allclose(more, [one, one], rtol=0, atol=tolerance)
 
 
 def test_the_order_of_the_stations_changes_nothing(kind):
