@@ -48,13 +48,33 @@ def test_other_families_give_the_conditional_quantiles_of_the_peers_vine(first):
         )
 
 
-def test_the_data_choose_a_lopsided_family_where_it_is_true():
+def lopsided(sign=1):
+    """Cold comes to whole regions and warmth to single places, or the reverse if ``sign`` is -1."""
     stations, rng = simulated.places(40), np.random.default_rng(0)
-    # Cold comes to whole regions and warmth to single places.
-    smooth = rng.standard_normal((300, 40)) @ np.linalg.cholesky(covariance(stations, 1e-3)).T
-    values = smooth + 0.8 * rng.standard_normal((300, 40)) / (1 + np.exp(-3 * smooth))
-    network = simulated.with_values(stations, values)
-    model = vc.LocalVine(families=["clayton", "gumbel"]).fit(network)
-    assert model.family_scores()["first"][0] in ("clayton", "survival gumbel")
-    validated = vc.cross_validate(model, network, folds=2)
+    root = np.linalg.cholesky(covariance(stations, 1e-3, reach=150))
+    smooth = rng.standard_normal((300, 40)) @ root.T
+    smooth -= smooth.mean(axis=1, keepdims=True)
+    values = smooth + 1.5 * rng.standard_normal((300, 40)) / (1 + np.exp(-3 * smooth))
+    return simulated.with_values(stations, sign * values)
+
+
+def chosen_families(network):
+    summary = vc.LocalVine(families=["student", "clayton", "gumbel"]).fit(network).summary()
+    return set(summary.loc[["family of tree 1", "family of later trees"], "LocalVine"])
+
+
+@pytest.mark.parametrize(
+    ("sign", "true"), [(1, {"clayton", "survival gumbel"}), (-1, {"survival clayton", "gumbel"})]
+)
+def test_a_lopsided_family_beats_the_student_t_where_it_is_true(sign, true):
+    assert chosen_families(lopsided(sign)) <= true
+
+
+def test_the_student_t_beats_the_lopsided_families_where_it_is_true():
+    assert chosen_families(simulated.daily_fields(covariance, 40, 300, nu=4)) == {"student"}
+
+
+def test_the_intervals_of_a_lopsided_family_cover():
+    network = lopsided()
+    validated = vc.cross_validate(vc.LocalVine(families=["clayton", "gumbel"]), network, folds=2)
     assert vc.scores.coverage(validated, network.observations) > 0.9
