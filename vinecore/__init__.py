@@ -21,7 +21,7 @@ _MODULE_OF = {
     "SpatialGaussian": "vinecore.models.paper.spatial_gaussian",
     "SpatialVine": "vinecore.models.paper.spatial_vine",
     "Study": "vinecore.data.studies",
-    "VinecoreWarning": "vinecore._messages",
+    "VinecoreWarning": "vinecore._utils.messages",
     "check": "vinecore.records.checking",
     "cross_validate": "vinecore.validation",
     "fill_gaps": "vinecore.records.filling",
@@ -38,7 +38,7 @@ __all__ = [*_MODULE_OF, "scores"]
 
 if TYPE_CHECKING:  # For editors and type checkers, which do not run __getattr__.
     from vinecore import scores as scores
-    from vinecore._messages import VinecoreWarning as VinecoreWarning
+    from vinecore._utils.messages import VinecoreWarning as VinecoreWarning
     from vinecore.copula.kendall import kendall_tau as kendall_tau
     from vinecore.copula.pair import PairCopula as PairCopula
     from vinecore.copula.rvine import RVine as RVine

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import minimize
 
-from vinecore._messages import progress, warn
-from vinecore._types import Floats
+from vinecore._utils.messages import progress, warn
+from vinecore._utils.types import Floats
 
 # Parameters to the log-likelihood, its gradient, and the sum of the scores' outer products.
 Objective = Callable[[Floats], tuple[float, Floats, Floats]]

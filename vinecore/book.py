@@ -20,7 +20,7 @@ from markdown_it import MarkdownIt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vinecore._messages import VinecoreWarning
+from vinecore._utils.messages import VinecoreWarning
 from vinecore.data.studies import Study, load_study
 from vinecore.plots.explorers import explore as explore
 from vinecore.plots.images import png

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import beta, ndtr, ndtri, stdtrit
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.copula import rows
 
 

@@ -11,7 +11,7 @@ from typing import Concatenate, ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.data.studies import Study
 
 _More = ParamSpec("_More")

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.spatial import ConvexHull, QhullError
 
 from vinecore import geometry
-from vinecore._threads import serial_blas
-from vinecore._types import Floats
+from vinecore._utils.threads import serial_blas
+from vinecore._utils.types import Floats
 from vinecore.network import Network
 
 OUTSIDE_AREA, OUTSIDE_RANGE = 1, 2

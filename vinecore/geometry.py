@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 EARTH_RADIUS_KM = 6371.0088
 # 100 m of height part two places' weather as much as 10 km do. Among 0, 3, 10 and 30 km, this was

@@ -7,8 +7,8 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import listing, progress
-from vinecore._types import Floats
+from vinecore._utils.messages import listing, progress
+from vinecore._utils.types import Floats
 
 # A prediction whose distributions take less than this keeps them between calls.
 _KEPT_BYTES = 400e6

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.special import ndtr
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 # Integrals leave out 3 in 100,000 at each end. That also keeps the mean finite where a logarithm
 # has Student-t tails.

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.prediction import Prediction
 from vinecore.quadrature import crps_of_quantiles
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._messages import listing, warn
+from vinecore._utils.messages import listing, warn
 from vinecore.network import Network
 from vinecore.rainfall.means import looks_like_rain
 from vinecore.stats.annual import goes_round_the_year

@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.prediction import Distribution, Invertible, Predictor
 from vinecore.quadrature import crps_of_quantiles, mean_of_quantiles
 from vinecore.rainfall.means import looks_like_rain

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry, screening
-from vinecore._messages import VinecoreWarning, progress, warn
-from vinecore._types import Floats, Integers
+from vinecore._utils.messages import VinecoreWarning, progress, warn
+from vinecore._utils.types import Floats, Integers
 from vinecore.models.base import Model
 from vinecore.network import Network
 from vinecore.prediction import Distribution, Prediction, Predictor

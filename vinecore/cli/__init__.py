@@ -11,8 +11,8 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from vinecore._atomic import cleanup_on_termination
-from vinecore._messages import VinecoreWarning
+from vinecore._utils.atomic import cleanup_on_termination
+from vinecore._utils.messages import VinecoreWarning
 from vinecore.cli import terminal
 from vinecore.cli.arguments import UsageError, parser
 

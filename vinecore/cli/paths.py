@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from glob import glob
 from pathlib import Path
 
-from vinecore._atomic import check_writable
+from vinecore._utils.atomic import check_writable
 from vinecore.models import files
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 
 import vinecore as vc
 from vinecore import grid, screening
-from vinecore._atomic import replacing
-from vinecore._extras import need
-from vinecore._messages import listing, warn
+from vinecore._utils.atomic import replacing
+from vinecore._utils.extras import need
+from vinecore._utils.messages import listing, warn
 from vinecore.cli import model_flags, models, paths, rasters, reading, writing
 from vinecore.extrapolation import StationExtent
 from vinecore.grid.geotiff import GEOTIFF_SUFFIXES

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from vinecore._atomic import replacing
-from vinecore._extras import need
-from vinecore._messages import listing, warn
+from vinecore._utils.atomic import replacing
+from vinecore._utils.extras import need
+from vinecore._utils.messages import listing, warn
 from vinecore.cli import paths, reading, terminal, writing
 from vinecore.cli.arguments import FINDINGS_SHOWN
 from vinecore.network import Network

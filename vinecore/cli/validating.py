@@ -5,7 +5,7 @@ import argparse
 import pandas as pd
 
 import vinecore as vc
-from vinecore._messages import warn
+from vinecore._utils.messages import warn
 from vinecore.cli import model_flags, models, paths, reading, terminal, writing
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from vinecore._atomic import replacing
+from vinecore._utils.atomic import replacing
 from vinecore.network import Network
 from vinecore.prediction import Prediction
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import spence
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 FAMILIES = ("independence", "gaussian", "student", "clayton", "gumbel", "frank")
 PARAMETRIC = FAMILIES[1:]

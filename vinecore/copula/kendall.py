@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from vinecore._threads import thread_map
-from vinecore._types import Floats, Integers
+from vinecore._utils.threads import thread_map
+from vinecore._utils.types import Floats, Integers
 from vinecore.copula.kernels import kernels
 
 _PAIRS_A_PIECE = 64

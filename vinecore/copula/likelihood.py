@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vinecore._threads import thread_count, thread_map
-from vinecore._types import Floats, Integers
+from vinecore._utils.threads import thread_count, thread_map
+from vinecore._utils.types import Floats, Integers
 from vinecore.copula.kernels import kernels
 
 _BLOCK = 64

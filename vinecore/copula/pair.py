@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.copula import families as known
 from vinecore.copula import rows
 from vinecore.copula.kendall import independence_p_value, pair_taus

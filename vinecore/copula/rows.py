@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.copula.kernels import kernels
 
 U_BOUND = 1e-10

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.copula import likelihood, rows
 from vinecore.copula.families import FAMILIES, PARAMETRIC, checked_families
 from vinecore.copula.pair import FEWEST_DAYS, as_spec

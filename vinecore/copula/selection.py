@@ -9,9 +9,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from vinecore._messages import progress
-from vinecore._threads import thread_map
-from vinecore._types import Floats, Integers
+from vinecore._utils.messages import progress
+from vinecore._utils.threads import thread_map
+from vinecore._utils.types import Floats, Integers
 from vinecore.copula import rows
 from vinecore.copula.kendall import independence_p_value, null_standard_error, pair_taus
 from vinecore.copula.pair import FEWEST_DAYS, PairCopula, as_spec, best_fit

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vinecore._types import Integers
+from vinecore._utils.types import Integers
 from vinecore.copula.pair import PairCopula, swapped
 
 # A variable and the set that it is conditioned on: the name of C(variable | set).

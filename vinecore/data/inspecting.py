@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import VinecoreWarning, listing
+from vinecore._utils.messages import VinecoreWarning, listing
 from vinecore.data import pipeline, reading
 from vinecore.data.applying import apply_layout
 from vinecore.data.applying.places import length_unit, station_labels

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from vinecore._messages import listing
+from vinecore._utils.messages import listing
 from vinecore.data.options import Options
 
 _DEGREES = "(dec(imal)?)?(deg(rees?)?|dd|grad)?{}?(wgs84)?"

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import pandas as pd
 
-from vinecore._messages import like_warnings_as_one, listing, progress, warn
+from vinecore._utils.messages import like_warnings_as_one, listing, progress, warn
 from vinecore.data.applying import apply_layout
 from vinecore.data.applying.places import read_places
 from vinecore.data.assembling import Listed, assemble, labels_of

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from vinecore._extras import need
-from vinecore._types import Floats
+from vinecore._utils.extras import need
+from vinecore._utils.types import Floats
 
 # Countries use one UTM zone well beyond its edges: Norway reaches 13° east of zone 33.
 _MARGIN_DEGREES = 15

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._messages import listing, warn
+from vinecore._utils.messages import listing, warn
 from vinecore.data import choices
 from vinecore.data.providers import dwd
 from vinecore.data.providers.dwd_archive import ArchiveError

@@ -18,8 +18,8 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from vinecore._threads import serial_blas, thread_map
-from vinecore._types import Floats
+from vinecore._utils.threads import serial_blas, thread_map
+from vinecore._utils.types import Floats
 from vinecore.draws import space
 from vinecore.draws.noise import Noise, key_of
 from vinecore.draws.persistence import Filter, Persistence, years

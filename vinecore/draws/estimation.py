@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.special import ndtri, softmax
 
 from vinecore import screening
-from vinecore._types import Booleans, Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.draws import space
 from vinecore.draws.persistence import Persistence
 from vinecore.draws.process import SPACING_KM, ErrorProcess

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 # A number is one of 2**16 equally likely normal quantiles. Looking it up is several times as
 # quick as the ziggurat and, unlike that, takes a fixed part of the stream, so days can be skipped.

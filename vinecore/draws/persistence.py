@@ -19,7 +19,7 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.optimize import least_squares
 from scipy.special import softmax
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.draws.noise import Noise, key_of
 from vinecore.stats.annual import YEAR_DAYS, day_numbers, goes_round_the_year, harmonics
 

@@ -24,7 +24,7 @@ from scipy.sparse import csr_array
 from scipy.special import fdtr, fdtri, ndtri
 
 from vinecore import geometry
-from vinecore._types import Booleans, Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.stats import neighbours
 
 _NEIGHBOURS = 8

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from vinecore._extras import need
-from vinecore._messages import listing, warn
-from vinecore._types import Integers
+from vinecore._utils.extras import need
+from vinecore._utils.lengths import metres_per
+from vinecore._utils.messages import listing, warn
+from vinecore._utils.types import Integers
 from vinecore.grid import georeference
 from vinecore.grid.raster import FILES
-from vinecore.units import metres_per
 
 # For each column: the usual names in lower case, then the CF standard names and units.
 _NAMES = {

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from vinecore._extras import need
+from vinecore._utils.extras import need
+from vinecore._utils.lengths import metres_per
 from vinecore.data import projections
-from vinecore.units import metres_per
 
 # rioxarray's name for the grid mapping, which it finds even after xarray has dropped attributes.
 MAPPING = "spatial_ref"

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from vinecore._extras import need
-from vinecore._messages import listing
+from vinecore._utils.extras import need
+from vinecore._utils.messages import listing
 from vinecore.grid import georeference
 from vinecore.grid.layout import map_dims
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from vinecore._extras import need
+from vinecore._utils.extras import need
 from vinecore.grid.georeference import mapping_name, plane_names
 from vinecore.grid.layout import LEVELS
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry, screening
-from vinecore._messages import warn
+from vinecore._utils.messages import warn
 from vinecore.extrapolation import StationExtent
 from vinecore.grid.columns import GridColumns, computed
 from vinecore.network import Network

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from vinecore import screening
-from vinecore._extras import need
-from vinecore._messages import progress
-from vinecore._types import FilePath
+from vinecore._utils.extras import need
+from vinecore._utils.messages import progress
+from vinecore._utils.types import FilePath
 from vinecore.extrapolation import StationExtent
 from vinecore.grid.columns import GridColumns, find_columns
 from vinecore.grid.georeference import whole_rows

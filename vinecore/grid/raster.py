@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vinecore._extras import need
-from vinecore._messages import listing
+from vinecore._utils.extras import need
+from vinecore._utils.lengths import metres_per
+from vinecore._utils.messages import listing
 from vinecore.grid import georeference
-from vinecore.units import metres_per
 
 if TYPE_CHECKING:
     import xarray

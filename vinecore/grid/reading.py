@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vinecore._extras import need
+from vinecore._utils.extras import need
 from vinecore.grid.georeference import with_crs
 from vinecore.grid.raster import FILES, open_raster
 

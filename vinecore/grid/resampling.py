@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.ndimage import zoom
 
 from vinecore import geometry
-from vinecore._extras import need
-from vinecore._types import Floats
+from vinecore._utils.extras import need
+from vinecore._utils.types import Floats
 from vinecore.grid.columns import GridColumns, find_columns
 from vinecore.network import HIGHEST_M, LOWEST_M
 from vinecore.sites import relief

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vinecore._extras import need
+from vinecore._utils.extras import need
 from vinecore._version import __version__
 from vinecore.extrapolation import OUTSIDE_AREA, OUTSIDE_RANGE
 from vinecore.grid.columns import GridColumns

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import listing
-from vinecore._threads import thread_map
-from vinecore._types import Floats, Integers
+from vinecore._utils.messages import listing
+from vinecore._utils.threads import thread_map
+from vinecore._utils.types import Floats, Integers
 from vinecore.draws.coherent import CoherentPredictor
 from vinecore.extrapolation import StationExtent
 from vinecore.network import LOWEST_M, InvalidPlaces, checked_places

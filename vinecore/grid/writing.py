@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from vinecore._atomic import replacing
-from vinecore._extras import need
-from vinecore._messages import progress
-from vinecore._threads import thread_count
+from vinecore._utils.atomic import replacing
+from vinecore._utils.extras import need
+from vinecore._utils.messages import progress
+from vinecore._utils.threads import thread_count
 from vinecore.grid.geotiff import GEOTIFF_SUFFIXES, remove_sidecars, write_geotiff
 from vinecore.grid.layout import flattened, rows_first
 from vinecore.grid.netcdf import write_netcdf

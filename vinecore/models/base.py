@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import pandas as pd
 
 from vinecore import screening
-from vinecore._messages import listing, warn
-from vinecore._threads import serial_blas
-from vinecore._types import FilePath
+from vinecore._utils.messages import listing, warn
+from vinecore._utils.threads import serial_blas
+from vinecore._utils.types import FilePath
 from vinecore.grid import predict_grid
 from vinecore.models import files
 from vinecore.network import Network, checked_places

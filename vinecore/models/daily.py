@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from vinecore import screening
-from vinecore._messages import listing, warn
-from vinecore._types import Floats, Integers
+from vinecore._utils.messages import listing, warn
+from vinecore._utils.types import Floats, Integers
 from vinecore.draws import estimation
 from vinecore.draws.coherent import CoherentPredictor, Deferred
 from vinecore.draws.process import ErrorProcess

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._messages import listing
-from vinecore._types import Floats
+from vinecore._utils.messages import listing
+from vinecore._utils.types import Floats
 
 _LEAST_RELIEF_M = 200.0
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore._atomic import replacing
-from vinecore._types import FilePath
+from vinecore._utils.atomic import replacing
+from vinecore._utils.types import FilePath
 from vinecore._version import __version__
 from vinecore.data.opening.files import read_bytes
 from vinecore.network import MAX_VALUES, Network

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from vinecore import geometry
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.distributions import Normal, SplitStudent
 from vinecore.models.daily import DailyModel
 from vinecore.models.spread import DailySpread

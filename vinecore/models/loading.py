@@ -1,7 +1,7 @@
 """From a model file back to the model."""
 
 import vinecore
-from vinecore._types import FilePath
+from vinecore._utils.types import FilePath
 from vinecore.models import files
 from vinecore.models.base import Model
 

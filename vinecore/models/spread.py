@@ -12,7 +12,7 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.stats import student
 
 # At least one, so that a day on which all stations agree keeps some spread.

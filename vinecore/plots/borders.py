@@ -7,7 +7,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 
 def outlines(

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.plots.style import GREY
 
 # A word of letters alone, with any apostrophe. One with a digit is a code, and stays as it is.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, ndtr
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 # The smallest tail probability that a draw can have. It keeps logarithms finite.
 _FAR_TAIL = 1e-16

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.stats.neighbours import nearest_others
 
 # Even the west of Ireland is dry on more days than this.

@@ -9,7 +9,7 @@ from scipy.linalg import block_diag, solve_triangular
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.rainfall.hurdle import Hurdle, softplus
 
 # A place's amounts grow with this power of its mean rain. Wet places owe the rest to more wet days.

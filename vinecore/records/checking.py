@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from vinecore._messages import warn
-from vinecore._threads import serial_blas
-from vinecore._types import Floats
+from vinecore._utils.messages import warn
+from vinecore._utils.threads import serial_blas
+from vinecore._utils.types import Floats
 from vinecore.network import Network
 from vinecore.rainfall.means import looks_like_rain
 from vinecore.records import faults, placing

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
-from vinecore._types import Booleans, Floats
+from vinecore._utils.types import Booleans, Floats
 from vinecore.records.anomalies import Anomalies, seasonal_means
 from vinecore.records.regression import Links, regressions
 from vinecore.records.smoother import Smoother, persistent_shares

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.records.findings import Finding, periods, runs
 from vinecore.records.neighbours import enough
 from vinecore.records.units import UNITS, Unit, other_unit

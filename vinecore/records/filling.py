@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import listing, warn
-from vinecore._types import Floats
+from vinecore._utils.messages import listing, warn
+from vinecore._utils.types import Floats
 from vinecore.distributions import SplitStudent
 from vinecore.network import Network
 from vinecore.prediction import Prediction

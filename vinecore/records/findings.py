@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vinecore._types import Booleans, Floats
+from vinecore._utils.types import Booleans, Floats
 
 
 class Finding(NamedTuple):

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.network import Network
 from vinecore.rainfall.means import looks_like_rain, possible_amounts
 from vinecore.records.inputs import is_skewed

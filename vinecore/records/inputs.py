@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.network import Network
 from vinecore.stats.robust import row_quantiles
 from vinecore.transforms import Transform

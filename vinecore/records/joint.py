@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from vinecore._types import Booleans, Floats
+from vinecore._utils.types import Booleans, Floats
 from vinecore.records.expectation import Expectation
 from vinecore.records.regression import Links
 from vinecore.records.smoother import DECAYS, autoregression

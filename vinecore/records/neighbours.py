@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.stats import neighbours
 
 

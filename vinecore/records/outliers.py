@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from vinecore._types import Booleans, Floats
+from vinecore._utils.types import Booleans, Floats
 from vinecore.network import Network
 from vinecore.records.expectation import Expectation
 from vinecore.records.gross import Screen

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._messages import warn
-from vinecore._types import Floats
+from vinecore._utils.messages import warn
+from vinecore._utils.types import Floats
 from vinecore.records.anomalies import Anomalies
 from vinecore.records.findings import Finding
 from vinecore.sites.ground import Ground

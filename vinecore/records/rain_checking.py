@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Booleans, Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.network import Network
 from vinecore.rainfall.hurdle import Hurdle
 from vinecore.rainfall.means import possible_amounts

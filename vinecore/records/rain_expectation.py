@@ -8,7 +8,7 @@ from scipy.optimize import nnls
 from scipy.sparse import csr_array
 
 from vinecore import geometry
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.rainfall.hurdle import Hurdle
 from vinecore.rainfall.means import relative_means, weight_matrix
 from vinecore.rainfall.regression import Estimates, Regression, roots, wet_days

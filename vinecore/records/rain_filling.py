@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.special import ndtri
 
-from vinecore._types import Booleans, Floats
+from vinecore._utils.types import Booleans, Floats
 from vinecore.draws.persistence import Persistence
 from vinecore.network import Network
 from vinecore.prediction import randomised_pit

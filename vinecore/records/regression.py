@@ -16,9 +16,9 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import blas, cho_solve, lapack
 
-from vinecore._messages import progress
-from vinecore._threads import serial_blas
-from vinecore._types import Floats, Integers
+from vinecore._utils.messages import progress
+from vinecore._utils.threads import serial_blas
+from vinecore._utils.types import Floats, Integers
 from vinecore.records.anomalies import Anomalies
 from vinecore.records.neighbours import enough, nearest
 from vinecore.stats.normal import Gaps, inverse

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.stats.sampling import evenly_spaced
 from vinecore.stats.student import Deviance
 

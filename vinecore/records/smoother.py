@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.records._kalman import smooth
 
 # What is left of each part after one day.

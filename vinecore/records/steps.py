@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import orth
 from scipy.ndimage import uniform_filter1d
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.records.anomalies import Anomalies
 from vinecore.records.findings import Finding
 from vinecore.records.neighbours import enough

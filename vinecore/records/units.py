@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vinecore._types import Booleans, Floats
+from vinecore._utils.types import Booleans, Floats
 
 # The conversion must bring a station this many times nearer to its neighbours.
 _NEARER, _PLAINLY_NEARER = 3.0, 12.0

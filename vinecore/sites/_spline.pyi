@@ -1,5 +1,5 @@
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 def spline(raster: np.ndarray, rows: Floats, columns: Floats) -> Floats: ...

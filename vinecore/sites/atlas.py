@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.sites._spline import spline
 from vinecore.sites.packing import from_bytes
 from vinecore.sites.smoothing import Lattice

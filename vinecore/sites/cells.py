@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._messages import warn
+from vinecore._utils.lengths import METRES_PER_FOOT
+from vinecore._utils.messages import warn
 from vinecore.network import HIGHEST_M, LOWEST_M
 from vinecore.sites.ground import Ground
 from vinecore.stats.neighbours import nearest
-from vinecore.units import METRES_PER_FOOT
 
 SAMPLE_SIDE = 20
 # A wrong UTM zone moves a grid by 300 km or more, up to 63 degrees of latitude.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import screening
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.sites import atlas
 from vinecore.sites.relief import Relief
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Booleans, Floats
+from vinecore._utils.types import Booleans, Floats
 from vinecore.screening import uses_elevation
 from vinecore.sites import atlas
 from vinecore.sites.relief import Relief

@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._types import Floats
+from vinecore._utils.lengths import METRES_PER_FOOT
+from vinecore._utils.types import Floats
 from vinecore.sites.ground import Ground
 from vinecore.sites.levels import expected_levels
-from vinecore.units import METRES_PER_FOOT
 
 # Frost hollows and coasts stay within so many standard errors. At 4, false findings on real
 # networks are several times as common, and few more of the planted errors are found.

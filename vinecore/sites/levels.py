@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.stats.neighbours import nearest
 from vinecore.stats.robust import MAD_TO_SD, row_medians
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._types import Booleans, Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.sites.ground import Ground
 from vinecore.sites.relief import Relief
 from vinecore.sites.table import Slip

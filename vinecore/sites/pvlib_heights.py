@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vinecore._extras import need
+from vinecore._utils.extras import need
 
 CELLS_A_DEGREE = 12
 # The file holds a byte a cell.

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 
 # The prior standard deviations of a coefficient that are averaged over, in leave-one-out errors,
 # and their odds: from features that do not matter to features that explain most of the map.

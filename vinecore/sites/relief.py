@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import distance_transform_edt
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.network import HIGHEST_M, LOWEST_M
 from vinecore.sites._spline import spline
 from vinecore.sites.packing import from_bytes, to_bytes

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d, map_coordinates
 
-from vinecore._types import Booleans, Floats
+from vinecore._utils.types import Booleans, Floats
 from vinecore.geometry import EARTH_RADIUS_KM
 
 KM_A_DEGREE = EARTH_RADIUS_KM * np.pi / 180

@@ -5,10 +5,10 @@ from enum import Enum
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.lengths import METRES_PER_FOOT
 from vinecore.screening import uses_elevation
 from vinecore.sites.ground import Ground
 from vinecore.sites.relief import Relief
-from vinecore.units import METRES_PER_FOOT
 
 # Stations whose mean cost is below this stand on the terrain. Real networks have 0.3 to 0.6.
 _AGREEING = 0.65

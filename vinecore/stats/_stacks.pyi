@@ -1,4 +1,4 @@
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 
 def invert_blocks(
     matrix: Floats, blocks: Integers, inverses: Floats, log_determinants: Floats

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 
 YEAR_DAYS = 365.2425
 

@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import minimize
 
-from vinecore._messages import progress, warn
-from vinecore._types import Floats
+from vinecore._utils.messages import progress, warn
+from vinecore._utils.types import Floats
 from vinecore.stats.normal import Gaps, inverse, restricted
 
 EXPONENTIAL, GAUSSIAN = 1, 2

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.stats.normal import Gaps, centred, inverse
 
 # Below this share of the largest precision, a station's own is zero but for rounding.

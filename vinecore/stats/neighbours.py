@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 
 
 def nearest(stations: Floats, places: Floats, count: int) -> tuple[Floats, Integers]:

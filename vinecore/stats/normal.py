@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.stats._stacks import invert_blocks, subtract_products
 
 # Up to this size, our own loop over a stack beats a call of LAPACK on each matrix.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 # The standard deviation of a normal variable, for its median absolute deviation.
 MAD_TO_SD = 1.4826

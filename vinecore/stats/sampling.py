@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vinecore._types import Integers
+from vinecore._utils.types import Integers
 
 
 def evenly_spaced(rows: Integers, most: int) -> Integers:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.special import betaln, digamma, softmax
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 
 # From its parameters to each error's squared scale, and to the derivatives of that square's
 # logarithm (parameters x errors).

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vinecore._types import Booleans, Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.stats.normal import Gaps
 
 # At most this many stations are taken jointly: their matrix is inverted in about a millisecond.

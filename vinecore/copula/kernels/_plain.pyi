@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 
 def has_avx2() -> bool: ...
 def has_avx512() -> bool: ...

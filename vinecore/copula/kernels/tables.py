@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import special
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 TERMS = 28
 _NODES = chebyshev.chebpts1(TERMS)

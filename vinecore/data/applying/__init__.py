@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.data.applying import dates
 from vinecore.data.applying.numbers import Numbers, as_number, far_code, with_gaps
 from vinecore.data.applying.places import ROWS, read_places, station_labels

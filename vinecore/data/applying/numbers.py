@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.data.table import Cells
 from vinecore.network import MISSING_CODES
 

@@ -5,15 +5,15 @@ import re
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import warn
-from vinecore._types import Floats
+from vinecore._utils.lengths import METRES_PER_FOOT, metres_per
+from vinecore._utils.messages import warn
+from vinecore._utils.types import Floats
 from vinecore.data.applying.dates import read_dates
 from vinecore.data.applying.numbers import Numbers
 from vinecore.data.layout import Layout
 from vinecore.data.names import plain_id, words
 from vinecore.data.projections import to_degrees
 from vinecore.data.table import Table
-from vinecore.units import METRES_PER_FOOT, metres_per
 
 # Columns for the last stage. They are in capitals, as no column that is kept from a file is.
 LINE, ROWS, START, END = "LINE", "ROWS", "START", "END"

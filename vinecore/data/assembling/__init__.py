@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import listing, warn
+from vinecore._utils.messages import listing, warn
 from vinecore.data.assembling import checks
 from vinecore.data.assembling.observations import Assembly
 from vinecore.data.assembling.places import settle_places

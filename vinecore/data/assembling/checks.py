@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import listing, warn
+from vinecore._utils.messages import listing, warn
 from vinecore.data.names import (
     Header,
     bare,

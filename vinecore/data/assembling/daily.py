@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 # The share of a day's hours that must have a reading: 20 of 24.
 ENOUGH = 0.8

@@ -9,8 +9,8 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import listing, warn
-from vinecore._types import Floats
+from vinecore._utils.messages import listing, warn
+from vinecore._utils.types import Floats
 from vinecore.data.assembling.daily import ENOUGH, daily_values
 from vinecore.data.names import bare
 from vinecore.data.options import Options

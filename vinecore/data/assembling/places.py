@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._messages import listing, warn
+from vinecore._utils.messages import listing, warn
 from vinecore.data.applying.places import END, LINE, ROWS, START
 from vinecore.data.options import Options
 from vinecore.network import checked_places

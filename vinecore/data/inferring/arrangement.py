@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vinecore._messages import listing, warn
+from vinecore._utils.messages import listing, warn
 from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.applying.numbers import has_number
 from vinecore.data.inferring import variables

@@ -8,7 +8,7 @@ from itertools import chain, count
 
 import numpy as np
 
-from vinecore._messages import warn
+from vinecore._utils.messages import warn
 from vinecore.data.errors import NoTable
 from vinecore.data.opening.sheets import Lines, Sheet
 from vinecore.data.table import Table, check_cells, cleaned, table_of

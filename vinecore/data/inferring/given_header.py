@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from itertools import chain, groupby, islice, pairwise, zip_longest
 
-from vinecore._messages import warn
+from vinecore._utils.messages import warn
 from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.applying.numbers import has_number
 from vinecore.data.errors import NoTable

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
-from vinecore._messages import listing
+from vinecore._utils.messages import listing
 from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.applying.numbers import GAPS, has_number
 from vinecore.data.errors import NoTable

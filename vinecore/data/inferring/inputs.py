@@ -8,7 +8,7 @@ from typing import cast
 
 import numpy as np
 
-from vinecore._messages import listing, progress, warn
+from vinecore._utils.messages import listing, progress, warn
 from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.errors import NoTable, Unlocated
 from vinecore.data.inferring import find_tables, infer_layout, places, times

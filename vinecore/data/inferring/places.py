@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import listing, warn
+from vinecore._utils.messages import listing, warn
 from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.applying.numbers import Numbers
 from vinecore.data.applying.places import SIDES, length_unit, read_places

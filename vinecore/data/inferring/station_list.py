@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from functools import cached_property
 
-from vinecore._messages import listing
+from vinecore._utils.messages import listing
 from vinecore.data.layout import Layout
 from vinecore.data.names import Header, is_unnamed, plain_id, words
 from vinecore.data.options import Options

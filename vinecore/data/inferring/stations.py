@@ -6,7 +6,7 @@ from functools import reduce
 from itertools import combinations
 from operator import and_
 
-from vinecore._messages import listing
+from vinecore._utils.messages import listing
 from vinecore.data.inferring import places
 from vinecore.data.inferring.draft import Draft
 from vinecore.data.inferring.preamble import stated

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from vinecore._messages import warn
+from vinecore._utils.messages import warn
 from vinecore.data.applying import dates
 from vinecore.data.applying.dates import CLOCK, looks_like_date
 from vinecore.data.errors import NoTable

@@ -2,7 +2,7 @@
 
 import re
 
-from vinecore._messages import warn
+from vinecore._utils.messages import warn
 from vinecore.data.applying import value_cells
 from vinecore.data.applying.numbers import GAPS, TWO_READINGS, Numbers
 from vinecore.data.inferring.draft import Draft

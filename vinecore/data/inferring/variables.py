@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import pandas as pd
 
-from vinecore._messages import listing, warn
+from vinecore._utils.messages import listing, warn
 from vinecore.data.applying.numbers import Numbers
 from vinecore.data.errors import Absent
 from vinecore.data.inferring.draft import Draft

@@ -4,7 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
-from vinecore._messages import warn
+from vinecore._utils.messages import warn
 from vinecore.data.errors import NoTable
 
 _MARKS = {

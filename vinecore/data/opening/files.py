@@ -16,10 +16,10 @@ from typing import IO, Any, TypeAlias, cast
 
 import pandas as pd
 
-from vinecore._types import FilePath
+from vinecore._utils.lengths import metres_per
+from vinecore._utils.types import FilePath
 from vinecore.data.errors import MissingFile, NoTable
 from vinecore.data.opening.formats import Kind, kind_of, kind_of_zip
-from vinecore.units import metres_per
 
 MAX_FILE_BYTES = 1_000_000_000
 # For what is never held whole: a zip, a file that is read by column or filtered by line.

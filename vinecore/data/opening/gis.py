@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore._extras import need
-from vinecore._messages import listing, warn
+from vinecore._utils.extras import need
+from vinecore._utils.messages import listing, warn
 from vinecore.data.errors import NoTable
 from vinecore.data.names import Header, simplified
 from vinecore.data.opening import files

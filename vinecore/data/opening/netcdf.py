@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore._extras import need
+from vinecore._utils.extras import need
+from vinecore._utils.lengths import metres_per
 from vinecore.data.errors import NoTable
 from vinecore.data.names import Header, plain_id, stem
 from vinecore.data.opening.files import Source
@@ -18,7 +19,6 @@ from vinecore.data.options import Options
 from vinecore.data.projections import to_degrees
 from vinecore.data.rows import Arrays, Rows
 from vinecore.data.table import check_cells
-from vinecore.units import metres_per
 
 # For each role: its standard names, and the units that imply it.
 _CF = {

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import platformdirs
 
-from vinecore._atomic import replacing
+from vinecore._utils.atomic import replacing
 from vinecore.data.providers.dwd_files import MAX_BYTES
 
 ADDRESS = (

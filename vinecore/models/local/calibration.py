@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.stats import leave_out, student
 
 # Errors recur at a station day after day, so against the prior it counts as this many cases only.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cholesky, solve, solve_triangular
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.models.local.climate_prior import ClimatePrior
 from vinecore.models.local.covariance import Covariance
 from vinecore.models.local.estimation import Prior, estimate

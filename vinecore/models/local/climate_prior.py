@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.models.local.covariance import Covariance, Parameters
 from vinecore.models.local.field import Field
 from vinecore.models.local.points import Points

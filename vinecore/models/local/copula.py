@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import ndtr, stdtrit
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.copula import rows
 from vinecore.copula.families import ROTATING, specs_of
 from vinecore.models.local.neighbours import NEIGHBOURS, Moments

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.models.local.points import POSITION, Points
 from vinecore.stats.normal import restricted
 

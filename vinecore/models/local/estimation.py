@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.models.local.covariance import Covariance, Parameters
 from vinecore.models.local.points import Points
 from vinecore.stats import student

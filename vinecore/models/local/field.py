@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.models.local.covariance import Covariance
 from vinecore.models.local.points import Points
 from vinecore.stats.normal import Completed, Gaps, centred, inverse

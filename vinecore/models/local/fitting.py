@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import progress
-from vinecore._threads import thread_map
-from vinecore._types import Floats, Integers
+from vinecore._utils.messages import progress
+from vinecore._utils.threads import thread_map
+from vinecore._utils.types import Floats, Integers
 from vinecore.models.local.calibration import Calibration, Uncalibrated, calibrate
 from vinecore.models.local.climate import Climate, ClimateMap, station_means
 from vinecore.models.local.climate_prior import ClimatePrior

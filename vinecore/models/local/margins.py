@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.models.local.calibration import Uncalibrated
 from vinecore.models.local.climate import ClimateMap
 from vinecore.models.local.copula import Dependence

@@ -7,8 +7,8 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from vinecore._threads import thread_count
-from vinecore._types import Floats, Integers
+from vinecore._utils.threads import thread_count
+from vinecore._utils.types import Floats, Integers
 from vinecore.copula.families import PARAMETRIC, checked_families
 from vinecore.models.daily import DailyModel
 from vinecore.models.local import fitting

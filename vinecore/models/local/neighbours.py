@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from vinecore._types import Booleans, Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.models.local.covariance import ROUGH, Covariance
 from vinecore.models.local.field import Field
 from vinecore.models.local.gaps import MOST_GAPS, GapRule, GapTable, impute

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from vinecore._threads import serial_blas, thread_map
+from vinecore._utils.threads import serial_blas, thread_map
 from vinecore.distributions import SplitStudent
 from vinecore.models.local.calibration import Calibration
 from vinecore.models.local.copula import Dependence

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import listing, warn
-from vinecore._types import Floats, Integers
+from vinecore._utils.messages import listing, warn
+from vinecore._utils.types import Floats, Integers
 from vinecore.network import Network
 from vinecore.records.gross import Screen
 

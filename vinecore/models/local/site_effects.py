@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.models.local.climate import leave_one_out_errors, station_means
 from vinecore.models.local.field import Field
 from vinecore.models.local.fitting import sampled_days

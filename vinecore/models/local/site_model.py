@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import listing, warn
-from vinecore._types import Floats
+from vinecore._utils.messages import listing, warn
+from vinecore._utils.types import Floats
 from vinecore.models.local.points import Points
 from vinecore.models.local.site_effects import SiteEffects
 from vinecore.models.local.terrain import Terrain

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.copula.families import FAMILIES
 from vinecore.models.local.calibration import Calibration
 from vinecore.models.local.climate import Climate

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vinecore._types import Booleans, Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.models.local.neighbours import NEIGHBOURS, Neighbourhoods
 from vinecore.models.local.points import Points
 

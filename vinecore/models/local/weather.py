@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.models.local.covariance import Covariance
 from vinecore.models.local.estimation import Prior, estimate
 from vinecore.models.local.field import Field

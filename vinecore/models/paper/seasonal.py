@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from vinecore import screening
-from vinecore._messages import listing, warn
-from vinecore._types import Floats
+from vinecore._utils.messages import listing, warn
+from vinecore._utils.types import Floats
 from vinecore.copula.pair import FEWEST_DAYS
 from vinecore.models.base import Model
 from vinecore.models.paper.margins.autoregression import (

@@ -10,7 +10,7 @@ from scipy.sparse import block_diag, csr_array
 
 from vinecore import geometry
 from vinecore._optimise import Convergence, maximise
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.copula import likelihood
 from vinecore.copula.families import LARGEST_TAU, NU_FIT_BOUNDS, specs_of
 from vinecore.copula.pair import from_spec

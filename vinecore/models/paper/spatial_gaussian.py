@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.distributions import Normal
 from vinecore.models.paper.margins.autoregression import BackTransformation, Site
 from vinecore.models.paper.margins.regression import LAGS

@@ -9,8 +9,8 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from vinecore._threads import thread_map
-from vinecore._types import Floats
+from vinecore._utils.threads import thread_map
+from vinecore._utils.types import Floats
 from vinecore.copula.conditional import Chain
 from vinecore.copula.pair import from_spec
 from vinecore.copula.rows import normal_scores

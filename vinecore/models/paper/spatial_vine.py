@@ -11,8 +11,8 @@ import pandas as pd
 
 from vinecore import screening
 from vinecore._optimise import Convergence
-from vinecore._threads import thread_count, thread_map
-from vinecore._types import Floats
+from vinecore._utils.threads import thread_count, thread_map
+from vinecore._utils.types import Floats
 from vinecore.copula.conditional import Extender
 from vinecore.copula.families import PARAMETRIC, checked_families
 from vinecore.copula.pair import FEWEST_DAYS, PairCopula

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.geometry import EARTH_RADIUS_KM
 from vinecore.models.local.climate import Climate, ClimateMap
 from vinecore.models.local.covariance import Covariance

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore._messages import listing, warn
-from vinecore._threads import thread_count
-from vinecore._types import Floats, Integers
+from vinecore._utils.messages import listing, warn
+from vinecore._utils.threads import thread_count
+from vinecore._utils.types import Floats, Integers
 from vinecore.models.daily import DailyModel
 from vinecore.models.local.field import Field
 from vinecore.models.local.gaps import open_stations

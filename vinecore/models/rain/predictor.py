@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore._threads import serial_blas, thread_map
-from vinecore._types import Booleans, Floats
+from vinecore._utils.threads import serial_blas, thread_map
+from vinecore._utils.types import Booleans, Floats
 from vinecore.models.local.field import Field
 from vinecore.models.local.gaps import GapRule
 from vinecore.models.local.neighbours import Neighbourhoods

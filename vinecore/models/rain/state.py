@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.models.local.climate import Climate
 from vinecore.models.local.covariance import Covariance, Parameters
 from vinecore.models.local.points import Points

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.sites import atlas
 from vinecore.sites.atlas import COARSE, FINE, LayerGroup
 from vinecore.sites.packing import to_bytes

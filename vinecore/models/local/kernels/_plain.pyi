@@ -1,6 +1,6 @@
 import numpy as np
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 
 NEIGHBOURS: int
 CANDIDATES: int

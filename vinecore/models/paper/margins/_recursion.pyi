@@ -1,3 +1,3 @@
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 def recur(lags: Floats, series: Floats) -> None: ...

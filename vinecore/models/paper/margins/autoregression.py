@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore import geometry
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.models.paper.margins import degrees as choice
 from vinecore.models.paper.margins._recursion import recur
 from vinecore.models.paper.margins.regression import (

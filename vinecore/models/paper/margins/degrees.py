@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.models.paper.margins._recursion import recur
 from vinecore.models.paper.margins.regression import (
     LAGS,

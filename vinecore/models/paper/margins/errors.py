@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from vinecore._optimise import maximise
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 from vinecore.copula.kernels import kernels
 from vinecore.models.paper.margins import degrees as choice
 from vinecore.models.paper.margins.skewt import SkewT

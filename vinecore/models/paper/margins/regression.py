@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import Legendre
 from scipy.spatial.distance import cdist
 
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 from vinecore.models.paper.margins.surfaces import Surfaces, design, plane, pooled
 from vinecore.stats.annual import fourier_terms
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 from scipy.interpolate import CubicHermiteSpline
 
-from vinecore._types import Floats
+from vinecore._utils.types import Floats
 
 _PANELS = 600
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.polynomial.legendre import legvander
 
 from vinecore import geometry
-from vinecore._types import Floats, Integers
+from vinecore._utils.types import Floats, Integers
 
 COVARIATES = ("elevation", "lon", "lat")
 # No fit goes beyond the paper's highest degree.

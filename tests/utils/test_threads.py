@@ -4,7 +4,7 @@ import time
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from vinecore._threads import thread_map
+from vinecore._utils.threads import thread_map
 
 
 def blas_threads(_=None):

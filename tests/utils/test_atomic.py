@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from vinecore._atomic import replacing
+from vinecore._utils.atomic import replacing
 
 
 def test_an_interrupted_write_leaves_the_earlier_file_and_nothing_else(tmp_path):
@@ -65,7 +65,7 @@ def test_a_terminated_process_leaves_the_earlier_file_and_nothing_else(tmp_path,
     path = tmp_path / "out.csv"
     path.write_text("earlier")
     script = (
-        "import signal, sys; from vinecore._atomic import replacing\n"
+        "import signal, sys; from vinecore._utils.atomic import replacing\n"
         f"signal.signal(signal.{name}, signal.SIG_DFL)\n"  # nohup would have it ignored.
         "with replacing(sys.argv[1]) as first, replacing(sys.argv[1] + '2') as second:\n"
         "    first.write_text('half'), second.write_text('half')\n"

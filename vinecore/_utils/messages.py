@@ -19,7 +19,7 @@ class VinecoreWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Warn, pointing at the first caller outside the package."""
-    package, warning = str(Path(__file__).parent), VinecoreWarning(message)
+    package, warning = str(Path(__file__).parents[1]), VinecoreWarning(message)
     frame, level = sys._getframe(1), 2
     warning._origin = frame.f_code.co_filename, frame.f_lineno
     while frame.f_back and frame.f_code.co_filename.startswith(package):

@@ -1,6 +1,6 @@
 import pytest
 
-from vinecore.units import metres_per
+from vinecore._utils.lengths import metres_per
 
 
 @pytest.mark.parametrize("unit", ["m", "metre", "km", "cm", "ft", "foot", "US survey foot"])
