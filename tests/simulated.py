@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from vinecore import Network, geometry
+from vinecore import Network
+from vinecore.stats import geometry
 
 LAGS = np.array([0.8, -0.2, 0.05])
 NUGGET, SILL, RANGE_KM = 0.3, 3.0, 300.0

@@ -7,8 +7,8 @@ import scoringrules
 from scipy import stats
 
 import vinecore as vc
-from vinecore.distributions import Normal
-from vinecore.rainfall.hurdle import Hurdle
+from vinecore.stats.distributions import Normal
+from vinecore.stats.hurdle import Hurdle
 
 RNG = np.random.default_rng(0)
 LOCATION, SCALE = RNG.normal(0, 3, (2000, 5)), RNG.uniform(0.5, 2, (2000, 5))

@@ -1,10 +1,15 @@
 """Daily temperature and rain, with their uncertainty, at places without a weather station."""
 
+import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from vinecore._moved import FormerPaths
 from vinecore._version import __version__ as __version__
+
+# First, or Python would load the modules of a moved package a second time.
+sys.meta_path.insert(0, FormerPaths())
 
 # A name is imported when it is first used, so that the package and its command start quickly.
 _MODULE_OF = {
@@ -69,7 +74,7 @@ def __getattr__(name: str) -> Any:
     if name in _MODULE_OF:
         return getattr(import_module(_MODULE_OF[name]), name)
     # A module of the package, such as scores.
-    if not name.startswith("_") and find_spec(f"{__name__}.{name}"):
+    if not name.startswith("__") and find_spec(f"{__name__}.{name}"):
         return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import ConvexHull, QhullError
 
-from vinecore import geometry
 from vinecore._utils.threads import serial_blas
 from vinecore._utils.types import Floats
 from vinecore.network import Network
+from vinecore.stats import geometry
 
 OUTSIDE_AREA, OUTSIDE_RANGE = 1, 2
 # Rounding must not put a station on the hull outside it. Single precision, whose sines are many

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats
+from vinecore.stats import geometry
 
 MISSING_CODES = (-999.0, -9999.0)
 # Days x stations: 2 GB of floats, or 6,800 stations for a century.

@@ -13,7 +13,7 @@ import pandas as pd
 
 from vinecore._utils.types import Floats
 from vinecore.prediction import Prediction
-from vinecore.quadrature import crps_of_quantiles
+from vinecore.stats.quadrature import crps_of_quantiles
 
 __all__ = [
     "compare",

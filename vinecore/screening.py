@@ -5,12 +5,12 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.messages import listing, warn
 from vinecore.network import Network
-from vinecore.rainfall.means import looks_like_rain
+from vinecore.stats import geometry
 from vinecore.stats.annual import goes_round_the_year
 from vinecore.stats.neighbours import nearest, nearest_others, pairs_within
+from vinecore.stats.rain_means import looks_like_rain
 
 _SAME_PLACE_KM = 0.001
 _SAME_HEIGHT_M = 1.0

@@ -13,7 +13,7 @@ from tests.benchmarks.measure import measure, peak_megabytes
 from tests.benchmarks.networks import for_timing
 from tests.benchmarks.tables import figure, markdown, print_table
 from tests.simulated import with_gaps
-from vinecore import geometry
+from vinecore.stats import geometry
 
 THREADS, MEMBERS, DAYS = 2, 20, 31
 LEAST_RATIO, MOST_MEGABYTES = 50, 2000

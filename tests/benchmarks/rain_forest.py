@@ -3,7 +3,7 @@
 import numpy as np
 from quantile_forest import RandomForestQuantileRegressor
 
-from vinecore import geometry
+from vinecore.stats import geometry
 
 NEIGHBOURS = 10
 # Inside the Spanish training set, a forest of 100 trees on all cases did no better than one whose

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from vinecore import geometry
 from vinecore.prediction import Prediction
+from vinecore.stats import geometry
 
 LEVEL = 0.9
 MONTH_DAYS, YEAR_DAYS, NEAR_PLACES = 30, 365, 8

@@ -14,11 +14,11 @@ import vinecore as vc
 from tests import simulated
 from tests.benchmarks import sums
 from tests.paths import MODEL_FILES
-from vinecore import geometry
 from vinecore.draws import estimation, space
 from vinecore.draws.persistence import Persistence
 from vinecore.draws.process import ErrorProcess
 from vinecore.models import files
+from vinecore.stats import geometry
 
 TRUTH = Persistence(0.3, 0.1, 0.15, 0.45, slow_days=15.0, fast_days=1.2)
 TARGETS = simulated.places(5, seed=9).rename(lambda name: f"t{name}")

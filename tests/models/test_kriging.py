@@ -7,8 +7,8 @@ from scipy.stats import multivariate_normal, norm, t
 
 import vinecore as vc
 from tests import simulated
-from vinecore import geometry
 from vinecore.models.spread import DailySpread
+from vinecore.stats import geometry
 
 NUGGET, SILL, RANGE_KM = 0.2, 2.0, 150.0
 

@@ -4,7 +4,7 @@ import numpy as np
 
 import vinecore as vc
 from tests import simulated
-from vinecore import geometry
+from vinecore.stats import geometry
 
 
 def weather(stations=40, days=730):

@@ -2,10 +2,10 @@ import numpy as np
 
 import vinecore as vc
 from tests import simulated
-from vinecore import geometry
 from vinecore.sites import positions
 from vinecore.sites.ground import Ground
 from vinecore.sites.table import Slip
+from vinecore.stats import geometry
 
 
 def test_a_slip_is_named_if_it_brings_a_station_back():

@@ -12,11 +12,11 @@ from vinecore._utils.messages import listing, warn
 from vinecore.cli import paths, reading, terminal, writing
 from vinecore.cli.arguments import FINDINGS_SHOWN
 from vinecore.network import Network
-from vinecore.rainfall.means import looks_like_rain
 from vinecore.records.checking import check
 from vinecore.records.filling import fill_gaps
 from vinecore.records.inputs import checked
 from vinecore.records.report import Report
+from vinecore.stats.rain_means import looks_like_rain
 
 _INTERVAL = 0.025, 0.975
 

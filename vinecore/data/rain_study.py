@@ -7,8 +7,8 @@ import pandas as pd
 from vinecore.data.providers import dwd
 from vinecore.data.studies import Study, load_study
 from vinecore.network import Network
-from vinecore.rainfall.means import looks_like_rain
 from vinecore.rainfall.simulation import simulated_rain
+from vinecore.stats.rain_means import looks_like_rain
 
 
 def rain_study() -> Study:

@@ -10,13 +10,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.messages import listing, warn
 from vinecore.data import choices
 from vinecore.data.providers import dwd
 from vinecore.data.providers.dwd_archive import ArchiveError
 from vinecore.data.reading import read_network
 from vinecore.network import Network
+from vinecore.stats import geometry
 
 # The paper's validation stations, in the order of its Table 2.
 GERMAN_VALIDATION = """

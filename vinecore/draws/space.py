@@ -23,9 +23,8 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.special import fdtr, fdtri, ndtri
 
-from vinecore import geometry
 from vinecore._utils.types import Booleans, Floats, Integers
-from vinecore.stats import neighbours
+from vinecore.stats import geometry, neighbours
 
 _NEIGHBOURS = 8
 # So far beyond the neighbours that the variogram is nearly a straight line between them.

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry, screening
+from vinecore import screening
 from vinecore._utils.messages import warn
 from vinecore.extrapolation import StationExtent
 from vinecore.grid.columns import GridColumns, computed
 from vinecore.network import Network
 from vinecore.sites.cells import FAR_KM, SAMPLE_SIDE, warn_if_in_feet
+from vinecore.stats import geometry
 
 
 def warn_of_faults(grid: GridColumns, sample: pd.DataFrame, network: Network) -> None:

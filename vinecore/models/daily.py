@@ -16,9 +16,9 @@ from vinecore.draws.coherent import CoherentPredictor, Deferred
 from vinecore.draws.process import ErrorProcess
 from vinecore.models import drift
 from vinecore.models.base import Model
+from vinecore.models.transforms import TRANSFORMS, Transform, TransformedPredictor
 from vinecore.network import Network
 from vinecore.prediction import Distribution, Predictor
-from vinecore.transforms import TRANSFORMS, Transform, TransformedPredictor
 
 
 class DailyModel(Model):

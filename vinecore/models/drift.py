@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.messages import listing
 from vinecore._utils.types import Floats
+from vinecore.stats import geometry
 
 _LEAST_RELIEF_M = 200.0
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from vinecore import geometry
 from vinecore._utils.types import Floats, Integers
-from vinecore.distributions import Normal, SplitStudent
 from vinecore.models.daily import DailyModel
 from vinecore.models.spread import DailySpread
 from vinecore.network import Network
+from vinecore.stats import geometry
 from vinecore.stats.annual import AnnualCycle
+from vinecore.stats.distributions import Normal, SplitStudent
 from vinecore.stats.kriging import EXPONENTIAL, KrigingSystem, Sample, Variogram, fit_variogram
 from vinecore.stats.leave_out import kriging_errors
 from vinecore.stats.normal import Gaps

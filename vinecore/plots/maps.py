@@ -16,12 +16,12 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from scipy import ndimage
 
-from vinecore import geometry
 from vinecore._utils.messages import listing
 from vinecore._utils.types import Floats
 from vinecore.plots import borders
 from vinecore.plots.labels import place_labels, plain, station_names, with_unit
 from vinecore.plots.style import BLUE, GREY, VERMILION
+from vinecore.stats import geometry
 
 __all__ = [
     "day_maps",

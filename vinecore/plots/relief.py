@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from vinecore import geometry
 from vinecore.sites import atlas
 from vinecore.sites.pvlib_heights import CELLS_A_DEGREE, world_heights
+from vinecore.stats import geometry
 
 
 def relief(stations: pd.DataFrame, *, cells: int = 40_000, smooth: bool = False) -> xr.DataArray:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from vinecore import geometry
 from vinecore.network import Network
+from vinecore.stats import geometry
 
 # Fronts and showers: the range in km of each one's exponential covariance, and its share of the
 # variance. The rest is a gauge's own.

@@ -8,7 +8,6 @@ from vinecore._utils.messages import warn
 from vinecore._utils.threads import serial_blas
 from vinecore._utils.types import Floats
 from vinecore.network import Network
-from vinecore.rainfall.means import looks_like_rain
 from vinecore.records import faults, placing
 from vinecore.records.anomalies import Anomalies
 from vinecore.records.findings import Finding
@@ -19,6 +18,7 @@ from vinecore.records.outliers import find_outliers
 from vinecore.records.rain_checking import check_rain
 from vinecore.records.report import Report, outlier_findings
 from vinecore.records.steps import steps
+from vinecore.stats.rain_means import looks_like_rain
 
 _CANDIDATES = 40
 # With fewer, nobody can tell which of two stations that disagree is wrong.

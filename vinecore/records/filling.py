@@ -7,10 +7,9 @@ import pandas as pd
 
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats
-from vinecore.distributions import SplitStudent
+from vinecore.models.transforms import Transformed
 from vinecore.network import Network
 from vinecore.prediction import Prediction
-from vinecore.rainfall.means import looks_like_rain
 from vinecore.records import joint
 from vinecore.records.expectation import Expectation
 from vinecore.records.filled import Filled
@@ -18,8 +17,9 @@ from vinecore.records.gross import gross_errors
 from vinecore.records.inputs import checked, symmetric
 from vinecore.records.rain_filling import fill_rain
 from vinecore.records.scale import ScaleRegression
+from vinecore.stats.distributions import SplitStudent
+from vinecore.stats.rain_means import looks_like_rain
 from vinecore.stats.sampling import evenly_spaced
-from vinecore.transforms import Transformed
 
 # The rehearsal hides about this share of the values, in runs of up to so many days.
 _REHEARSED, _LONGEST_RUN = 0.1, 40

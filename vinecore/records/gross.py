@@ -13,10 +13,10 @@ import pandas as pd
 
 from vinecore._utils.types import Floats, Integers
 from vinecore.network import Network
-from vinecore.rainfall.means import looks_like_rain, possible_amounts
 from vinecore.records.inputs import is_skewed
 from vinecore.records.neighbours import enough, nearest
 from vinecore.records.units import Unit, other_unit
+from vinecore.stats.rain_means import looks_like_rain, possible_amounts
 from vinecore.stats.robust import row_medians, row_quantiles
 from vinecore.stats.sampling import evenly_spaced
 

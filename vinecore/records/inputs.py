@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.types import Floats
+from vinecore.models.transforms import Transform
 from vinecore.network import Network
 from vinecore.stats.robust import row_quantiles
-from vinecore.transforms import Transform
 
 # Temperatures reach about as far above their median as below; rain and dust, many times as far.
 _SKEWED = 3.0

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.types import Floats, Integers
-from vinecore.stats import neighbours
+from vinecore.stats import geometry, neighbours
 
 
 def nearest(stations: pd.DataFrame, count: int, places: pd.DataFrame | None = None) -> Integers:

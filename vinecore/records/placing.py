@@ -5,7 +5,6 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.messages import warn
 from vinecore._utils.types import Floats
 from vinecore.records.anomalies import Anomalies
@@ -14,6 +13,7 @@ from vinecore.sites.ground import Ground
 from vinecore.sites.heights import WrongHeight, wrong_heights
 from vinecore.sites.positions import distant_matches, off_the_ground, wrong_positions
 from vinecore.sites.table import Mismatch, Slip, table_fault
+from vinecore.stats import geometry
 
 # The mean of fewer days is mostly weather.
 _FEWEST_DAYS = 20

@@ -7,13 +7,13 @@ import pandas as pd
 
 from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.network import Network
-from vinecore.rainfall.hurdle import Hurdle
-from vinecore.rainfall.means import possible_amounts
 from vinecore.records import faults, placing
 from vinecore.records.findings import Finding, runs
 from vinecore.records.neighbours import nearest
 from vinecore.records.rain_expectation import RainExpectation
 from vinecore.records.report import Report, outlier_findings
+from vinecore.stats.hurdle import Hurdle
+from vinecore.stats.rain_means import possible_amounts
 
 _CANDIDATES = 40
 # A tenth of a value must fit this many times better than the value itself. In the training

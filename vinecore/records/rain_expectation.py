@@ -7,13 +7,13 @@ import pandas as pd
 from scipy.optimize import nnls
 from scipy.sparse import csr_array
 
-from vinecore import geometry
 from vinecore._utils.types import Floats
-from vinecore.rainfall.hurdle import Hurdle
-from vinecore.rainfall.means import relative_means, weight_matrix
-from vinecore.rainfall.regression import Estimates, Regression, roots, wet_days
 from vinecore.records.neighbours import nearest
+from vinecore.stats import geometry
 from vinecore.stats.annual import AnnualCycle
+from vinecore.stats.hurdle import Hurdle
+from vinecore.stats.rain_means import relative_means, weight_matrix
+from vinecore.stats.rain_regression import Estimates, Regression, roots, wet_days
 from vinecore.stats.sampling import evenly_spaced
 
 _NEIGHBOURS = 24

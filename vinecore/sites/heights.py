@@ -14,11 +14,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.lengths import METRES_PER_FOOT
 from vinecore._utils.types import Floats
 from vinecore.sites.ground import Ground
 from vinecore.sites.levels import expected_levels
+from vinecore.stats import geometry
 
 # Frost hollows and coasts stay within so many standard errors. At 4, false findings on real
 # networks are several times as common, and few more of the planted errors are found.

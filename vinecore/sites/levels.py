@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.types import Floats
+from vinecore.stats import geometry
 from vinecore.stats.neighbours import nearest
 from vinecore.stats.robust import MAD_TO_SD, row_medians
 

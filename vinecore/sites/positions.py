@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.sites.ground import Ground
 from vinecore.sites.relief import Relief
 from vinecore.sites.table import Slip
+from vinecore.stats import geometry
 from vinecore.stats.neighbours import nearest, nearest_others
 from vinecore.stats.sampling import evenly_spaced
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d, map_coordinates
 
 from vinecore._utils.types import Booleans, Floats
-from vinecore.geometry import EARTH_RADIUS_KM
+from vinecore.stats.geometry import EARTH_RADIUS_KM
 
 KM_A_DEGREE = EARTH_RADIUS_KM * np.pi / 180
 # In widths. A deep valley counts towards a floor from far away, so the usual 4 would show.

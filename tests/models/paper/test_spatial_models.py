@@ -8,9 +8,9 @@ from scipy import stats
 
 import vinecore as vc
 from tests import simulated
-from vinecore import geometry
 from vinecore.copula.rows import normal_scores
 from vinecore.models.paper.spatial_copula import PREDICTORS, SpatialCopula
+from vinecore.stats import geometry
 
 pytestmark = pytest.mark.filterwarnings("ignore:target.*outside the stations")
 

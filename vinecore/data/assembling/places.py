@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.messages import listing, warn
 from vinecore.data.applying.places import END, LINE, ROWS, START
 from vinecore.data.options import Options
 from vinecore.network import checked_places
+from vinecore.stats import geometry
 
 # Coordinates that differ by less were rounded or surveyed anew.
 _MOVE_KM = 1.0

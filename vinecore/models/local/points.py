@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.types import Floats, Integers
 from vinecore.models.drift import Drift
+from vinecore.stats import geometry
 
 # Both the drift terms (1, longitude, latitude) and the coordinates (east, north, up) start with
 # three entries for position. Elevation and the covariates, the "columns", follow.

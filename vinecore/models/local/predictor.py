@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.threads import serial_blas, thread_map
-from vinecore.distributions import SplitStudent
 from vinecore.models.local.calibration import Calibration
 from vinecore.models.local.copula import Dependence
 from vinecore.models.local.margins import Margins
 from vinecore.models.local.points import LocalFrame, Points
 from vinecore.models.local.site_effects import DailyEffects
+from vinecore.stats.distributions import SplitStudent
 
 # A block of targets holds about this many values, and a thread takes a piece that stays in cache.
 _BLOCK_VALUES = 2_000_000

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import block_diag, csr_array
 
-from vinecore import geometry
-from vinecore._optimise import Convergence, maximise
 from vinecore._utils.types import Floats, Integers
 from vinecore.copula import likelihood
 from vinecore.copula.families import LARGEST_TAU, NU_FIT_BOUNDS, specs_of
 from vinecore.copula.pair import from_spec
 from vinecore.copula.rvine import RVine
+from vinecore.stats import geometry
+from vinecore.stats.optimise import Convergence, maximise
 
 # Each predictor's terms. Of an edge (i, j | D), i has the lower id, and a target is always j.
 PREDICTORS = {

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.types import Floats
-from vinecore.distributions import Normal
 from vinecore.models.paper.margins.autoregression import BackTransformation, Site
 from vinecore.models.paper.margins.regression import LAGS
 from vinecore.models.paper.seasonal import SeasonalModel
 from vinecore.prediction import Predictor
+from vinecore.stats import geometry
+from vinecore.stats.distributions import Normal
 from vinecore.stats.kriging import GAUSSIAN, KrigingSystem, Sample, Variogram, fit_variogram
 from vinecore.stats.normal import inverse
 

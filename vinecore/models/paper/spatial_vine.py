@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from vinecore import screening
-from vinecore._optimise import Convergence
 from vinecore._utils.threads import thread_count, thread_map
 from vinecore._utils.types import Floats
 from vinecore.copula.conditional import Extender
@@ -25,6 +24,7 @@ from vinecore.models.paper.seasonal import SeasonalModel
 from vinecore.models.paper.spatial_copula import PREDICTORS, Ranking, SpatialCopula
 from vinecore.models.paper.spatial_paths import PathPredictor, VineExtension
 from vinecore.prediction import Predictor
+from vinecore.stats.optimise import Convergence
 
 
 class SpatialVine(SeasonalModel):

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.types import Floats, Integers
-from vinecore.geometry import EARTH_RADIUS_KM
 from vinecore.models.local.climate import Climate, ClimateMap
 from vinecore.models.local.covariance import Covariance
 from vinecore.models.local.points import LocalFrame, Points
-from vinecore.rainfall.means import relative_means
 from vinecore.sites import atlas
+from vinecore.stats.geometry import EARTH_RADIUS_KM
+from vinecore.stats.rain_means import relative_means
 
 # A mean of fewer days is mostly weather, and fewer stations make no map.
 _FEWEST_DAYS, _FEWEST_STATIONS = 20, 3

@@ -14,8 +14,8 @@ from vinecore.models.local.points import Points
 from vinecore.models.local.weather import Weather
 from vinecore.models.rain.climate import MeanRain, fit_climate
 from vinecore.models.rain.predictor import DailyKriging, Seasons
-from vinecore.rainfall.regression import Estimates, Regression, roots
 from vinecore.stats import leave_out
+from vinecore.stats.rain_regression import Estimates, Regression, roots
 from vinecore.stats.sampling import evenly_spaced
 
 # More days and cases than these add time, not knowledge.

@@ -20,8 +20,8 @@ from vinecore.models.rain.predictor import DailyKriging, RainPredictor
 from vinecore.models.rain.state import from_state, to_state
 from vinecore.network import Network
 from vinecore.prediction import Distribution, Predictor, randomised_pit
-from vinecore.rainfall.means import possible_amounts
-from vinecore.rainfall.regression import roots
+from vinecore.stats.rain_means import possible_amounts
+from vinecore.stats.rain_regression import roots
 
 # In the frame's units: 30 m in a network of 300 km radius, or a few centimetres of height.
 _MOVED = 1e-4

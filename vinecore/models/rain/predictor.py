@@ -14,9 +14,9 @@ from vinecore.models.local.neighbours import Neighbourhoods
 from vinecore.models.local.points import LocalFrame, Points
 from vinecore.models.local.weather import Weather
 from vinecore.models.rain.climate import MeanRain, TerrainFrame
-from vinecore.rainfall.hurdle import Hurdle
-from vinecore.rainfall.regression import Estimates, Regression, wet_days
 from vinecore.stats.annual import AnnualCycle
+from vinecore.stats.hurdle import Hurdle
+from vinecore.stats.rain_regression import Estimates, Regression, wet_days
 
 # A block of targets holds about this many values, and a thread takes a piece that stays in cache.
 _BLOCK_VALUES, _PIECE_VALUES = 2_000_000, 30_000

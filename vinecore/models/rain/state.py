@@ -12,9 +12,9 @@ from vinecore.models.local.points import Points
 from vinecore.models.local.weather import Weather
 from vinecore.models.rain.fitting import RainFit
 from vinecore.models.rain.predictor import Seasons
-from vinecore.rainfall.regression import Estimates, Regression
 from vinecore.sites import atlas
 from vinecore.stats.annual import AnnualCycle
+from vinecore.stats.rain_regression import Estimates, Regression
 
 # No fit comes near this: estimates stay within a few units of their start.
 _LARGEST_LOG = 30

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore import geometry
 from vinecore._utils.types import Floats, Integers
 from vinecore.models.paper.margins import degrees as choice
 from vinecore.models.paper.margins._recursion import recur
@@ -19,6 +18,7 @@ from vinecore.models.paper.margins.regression import (
 )
 from vinecore.models.paper.margins.surfaces import COVARIATES, CovariateScaler, Surfaces, plane
 from vinecore.network import Network
+from vinecore.stats import geometry
 
 _COEFFICIENTS = ("intercept", "sine", "cosine", "lag 1", "lag 2", "lag 3")
 

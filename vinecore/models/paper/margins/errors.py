@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from vinecore._optimise import maximise
 from vinecore._utils.types import Floats
 from vinecore.copula.kernels import kernels
 from vinecore.models.paper.margins import degrees as choice
@@ -19,6 +18,7 @@ from vinecore.models.paper.margins.surfaces import (
     design,
     pooled,
 )
+from vinecore.stats.optimise import maximise
 
 _PARAMETERS = ("xi", "omega", "alpha", "nu")
 # For xi, log omega, alpha and log nu. The variance needs nu > 2; beyond 200 it is a skew-normal.

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial.legendre import legvander
 
-from vinecore import geometry
 from vinecore._utils.types import Floats, Integers
+from vinecore.stats import geometry
 
 COVARIATES = ("elevation", "lon", "lat")
 # No fit goes beyond the paper's highest degree.

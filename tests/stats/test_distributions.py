@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from vinecore.distributions import Normal, SplitStudent
+from vinecore.stats.distributions import Normal, SplitStudent
 
 RNG = np.random.default_rng(0)
 LOCATION, SCALE = RNG.normal(0, 3, (2000, 5)), RNG.uniform(0.5, 2, (2000, 5))

@@ -8,8 +8,8 @@ import pandas as pd
 
 from vinecore._utils.types import Floats
 from vinecore.prediction import Distribution, Invertible, Predictor
-from vinecore.quadrature import crps_of_quantiles, mean_of_quantiles
-from vinecore.rainfall.means import looks_like_rain
+from vinecore.stats.quadrature import crps_of_quantiles, mean_of_quantiles
+from vinecore.stats.rain_means import looks_like_rain
 
 TRANSFORMS = ("sqrt", "log")
 _LARGEST_EXPONENT = 300.0

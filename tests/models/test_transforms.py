@@ -9,9 +9,9 @@ from scipy import stats
 import vinecore as vc
 from tests import simulated
 from tests.models.test_kriging import covariance
-from vinecore.distributions import Normal, SplitStudent
+from vinecore.models.transforms import Transform, Transformed
 from vinecore.rainfall.simulation import simulated_rain
-from vinecore.transforms import Transform, Transformed
+from vinecore.stats.distributions import Normal, SplitStudent
 
 RNG = np.random.default_rng(0)
 LOCATION, SCALE = RNG.normal(0, 3, (2000, 5)), RNG.uniform(0.5, 2, (2000, 5))

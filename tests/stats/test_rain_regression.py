@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from vinecore.rainfall.regression import Estimates, Regression
+from vinecore.stats.rain_regression import Estimates, Regression
 
 TRUTH = Regression(
     unit=5.0,

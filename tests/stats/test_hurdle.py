@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from vinecore.rainfall.hurdle import Hurdle
+from vinecore.stats.hurdle import Hurdle
 
 LEAST = 0.05
 

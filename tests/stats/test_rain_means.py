@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from vinecore.rainfall.means import looks_like_rain, relative_means
+from vinecore.stats.rain_means import looks_like_rain, relative_means
 
 RNG = np.random.default_rng(0)
 RAIN = (np.maximum(RNG.normal(size=(400, 12)), 0) ** 2 * 5).round(1)

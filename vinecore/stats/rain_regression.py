@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from vinecore._utils.types import Floats
-from vinecore.rainfall.hurdle import Hurdle, softplus
+from vinecore.stats.hurdle import Hurdle, softplus
 
 # A place's amounts grow with this power of its mean rain. Wet places owe the rest to more wet days.
 POWER_OF_MEAN = 0.6
