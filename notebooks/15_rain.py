@@ -22,7 +22,7 @@ from scipy.special import expit
 
 import vinecore as vc
 from vinecore import book, examples, plots
-from vinecore.data.rain_study import rain_study
+from vinecore.datasets.rain_study import rain_study
 from vinecore.plots.rain import rain_maps
 
 study = book.start(rain_study())

@@ -6,7 +6,7 @@ import pytest
 
 import vinecore as vc
 from vinecore import examples
-from vinecore.data import choices
+from vinecore.datasets import choices
 
 STUDY = vc.load_study("eastern-us")
 OWN = replace(STUDY, choices={})

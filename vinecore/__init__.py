@@ -25,7 +25,7 @@ _MODULE_OF = {
     "SkewT": "vinecore.models.paper.margins.skewt",
     "SpatialGaussian": "vinecore.models.paper.spatial_gaussian",
     "SpatialVine": "vinecore.models.paper.spatial_vine",
-    "Study": "vinecore.data.studies",
+    "Study": "vinecore.datasets.studies",
     "VinecoreWarning": "vinecore._utils.messages",
     "check": "vinecore.records.checking",
     "cross_validate": "vinecore.validation",
@@ -33,8 +33,8 @@ _MODULE_OF = {
     "inspect_files": "vinecore.data.inspecting",
     "kendall_tau": "vinecore.copula.kendall",
     "load": "vinecore.models.loading",
-    "load_study": "vinecore.data.studies",
-    "read_dwd": "vinecore.data.providers.dwd",
+    "load_study": "vinecore.datasets.studies",
+    "read_dwd": "vinecore.datasets.dwd",
     "read_network": "vinecore.data.reading",
     "read_targets": "vinecore.data.reading",
     "write_grid": "vinecore.grid",
@@ -49,11 +49,11 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not run __getattr__
     from vinecore.copula.rvine import RVine as RVine
     from vinecore.copula.structure import Edge as Edge
     from vinecore.data.inspecting import inspect_files as inspect_files
-    from vinecore.data.providers.dwd import read_dwd as read_dwd
     from vinecore.data.reading import read_network as read_network
     from vinecore.data.reading import read_targets as read_targets
-    from vinecore.data.studies import Study as Study
-    from vinecore.data.studies import load_study as load_study
+    from vinecore.datasets.dwd import read_dwd as read_dwd
+    from vinecore.datasets.studies import Study as Study
+    from vinecore.datasets.studies import load_study as load_study
     from vinecore.grid import write_grid as write_grid
     from vinecore.models.kriging import Kriging as Kriging
     from vinecore.models.loading import load as load

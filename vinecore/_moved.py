@@ -10,10 +10,13 @@ from types import ModuleType
 
 MOVED = {
     "vinecore._optimise": "vinecore.stats.optimise",
+    "vinecore.data.rain_study": "vinecore.datasets.rain_study",
     "vinecore.margins": "vinecore.models.paper.margins",
     "vinecore.margins.autoregression": "vinecore.models.paper.margins.autoregression",
     "vinecore.margins.errors": "vinecore.models.paper.margins.errors",
     "vinecore.models.spatial_paths": "vinecore.models.paper.spatial_paths",
+    "vinecore.rainfall": "vinecore.datasets",
+    "vinecore.rainfall.simulation": "vinecore.datasets.simulation",
 }
 
 

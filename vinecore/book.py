@@ -21,7 +21,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vinecore._utils.messages import VinecoreWarning
-from vinecore.data.studies import Study, load_study
+from vinecore.datasets.studies import Study, load_study
 from vinecore.plots.explorers import explore as explore
 from vinecore.plots.images import png
 from vinecore.plots.labels import station_names, with_unit

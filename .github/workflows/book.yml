@@ -27,7 +27,7 @@ jobs:
       - uses: actions/cache@v6
         with:
           path: .cache
-          key: dwd-${{ hashFiles('vinecore/data/studies.py') }}
+          key: dwd-${{ hashFiles('vinecore/datasets/studies.py') }}
       - run: make lint
       - run: make test
       - run: make book
@@ -68,7 +68,7 @@ jobs:
       - uses: actions/cache@v6
         with:
           path: .cache
-          key: dwd-drift-${{ hashFiles('vinecore/data/studies.py', 'tests/benchmarks/german_ids.py') }}
+          key: dwd-drift-${{ hashFiles('vinecore/datasets/studies.py', 'tests/benchmarks/german_ids.py') }}
       # This fails without the archive, so the job cannot pass by skipping Germany.
       - run: make results ARGS=--check
       - run: make skill ARGS=--check

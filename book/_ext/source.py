@@ -9,7 +9,7 @@ import jupytext
 import nbformat
 from nbformat import NotebookNode
 
-from vinecore.data.studies import choose_study
+from vinecore.datasets.studies import choose_study
 
 ROOT = Path(__file__).parents[2]
 EVAL = re.compile(r"\{eval\}`([^`]+)`")

@@ -5,7 +5,7 @@ from tests.benchmarks import networks, rain_networks
 from tests.benchmarks.maps import THREADS, first_year, terrain
 from tests.benchmarks.measure import measure
 from tests.benchmarks.tables import figure, markdown
-from vinecore.rainfall.simulation import simulated_rain
+from vinecore.datasets.simulation import simulated_rain
 
 CELLS, MOST = (100, 100), 3
 

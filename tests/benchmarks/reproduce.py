@@ -14,7 +14,7 @@ from tests.benchmarks.stored import Pages
 from tests.benchmarks.tables import markdown
 from vinecore import examples, plots
 from vinecore.copula.families import PARAMETRIC
-from vinecore.data.providers.dwd_archive import ArchiveError
+from vinecore.datasets.dwd_archive import ArchiveError
 from vinecore.plots.relief import relief
 
 PAGE = "book/reproducing.md"

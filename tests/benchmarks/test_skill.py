@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from tests.benchmarks import networks, skill, stored
-from vinecore.data.studies import BUNDLED
+from vinecore.datasets.studies import BUNDLED
 
 
 @pytest.fixture

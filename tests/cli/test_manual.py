@@ -8,7 +8,7 @@ import pandas as pd
 
 from tests.paths import ROOT
 from vinecore.cli import main, writing
-from vinecore.rainfall.simulation import simulated_rain
+from vinecore.datasets.simulation import simulated_rain
 
 PAGE = ROOT / "book" / "command-line.md"
 FLAG = re.compile(r"--[a-z][a-z-]+")

@@ -13,9 +13,9 @@ from pandas.testing import assert_frame_equal
 import vinecore as vc
 from tests.paths import MODEL_FILES
 from tests.test_network import assert_same
+from vinecore.datasets.simulation import simulated_rain
 from vinecore.models import files
 from vinecore.plots.relief import relief
-from vinecore.rainfall.simulation import simulated_rain
 
 FIRST_MODELS = ["Kriging", "LocalVine", "SpatialGaussian", "SpatialVine"]
 MODELS = [*FIRST_MODELS, "LocalRain"]

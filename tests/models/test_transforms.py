@@ -9,8 +9,8 @@ from scipy import stats
 import vinecore as vc
 from tests import simulated
 from tests.models.test_kriging import covariance
+from vinecore.datasets.simulation import simulated_rain
 from vinecore.models.transforms import Transform, Transformed
-from vinecore.rainfall.simulation import simulated_rain
 from vinecore.stats.distributions import Normal, SplitStudent
 
 RNG = np.random.default_rng(0)

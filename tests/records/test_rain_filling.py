@@ -6,7 +6,7 @@ import pytest
 
 import vinecore as vc
 from tests import simulated
-from vinecore.rainfall.simulation import simulated_rain
+from vinecore.datasets.simulation import simulated_rain
 
 RAIN = simulated_rain(simulated.places(60), pd.date_range("2020", periods=500), seed=0)
 VALUES = RAIN.observations

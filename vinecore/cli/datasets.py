@@ -4,8 +4,7 @@ import argparse
 
 import vinecore as vc
 from vinecore.cli import writing
-from vinecore.data import studies
-from vinecore.data.providers import dwd
+from vinecore.datasets import dwd, studies
 
 
 def run(given: argparse.Namespace) -> None:

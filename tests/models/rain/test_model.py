@@ -11,8 +11,8 @@ import xarray as xr
 
 import vinecore as vc
 from tests import simulated
+from vinecore.datasets.simulation import simulated_rain
 from vinecore.models import files
-from vinecore.rainfall.simulation import simulated_rain
 
 RAIN = simulated_rain(simulated.places(70), pd.date_range("2020", periods=360), seed=0)
 HELD = RAIN.select(RAIN.stations.index[::3])

@@ -16,9 +16,9 @@ from vinecore.data.opening.files import Source
 from vinecore.data.opening.frames import frame_table
 from vinecore.data.opening.sheets import Lines, Sheet, text_sheets
 from vinecore.data.options import Options
-from vinecore.data.providers import dwd_files
 from vinecore.data.rows import Arrays, Rows
 from vinecore.data.table import Table
+from vinecore.datasets import dwd_files
 
 GHCN_ID = "[A-Z]{2}[0-9A-Za-z_-]{9}"
 _GHCN_LISTED = re.compile(

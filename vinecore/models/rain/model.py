@@ -46,7 +46,7 @@ class LocalRain(DailyModel):
     Examples
     --------
     >>> import vinecore as vc
-    >>> from vinecore.rainfall.simulation import simulated_rain
+    >>> from vinecore.datasets.simulation import simulated_rain
     >>> study = vc.load_study("eastern-us")
     >>> rain = simulated_rain(study.train.stations, study.train.observations.index, seed=0)
     >>> prediction = vc.LocalRain().fit(rain).predict(study.held_out.stations)

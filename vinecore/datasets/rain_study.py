@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from vinecore.data.providers import dwd
-from vinecore.data.studies import Study, load_study
+from vinecore.datasets import dwd
+from vinecore.datasets.simulation import simulated_rain
+from vinecore.datasets.studies import Study, load_study
 from vinecore.network import Network
-from vinecore.rainfall.simulation import simulated_rain
 from vinecore.stats.rain_means import looks_like_rain
 
 

@@ -1,6 +1,6 @@
 """The data of the chapter on rain."""
 
-from vinecore.data.rain_study import rain_study
+from vinecore.datasets.rain_study import rain_study
 
 
 def test_without_the_archive_the_rain_is_simulated_and_says_so(monkeypatch):

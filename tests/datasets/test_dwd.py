@@ -12,12 +12,11 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from tests.data.dwd_server import Archive, simulated, station_zip
+from tests.datasets.dwd_server import Archive, simulated, station_zip
 from tests.test_network import assert_same
 from vinecore import VinecoreWarning, load_study, read_dwd, read_network
 from vinecore.cli import main
-from vinecore.data import studies
-from vinecore.data.providers import dwd_archive, dwd_files
+from vinecore.datasets import dwd_archive, dwd_files, studies
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -246,7 +245,7 @@ def stall(archive):
 def test_ctrl_c_ends_the_program_while_a_download_hangs(archive, tmp_path):
     _, wait = stall(archive)
     script = (
-        "import signal, vinecore.cli, vinecore.data.providers.dwd_archive as archive\n"
+        "import signal, vinecore.cli, vinecore.datasets.dwd_archive as archive\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "archive._READ_SECONDS = 600\n"
         "raise SystemExit(vinecore.cli.main())"

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.messages import listing, progress, warn
-from vinecore.data.providers import dwd_archive, dwd_files
-from vinecore.data.providers.dwd_archive import ArchiveError, Folder, NotFound, Offline, newest_zips
-from vinecore.data.providers.dwd_files import Record, Site
+from vinecore.datasets import dwd_archive, dwd_files
+from vinecore.datasets.dwd_archive import ArchiveError, Folder, NotFound, Offline, newest_zips
+from vinecore.datasets.dwd_files import Record, Site
 from vinecore.network import Network, calendar
 from vinecore.stats import geometry
 

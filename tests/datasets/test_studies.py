@@ -1,7 +1,7 @@
 import pytest
 
 from vinecore import VinecoreWarning, load_study
-from vinecore.data.studies import choose_study
+from vinecore.datasets.studies import choose_study
 
 
 def folder_with(path, roles=None):

@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.messages import listing, warn
-from vinecore.data import choices
-from vinecore.data.providers import dwd
-from vinecore.data.providers.dwd_archive import ArchiveError
 from vinecore.data.reading import read_network
+from vinecore.datasets import choices, dwd
+from vinecore.datasets.dwd_archive import ArchiveError
 from vinecore.network import Network
 from vinecore.stats import geometry
 

@@ -1,1 +1,0 @@
-"""Fetching data from a weather service."""
