@@ -9,11 +9,10 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from vinecore import screening
 from vinecore._utils.messages import VinecoreWarning, progress, warn
 from vinecore._utils.types import Floats, Integers
 from vinecore.models.base import Model
-from vinecore.network import Network
+from vinecore.network import Network, screening
 from vinecore.prediction import Distribution, Prediction, Predictor
 from vinecore.stats import geometry, leave_out
 from vinecore.stats.tiles import compact_groups

@@ -8,7 +8,7 @@ import pandas as pd
 
 import vinecore as vc
 from tests.benchmarks import networks
-from vinecore import screening
+from vinecore.network import screening
 from vinecore.stats import geometry
 
 # Name: the folder in ../shared/data. Croatia's published copy has the elevations.

@@ -11,9 +11,9 @@ import pandas as pd
 import vinecore as vc
 from tests.benchmarks import german_ids
 from tests.paths import SHARED_DATA
-from vinecore import screening
 from vinecore.datasets import studies
 from vinecore.datasets.dwd_archive import ArchiveError
+from vinecore.network import screening
 from vinecore.validation import joined
 
 GERMANY, PM10 = "germany-2010-2012", "PM10"

@@ -10,7 +10,7 @@ import pandas as pd
 import vinecore as vc
 from tests.benchmarks.measure import Measured, measure
 from tests.benchmarks.tables import print_table
-from vinecore.network import MAX_VALUES
+from vinecore.network.days import MAX_VALUES
 
 COUNTS = (1, 250, 500, 1000)
 DAYS = pd.date_range("1991-01-01", "2020-12-31").strftime("%Y-%m-%d")

@@ -4,7 +4,7 @@ import pandas as pd
 
 import vinecore as vc
 from tests.benchmarks.tables import markdown
-from vinecore import screening
+from vinecore.network import screening
 from vinecore.sites.features import Surroundings
 from vinecore.validation import joined
 

@@ -1,5 +1,5 @@
 import vinecore as vc
-from tests.test_network import assert_same
+from tests.network.test_network import assert_same
 
 
 def test_data_reads_back_the_same(run, tmp_path):

@@ -1,7 +1,7 @@
 import csv
 
 import vinecore as vc
-from tests.test_network import assert_same
+from tests.network.test_network import assert_same
 from vinecore.cli import writing
 
 NAMES = ["=1+1", "@home", "-3", "'=x", 'Say "hi", Köln', "007"]

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
-from tests.test_network import assert_same
+from tests.network.test_network import assert_same
 from vinecore import Network, VinecoreWarning, read_network, read_targets
 from vinecore.data import table
 from vinecore.data.opening import files, sheets

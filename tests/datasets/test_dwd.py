@@ -13,7 +13,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from tests.datasets.dwd_server import Archive, simulated, station_zip
-from tests.test_network import assert_same
+from tests.network.test_network import assert_same
 from vinecore import VinecoreWarning, load_study, read_dwd, read_network
 from vinecore.cli import main
 from vinecore.datasets import dwd_archive, dwd_files, studies

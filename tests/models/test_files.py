@@ -11,8 +11,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import vinecore as vc
+from tests.network.test_network import assert_same
 from tests.paths import MODEL_FILES
-from tests.test_network import assert_same
 from vinecore.datasets.simulation import simulated_rain
 from vinecore.models import files
 from vinecore.plots.relief import relief

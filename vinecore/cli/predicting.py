@@ -9,15 +9,16 @@ from typing import Any
 import pandas as pd
 
 import vinecore as vc
-from vinecore import grid, screening
+from vinecore import grid
 from vinecore._utils.atomic import replacing
 from vinecore._utils.extras import need
 from vinecore._utils.messages import listing, warn
 from vinecore.cli import model_flags, models, paths, rasters, reading, writing
-from vinecore.extrapolation import StationExtent
 from vinecore.grid.geotiff import GEOTIFF_SUFFIXES
 from vinecore.grid.reading import NETCDF_SUFFIXES
 from vinecore.models.base import Model
+from vinecore.network import screening
+from vinecore.network.extrapolation import StationExtent
 
 _MAP_SUFFIXES = (*NETCDF_SUFFIXES, *GEOTIFF_SUFFIXES, ".png")
 _UNWRITTEN = (".xlsx", ".xls", ".jpg", ".jpeg", ".pdf", ".svg", ".asc", ".parquet", ".gpkg", ".shp")

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from vinecore.network import MAX_VALUES
+from vinecore.network.days import MAX_VALUES
 
 _PADDING = " \t\r\n\x00\x1a\xa0\u200b\u202f\u3000\ufeff"
 # The apostrophe that keeps a spreadsheet from running a text as a formula.

@@ -16,7 +16,8 @@ from vinecore._utils.messages import listing, progress, warn
 from vinecore.datasets import dwd_archive, dwd_files
 from vinecore.datasets.dwd_archive import ArchiveError, Folder, NotFound, Offline, newest_zips
 from vinecore.datasets.dwd_files import Record, Site
-from vinecore.network import Network, calendar
+from vinecore.network import Network
+from vinecore.network.days import calendar
 from vinecore.stats import geometry
 
 CREDIT = "Datenbasis: Deutscher Wetterdienst"

@@ -13,12 +13,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, softmax
 
-from vinecore import screening
 from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.draws import space
 from vinecore.draws.persistence import Persistence
 from vinecore.draws.process import SPACING_KM, ErrorProcess
-from vinecore.network import Network
+from vinecore.network import Network, screening
 from vinecore.prediction import Distribution, Predictor
 from vinecore.stats import leave_out
 from vinecore.stats.annual import AnnualCycle

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from vinecore import screening
 from vinecore._utils.messages import warn
-from vinecore.extrapolation import StationExtent
 from vinecore.grid.columns import GridColumns, computed
-from vinecore.network import Network
+from vinecore.network import Network, screening
+from vinecore.network.extrapolation import StationExtent
 from vinecore.sites.cells import FAR_KM, SAMPLE_SIDE, warn_if_in_feet
 from vinecore.stats import geometry
 

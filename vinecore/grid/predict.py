@@ -11,18 +11,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from vinecore import screening
 from vinecore._utils.extras import need
 from vinecore._utils.messages import progress
 from vinecore._utils.types import FilePath
-from vinecore.extrapolation import StationExtent
 from vinecore.grid.columns import GridColumns, find_columns
 from vinecore.grid.georeference import whole_rows
 from vinecore.grid.plausibility import warn_of_faults
 from vinecore.grid.reading import open_grid
 from vinecore.grid.result import labelled
 from vinecore.grid.tiles import Layers, Members, Statistics, Tile, tile_shape
-from vinecore.network import Network
+from vinecore.network import Network, screening
+from vinecore.network.extrapolation import StationExtent
 from vinecore.prediction import check_size
 from vinecore.sites.cells import SAMPLE_SIDE
 from vinecore.stats.sampling import evenly_spaced

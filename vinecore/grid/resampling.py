@@ -10,7 +10,7 @@ from scipy.ndimage import zoom
 from vinecore._utils.extras import need
 from vinecore._utils.types import Floats
 from vinecore.grid.columns import GridColumns, find_columns
-from vinecore.network import HIGHEST_M, LOWEST_M
+from vinecore.network.places import HIGHEST_M, LOWEST_M
 from vinecore.sites import relief
 from vinecore.sites.smoothing import KM_A_DEGREE, Lattice, bilinear
 from vinecore.stats import geometry

@@ -6,9 +6,9 @@ import numpy as np
 
 from vinecore._utils.extras import need
 from vinecore._version import __version__
-from vinecore.extrapolation import OUTSIDE_AREA, OUTSIDE_RANGE
 from vinecore.grid.columns import GridColumns
 from vinecore.grid.tiles import Statistics
+from vinecore.network.extrapolation import OUTSIDE_AREA, OUTSIDE_RANGE
 
 if TYPE_CHECKING:
     import xarray

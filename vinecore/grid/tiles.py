@@ -11,8 +11,8 @@ from vinecore._utils.messages import listing
 from vinecore._utils.threads import thread_map
 from vinecore._utils.types import Floats, Integers
 from vinecore.draws.coherent import CoherentPredictor
-from vinecore.extrapolation import StationExtent
-from vinecore.network import LOWEST_M, InvalidPlaces, checked_places
+from vinecore.network.extrapolation import StationExtent
+from vinecore.network.places import LOWEST_M, InvalidPlaces, checked_places
 from vinecore.prediction import Predictor, generator
 
 # A tile holds at most this many results (48 MB) and this many of the model's blocks.

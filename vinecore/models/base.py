@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import pandas as pd
 
-from vinecore import screening
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.threads import serial_blas
 from vinecore._utils.types import FilePath
 from vinecore.grid import predict_grid
 from vinecore.models import files
-from vinecore.network import Network, checked_places
+from vinecore.network import Network, screening
+from vinecore.network.places import checked_places
 from vinecore.prediction import Prediction, Predictor
 
 if TYPE_CHECKING:

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from vinecore import screening
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats, Integers
 from vinecore.draws import estimation
@@ -17,7 +16,7 @@ from vinecore.draws.process import ErrorProcess
 from vinecore.models import drift
 from vinecore.models.base import Model
 from vinecore.models.transforms import TRANSFORMS, Transform, TransformedPredictor
-from vinecore.network import Network
+from vinecore.network import Network, screening
 from vinecore.prediction import Distribution, Predictor
 
 

@@ -15,7 +15,8 @@ from vinecore._utils.atomic import replacing
 from vinecore._utils.types import FilePath
 from vinecore._version import __version__
 from vinecore.data.opening.files import read_bytes
-from vinecore.network import MAX_VALUES, Network
+from vinecore.network import Network
+from vinecore.network.days import MAX_VALUES
 
 FORMAT, VERSION = "vinecore-model", 3
 MAX_BYTES = 2_000_000_000

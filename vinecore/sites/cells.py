@@ -5,7 +5,7 @@ import pandas as pd
 
 from vinecore._utils.lengths import METRES_PER_FOOT
 from vinecore._utils.messages import warn
-from vinecore.network import HIGHEST_M, LOWEST_M
+from vinecore.network.places import HIGHEST_M, LOWEST_M
 from vinecore.sites.ground import Ground
 from vinecore.stats import geometry
 from vinecore.stats.neighbours import nearest

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore import screening
 from vinecore._utils.types import Floats
+from vinecore.network import screening
 from vinecore.sites import atlas
 from vinecore.sites.relief import Relief
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.types import Booleans, Floats
-from vinecore.screening import uses_elevation
+from vinecore.network.screening import uses_elevation
 from vinecore.sites import atlas
 from vinecore.sites.relief import Relief
 from vinecore.sites.smoothing import KM_A_DEGREE

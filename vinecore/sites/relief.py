@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.ndimage import distance_transform_edt
 
 from vinecore._utils.types import Floats
-from vinecore.network import HIGHEST_M, LOWEST_M
+from vinecore.network.places import HIGHEST_M, LOWEST_M
 from vinecore.sites._spline import spline
 from vinecore.sites.packing import from_bytes, to_bytes
 from vinecore.sites.smoothing import KM_A_DEGREE, Lattice, bilinear

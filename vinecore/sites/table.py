@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.lengths import METRES_PER_FOOT
-from vinecore.screening import uses_elevation
+from vinecore.network.screening import uses_elevation
 from vinecore.sites.ground import Ground
 from vinecore.sites.relief import Relief
 

@@ -10,7 +10,7 @@ from vinecore.data.applying.numbers import as_number
 from vinecore.data.layout import Layout
 from vinecore.data.names import PARTS
 from vinecore.data.table import Cells, Table
-from vinecore.network import FIRST_YEAR, LAST_YEAR
+from vinecore.network.days import FIRST_YEAR, LAST_YEAR
 
 _CLOCK = (
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?(?: ?(?P<half>[AP])M?)?"

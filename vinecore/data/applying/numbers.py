@@ -8,7 +8,7 @@ import numpy as np
 
 from vinecore._utils.types import Floats
 from vinecore.data.table import Cells
-from vinecore.network import MISSING_CODES
+from vinecore.network.network import MISSING_CODES
 
 GAPS = {"", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "null", "none", ".", "-", "--", "–"}
 GAP_CODES = [f"{code:g}" for code in (*MISSING_CODES, -999.9, -9999.9)]

@@ -11,7 +11,8 @@ from vinecore.data.assembling.observations import Assembly
 from vinecore.data.assembling.places import settle_places
 from vinecore.data.options import Options
 from vinecore.data.rows import Rows
-from vinecore.network import Network, id_key
+from vinecore.network import Network
+from vinecore.network.ids import id_key
 
 
 class Listed(NamedTuple):

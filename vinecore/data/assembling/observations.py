@@ -15,7 +15,7 @@ from vinecore.data.assembling.daily import ENOUGH, daily_values
 from vinecore.data.names import bare
 from vinecore.data.options import Options
 from vinecore.data.rows import ALIKE, DAY, Rows
-from vinecore.network import calendar
+from vinecore.network.days import calendar
 
 # Local time has one hour twice a year. More such moments than this need a decision.
 _REPEATED_MOMENTS = 0.05

@@ -8,7 +8,7 @@ import pandas as pd
 from vinecore._utils.messages import listing, warn
 from vinecore.data.applying.places import END, LINE, ROWS, START
 from vinecore.data.options import Options
-from vinecore.network import checked_places
+from vinecore.network.places import checked_places
 from vinecore.stats import geometry
 
 # Coordinates that differ by less were rounded or surveyed anew.

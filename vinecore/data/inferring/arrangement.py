@@ -17,7 +17,7 @@ from vinecore.data.inferring.header_row import MOST_UNIT_ROWS, HeaderTest
 from vinecore.data.inferring.times import year_column
 from vinecore.data.layout import GUESS, OPTION
 from vinecore.data.names import Header, is_unnamed, plain_id, simplified, words
-from vinecore.network import id_key
+from vinecore.network.ids import id_key
 
 _DAY_OF_MONTH = re.compile(r"[^\W\d]{0,5}[ _.]?([0-3]?\d)\.?")
 _COUNTED = re.compile(r"(month|day|hour)[ _]?(\d\d?)", re.I)

@@ -9,7 +9,7 @@ from vinecore.data.layout import GUESS, OPTION, Layout
 from vinecore.data.names import Header, plain_id, simplified
 from vinecore.data.options import Options
 from vinecore.data.table import Table
-from vinecore.network import id_key
+from vinecore.network.ids import id_key
 
 
 @dataclass

@@ -24,7 +24,7 @@ from vinecore.data.opening.frames import frame_table
 from vinecore.data.options import Options
 from vinecore.data.projections import system
 from vinecore.data.table import Table
-from vinecore.network import checked_places
+from vinecore.network.places import checked_places
 
 NEEDS_COORDINATES = (
     'longitude and latitude (name them with columns={"lon": "..."} and columns={"lat": "..."})'

@@ -9,7 +9,7 @@ from vinecore.data.layout import Layout
 from vinecore.data.names import Header, is_unnamed, plain_id, words
 from vinecore.data.options import Options
 from vinecore.data.table import Table
-from vinecore.network import id_key, spelled_as
+from vinecore.network.ids import id_key, spelled_as
 
 # For each text in a column, the first row that has it.
 Naming = dict[str, int]

@@ -17,7 +17,7 @@ from vinecore.data.opening import files
 from vinecore.data.opening.decoding import decoded, glimpse
 from vinecore.data.options import Options
 from vinecore.data.table import check_cells
-from vinecore.network import MAX_VALUES
+from vinecore.network.days import MAX_VALUES
 
 MAX_WORKBOOK_BYTES = 500_000_000
 _SEPARATORS = "\t;,| "

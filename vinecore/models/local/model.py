@@ -25,7 +25,8 @@ from vinecore.models.local.site_model import SiteModel
 from vinecore.models.local.state import from_state, to_state
 from vinecore.models.local.terrain import Terrain
 from vinecore.models.local.vines import all_vines
-from vinecore.network import Network, checked_places
+from vinecore.network import Network
+from vinecore.network.places import checked_places
 from vinecore.prediction import Predictor
 from vinecore.records.gross import Screen
 

@@ -11,9 +11,9 @@ from vinecore._utils.types import Floats
 from vinecore.models.local.points import Points
 from vinecore.models.local.site_effects import SiteEffects
 from vinecore.models.local.terrain import Terrain
+from vinecore.network.screening import uses_elevation
 from vinecore.records.anomalies import Anomalies
 from vinecore.records.placing import station_levels
-from vinecore.screening import uses_elevation
 from vinecore.sites import atlas
 from vinecore.sites.cells import SAMPLE_SIDE, warn_if_in_feet
 from vinecore.sites.features import Surroundings

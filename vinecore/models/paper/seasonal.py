@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore import screening
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats
 from vinecore.copula.pair import FEWEST_DAYS
@@ -19,7 +18,7 @@ from vinecore.models.paper.margins.autoregression import (
 from vinecore.models.paper.margins.degrees import PAPER_FEWEST_STATIONS, PAPER_MEAN
 from vinecore.models.paper.margins.regression import LAGS
 from vinecore.models.paper.margins.surfaces import COVARIATES, CovariateScaler, Surfaces
-from vinecore.network import Network
+from vinecore.network import Network, screening
 from vinecore.prediction import Predictor
 
 

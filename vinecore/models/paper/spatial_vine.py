@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore import screening
 from vinecore._utils.threads import thread_count, thread_map
 from vinecore._utils.types import Floats
 from vinecore.copula.conditional import Extender
@@ -23,6 +22,7 @@ from vinecore.models.paper.margins.errors import SkewTErrors, fit_errors
 from vinecore.models.paper.seasonal import SeasonalModel
 from vinecore.models.paper.spatial_copula import PREDICTORS, Ranking, SpatialCopula
 from vinecore.models.paper.spatial_paths import PathPredictor, VineExtension
+from vinecore.network import screening
 from vinecore.prediction import Predictor
 from vinecore.stats.optimise import Convergence
 

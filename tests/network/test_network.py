@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from vinecore import Network, VinecoreWarning
-from vinecore.network import checked_places
+from vinecore.network.places import checked_places
 
 DAYS = pd.date_range("2010-01-29", periods=5)
 STATIONS = pd.DataFrame(
