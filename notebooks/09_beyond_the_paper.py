@@ -194,8 +194,8 @@ scale = np.sqrt(kriging_variance * (nu + quadratic) / (nu + 2))
 by_kriging = weights @ z + scale * stats.t.ppf(level, nu + 2)
 
 # %% tags=["test"]
+from vinecore.field.neighbours import Moments  # noqa: E402
 from vinecore.models.local.copula import Dependence  # noqa: E402
-from vinecore.models.local.neighbours import Moments  # noqa: E402
 
 assert abs(by_vine - by_kriging) < 1e-6
 moments = Moments(*np.array([[weights @ z], [quadratic], [kriging_variance], [2], [0]]))

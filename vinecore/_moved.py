@@ -14,6 +14,7 @@ MOVED = {
     "vinecore.margins": "vinecore.models.paper.margins",
     "vinecore.margins.autoregression": "vinecore.models.paper.margins.autoregression",
     "vinecore.margins.errors": "vinecore.models.paper.margins.errors",
+    "vinecore.models.local.neighbours": "vinecore.field.neighbours",
     "vinecore.models.spatial_paths": "vinecore.models.paper.spatial_paths",
     "vinecore.rainfall": "vinecore.datasets",
     "vinecore.rainfall.simulation": "vinecore.datasets.simulation",

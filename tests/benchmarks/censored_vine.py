@@ -13,8 +13,8 @@ from scipy.special import log_ndtr, ndtr, ndtri, softmax
 
 from vinecore.copula import rows
 from vinecore.copula.families import specs_of
-from vinecore.models.local.climate import Climate, ClimateMap
-from vinecore.models.local.covariance import Covariance
+from vinecore.field.climate import Climate, ClimateMap
+from vinecore.field.covariance import Covariance
 from vinecore.models.rain.climate import MeanRain
 
 NEIGHBOURS, LEVELS_A_PARTICLE, NU = 8, 2, 4.0

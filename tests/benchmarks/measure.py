@@ -48,7 +48,7 @@ def measure(prepare, *arguments, threads, budget=1.5):
 
 
 def hardware():
-    from vinecore.models.local.kernels import kernels
+    from vinecore.field.kernels import kernels
 
     info = Path("/proc/cpuinfo")
     found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None

@@ -13,7 +13,7 @@ from vinecore._utils.types import Floats, Integers
 from vinecore.draws import estimation
 from vinecore.draws.coherent import CoherentPredictor, Deferred
 from vinecore.draws.process import ErrorProcess
-from vinecore.models import drift
+from vinecore.field import drift
 from vinecore.models.base import Model
 from vinecore.models.transforms import TRANSFORMS, Transform, TransformedPredictor
 from vinecore.network import Network, screening

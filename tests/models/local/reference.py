@@ -7,7 +7,7 @@ up to 200 stations.
 import numpy as np
 from scipy import stats
 
-from tests.models.local import reference_neighbours
+from tests.field import reference_neighbours
 
 
 def terms_and_coordinates(places, stations, columns):

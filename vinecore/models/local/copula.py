@@ -9,7 +9,7 @@ from scipy.special import ndtr, stdtrit
 from vinecore._utils.types import Floats, Integers
 from vinecore.copula import rows
 from vinecore.copula.families import ROTATING, specs_of
-from vinecore.models.local.neighbours import NEIGHBOURS, Moments
+from vinecore.field.neighbours import NEIGHBOURS, Moments
 from vinecore.models.local.vines import Vines
 from vinecore.stats import student
 

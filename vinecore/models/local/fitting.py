@@ -8,16 +8,16 @@ import pandas as pd
 from vinecore._utils.messages import progress
 from vinecore._utils.threads import thread_map
 from vinecore._utils.types import Floats, Integers
+from vinecore.field.climate import Climate, ClimateMap, station_means
+from vinecore.field.climate_prior import ClimatePrior
+from vinecore.field.field import Field
+from vinecore.field.neighbours import Moments
+from vinecore.field.points import Points
+from vinecore.field.weather import Weather
 from vinecore.models.local.calibration import Calibration, Uncalibrated, calibrate
-from vinecore.models.local.climate import Climate, ClimateMap, station_means
-from vinecore.models.local.climate_prior import ClimatePrior
 from vinecore.models.local.copula import Dependence, Trial, fitted_nu, select
-from vinecore.models.local.field import Field
 from vinecore.models.local.margins import Anomalies, Margins, VarianceRatios
-from vinecore.models.local.neighbours import Moments
-from vinecore.models.local.points import Points
 from vinecore.models.local.vines import commonest_vines
-from vinecore.models.local.weather import Weather
 from vinecore.stats import leave_out
 from vinecore.stats.annual import AnnualCycle
 from vinecore.stats.sampling import evenly_spaced

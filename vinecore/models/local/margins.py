@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.types import Floats, Integers
+from vinecore.field.climate import ClimateMap
+from vinecore.field.field import Field
+from vinecore.field.gaps import GapRule
+from vinecore.field.kernels import kernels
+from vinecore.field.neighbours import CANDIDATES, Moments, Nearest, Neighbourhoods, Search
+from vinecore.field.points import Points
+from vinecore.field.weather import Weather
 from vinecore.models.local.calibration import Uncalibrated
-from vinecore.models.local.climate import ClimateMap
 from vinecore.models.local.copula import Dependence
-from vinecore.models.local.field import Field
-from vinecore.models.local.gaps import GapRule
-from vinecore.models.local.kernels import kernels
-from vinecore.models.local.neighbours import CANDIDATES, Moments, Nearest, Neighbourhoods, Search
-from vinecore.models.local.points import Points
 from vinecore.models.local.vines import all_vines
-from vinecore.models.local.weather import Weather
 from vinecore.stats.annual import AnnualCycle
 
 # A target takes its variance ratio from about this many stations: fewer would be too noisy.

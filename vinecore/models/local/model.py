@@ -10,14 +10,14 @@ import pandas as pd
 from vinecore._utils.threads import thread_count
 from vinecore._utils.types import Floats, Integers
 from vinecore.copula.families import PARAMETRIC, checked_families
+from vinecore.field.climate import ClimateMap
+from vinecore.field.field import Field
+from vinecore.field.gaps import GapRule, open_stations
+from vinecore.field.points import ELEVATION, LocalFrame
 from vinecore.models.daily import DailyModel
 from vinecore.models.local import fitting
 from vinecore.models.local.calibration import CLIMATE_PARAMETERS
-from vinecore.models.local.climate import ClimateMap
-from vinecore.models.local.field import Field
-from vinecore.models.local.gaps import GapRule, open_stations
 from vinecore.models.local.margins import Anomalies, Margins, VarianceRatios
-from vinecore.models.local.points import ELEVATION, LocalFrame
 from vinecore.models.local.predictor import LocalPredictor
 from vinecore.models.local.set_aside import SetAside
 from vinecore.models.local.site_effects import DailyEffects

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.threads import serial_blas, thread_map
+from vinecore.field.points import LocalFrame, Points
 from vinecore.models.local.calibration import Calibration
 from vinecore.models.local.copula import Dependence
 from vinecore.models.local.margins import Margins
-from vinecore.models.local.points import LocalFrame, Points
 from vinecore.models.local.site_effects import DailyEffects
 from vinecore.stats.distributions import SplitStudent
 

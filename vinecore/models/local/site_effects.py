@@ -13,11 +13,11 @@ import pandas as pd
 from scipy.special import ndtri
 
 from vinecore._utils.types import Floats
-from vinecore.models.local.climate import leave_one_out_errors, station_means
-from vinecore.models.local.field import Field
+from vinecore.field.climate import leave_one_out_errors, station_means
+from vinecore.field.field import Field
+from vinecore.field.points import Points
+from vinecore.field.weather import Weather
 from vinecore.models.local.fitting import sampled_days
-from vinecore.models.local.points import Points
-from vinecore.models.local.weather import Weather
 from vinecore.sites import regression
 from vinecore.sites.features import Surroundings
 from vinecore.sites.regression import Evidence

@@ -8,7 +8,7 @@ import pandas as pd
 
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats
-from vinecore.models.local.points import Points
+from vinecore.field.points import Points
 from vinecore.models.local.site_effects import SiteEffects
 from vinecore.models.local.terrain import Terrain
 from vinecore.network.screening import uses_elevation

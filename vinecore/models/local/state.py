@@ -6,14 +6,14 @@ import numpy as np
 
 from vinecore._utils.types import Floats
 from vinecore.copula.families import FAMILIES
+from vinecore.field.climate import Climate
+from vinecore.field.covariance import Covariance, Parameters
+from vinecore.field.gaps import FORMAT_2_TOLERANCE
+from vinecore.field.points import Points
+from vinecore.field.weather import Weather
 from vinecore.models.local.calibration import Calibration
-from vinecore.models.local.climate import Climate
 from vinecore.models.local.copula import Dependence, variants
-from vinecore.models.local.covariance import Covariance, Parameters
 from vinecore.models.local.fitting import Fit
-from vinecore.models.local.gaps import FORMAT_2_TOLERANCE
-from vinecore.models.local.points import Points
-from vinecore.models.local.weather import Weather
 from vinecore.stats.annual import AnnualCycle
 
 # No fit comes near this: estimates stay within a few units of their start.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vinecore._utils.types import Booleans, Floats, Integers
-from vinecore.models.local.neighbours import NEIGHBOURS, Neighbourhoods
-from vinecore.models.local.points import Points
+from vinecore.field.neighbours import NEIGHBOURS, Neighbourhoods
+from vinecore.field.points import Points
 
 # The copula kernels work on this many days at once, and a batch of this many vines stays in cache.
 _ROW_DAYS = 64

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.types import Floats, Integers
-from vinecore.models.local.climate import Climate, ClimateMap
-from vinecore.models.local.covariance import Covariance
-from vinecore.models.local.points import LocalFrame, Points
+from vinecore.field.climate import Climate, ClimateMap
+from vinecore.field.covariance import Covariance
+from vinecore.field.points import LocalFrame, Points
 from vinecore.sites import atlas
 from vinecore.stats.geometry import EARTH_RADIUS_KM
 from vinecore.stats.rain_means import relative_means

@@ -8,10 +8,10 @@ import pandas as pd
 from vinecore._utils.messages import progress
 from vinecore._utils.threads import thread_map
 from vinecore._utils.types import Floats, Integers
-from vinecore.models.local.climate import Climate
-from vinecore.models.local.field import Field
-from vinecore.models.local.points import Points
-from vinecore.models.local.weather import Weather
+from vinecore.field.climate import Climate
+from vinecore.field.field import Field
+from vinecore.field.points import Points
+from vinecore.field.weather import Weather
 from vinecore.models.rain.climate import MeanRain, fit_climate
 from vinecore.models.rain.predictor import DailyKriging, Seasons
 from vinecore.stats import leave_out

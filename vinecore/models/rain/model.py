@@ -10,10 +10,10 @@ import pandas as pd
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.threads import thread_count
 from vinecore._utils.types import Floats, Integers
+from vinecore.field.field import Field
+from vinecore.field.gaps import open_stations
+from vinecore.field.points import LocalFrame
 from vinecore.models.daily import DailyModel
-from vinecore.models.local.field import Field
-from vinecore.models.local.gaps import open_stations
-from vinecore.models.local.points import LocalFrame
 from vinecore.models.rain import fitting
 from vinecore.models.rain.climate import MeanRain, TerrainFrame
 from vinecore.models.rain.predictor import DailyKriging, RainPredictor

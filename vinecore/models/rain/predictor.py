@@ -8,11 +8,11 @@ import pandas as pd
 
 from vinecore._utils.threads import serial_blas, thread_map
 from vinecore._utils.types import Booleans, Floats
-from vinecore.models.local.field import Field
-from vinecore.models.local.gaps import GapRule
-from vinecore.models.local.neighbours import Neighbourhoods
-from vinecore.models.local.points import LocalFrame, Points
-from vinecore.models.local.weather import Weather
+from vinecore.field.field import Field
+from vinecore.field.gaps import GapRule
+from vinecore.field.neighbours import Neighbourhoods
+from vinecore.field.points import LocalFrame, Points
+from vinecore.field.weather import Weather
 from vinecore.models.rain.climate import MeanRain, TerrainFrame
 from vinecore.stats.annual import AnnualCycle
 from vinecore.stats.hurdle import Hurdle

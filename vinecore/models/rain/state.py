@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from vinecore._utils.types import Floats
-from vinecore.models.local.climate import Climate
-from vinecore.models.local.covariance import Covariance, Parameters
-from vinecore.models.local.points import Points
-from vinecore.models.local.weather import Weather
+from vinecore.field.climate import Climate
+from vinecore.field.covariance import Covariance, Parameters
+from vinecore.field.points import Points
+from vinecore.field.weather import Weather
 from vinecore.models.rain.fitting import RainFit
 from vinecore.models.rain.predictor import Seasons
 from vinecore.sites import atlas

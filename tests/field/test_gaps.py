@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from vinecore.models.local.gaps import open_stations
+from vinecore.field.gaps import open_stations
 
 
 def test_a_station_is_open_in_the_years_in_which_it_has_a_value():

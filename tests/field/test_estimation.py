@@ -3,8 +3,8 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from tests.models.local.fits import fitted
-from vinecore.models.local import estimation
-from vinecore.models.local.covariance import Covariance
+from vinecore.field import estimation
+from vinecore.field.covariance import Covariance
 
 
 @pytest.mark.parametrize("share", [0, 0.1])

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 
 import numpy as np
 
-include "../../../copula/kernels/elementary.pxi"
+include "../../copula/kernels/elementary.pxi"
 
 cdef enum:
     # A vine has the best 16 of the 48 nearest stations. Further ones add next to nothing, as the

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from vinecore._utils.types import Floats, Integers
-from vinecore.models.local.covariance import Covariance, Parameters
-from vinecore.models.local.points import Points
+from vinecore.field.covariance import Covariance, Parameters
+from vinecore.field.points import Points
 from vinecore.stats import student
 from vinecore.stats.normal import Gaps
 from vinecore.stats.tiles import tiles

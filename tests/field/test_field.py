@@ -2,7 +2,7 @@ import numpy as np
 
 from tests import simulated
 from tests.models.local.fits import archive, quantiles
-from vinecore.models.local import climate, field
+from vinecore.field import climate, field
 from vinecore.stats import tiles
 
 

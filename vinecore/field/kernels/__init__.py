@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from vinecore.copula.kernels import fastest_build
-from vinecore.models.local.kernels import _plain
+from vinecore.field.kernels import _plain
 
 kernels = _plain
 if not TYPE_CHECKING:

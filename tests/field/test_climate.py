@@ -4,7 +4,7 @@ import vinecore as vc
 from tests import simulated
 from tests.models.local.fits import archive, fitted
 from tests.models.test_kriging import covariance
-from vinecore.models.local import climate
+from vinecore.field import climate
 
 
 def test_a_station_that_missed_the_cold_days_is_not_taken_for_a_warm_one():

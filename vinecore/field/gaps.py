@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.types import Booleans, Floats, Integers
-from vinecore.models.local.field import Field
+from vinecore.field.field import Field
 from vinecore.stats._stacks import subtract_products
 from vinecore.stats.normal import Gaps, inverse
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.types import Floats, Integers
-from vinecore.models.drift import Drift
+from vinecore.field.drift import Drift
 from vinecore.stats import geometry
 
 # Both the drift terms (1, longitude, latitude) and the coordinates (east, north, up) start with

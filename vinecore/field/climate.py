@@ -11,13 +11,13 @@ import numpy as np
 from scipy.linalg import cholesky, solve, solve_triangular
 
 from vinecore._utils.types import Floats, Integers
-from vinecore.models.local.climate_prior import ClimatePrior
-from vinecore.models.local.covariance import Covariance
-from vinecore.models.local.estimation import Prior, estimate
-from vinecore.models.local.field import Field
-from vinecore.models.local.kernels import kernels
-from vinecore.models.local.neighbours import Neighbourhoods
-from vinecore.models.local.points import ELEVATION, Points
+from vinecore.field.climate_prior import ClimatePrior
+from vinecore.field.covariance import Covariance
+from vinecore.field.estimation import Prior, estimate
+from vinecore.field.field import Field
+from vinecore.field.kernels import kernels
+from vinecore.field.neighbours import Neighbourhoods
+from vinecore.field.points import ELEVATION, Points
 from vinecore.stats import student
 from vinecore.stats.tiles import TILE_STATIONS, station_tiles
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from vinecore._utils.types import Floats
-from vinecore.models.local.points import POSITION, Points
+from vinecore.field.points import POSITION, Points
 from vinecore.stats.normal import restricted
 
 ROUGH, SMOOTH = 0, 1

@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vinecore._utils.types import Floats
-from vinecore.models.local.covariance import Covariance, Parameters
-from vinecore.models.local.field import Field
-from vinecore.models.local.points import Points
-from vinecore.models.local.weather import Weather
+from vinecore.field.covariance import Covariance, Parameters
+from vinecore.field.field import Field
+from vinecore.field.points import Points
+from vinecore.field.weather import Weather
 
 # The logarithms of the climate's variances over the weather's. Little of a climate is smooth.
 _LOG_SILL_RATIOS, _LOG_NUGGET_RATIO = np.array([-0.3, -1.8]), -0.9

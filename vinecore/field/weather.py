@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from vinecore._utils.types import Floats
-from vinecore.models.local.covariance import Covariance
-from vinecore.models.local.estimation import Prior, estimate
-from vinecore.models.local.field import Field
-from vinecore.models.local.points import Points
+from vinecore.field.covariance import Covariance
+from vinecore.field.estimation import Prior, estimate
+from vinecore.field.field import Field
+from vinecore.field.points import Points
 from vinecore.stats import student
 
 # Loose enough for the data to decide: a parameter may move by a factor of e, a station's nugget

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vinecore._utils.types import Floats, Integers
-from vinecore.models.local.covariance import Covariance
-from vinecore.models.local.points import Points
+from vinecore.field.covariance import Covariance
+from vinecore.field.points import Points
 from vinecore.stats.normal import Completed, Gaps, centred, inverse
 from vinecore.stats.tiles import TILE_STATIONS, eras, station_tiles
 

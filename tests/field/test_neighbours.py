@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.models.local import reference_neighbours
+from tests.field import reference_neighbours
 from tests.models.local.fits import TARGETS, fitted
-from vinecore.models.local import neighbours
-from vinecore.models.local.covariance import Covariance
-from vinecore.models.local.field import Field
-from vinecore.models.local.gaps import FORMAT_2_TOLERANCE, GapRule
-from vinecore.models.local.neighbours import Neighbourhoods
-from vinecore.models.local.points import Points
+from vinecore.field import neighbours
+from vinecore.field.covariance import Covariance
+from vinecore.field.field import Field
+from vinecore.field.gaps import FORMAT_2_TOLERANCE, GapRule
+from vinecore.field.neighbours import Neighbourhoods
+from vinecore.field.points import Points
 
 
 def scattered(count, rng):

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from vinecore._utils.types import Booleans, Floats, Integers
-from vinecore.models.local.covariance import ROUGH, Covariance
-from vinecore.models.local.field import Field
-from vinecore.models.local.gaps import MOST_GAPS, GapRule, GapTable, impute
-from vinecore.models.local.kernels import kernels
-from vinecore.models.local.points import Points
+from vinecore.field.covariance import ROUGH, Covariance
+from vinecore.field.field import Field
+from vinecore.field.gaps import MOST_GAPS, GapRule, GapTable, impute
+from vinecore.field.kernels import kernels
+from vinecore.field.points import Points
 
 NEIGHBOURS, CANDIDATES = kernels.NEIGHBOURS, kernels.CANDIDATES
 # Up to this many stations, sorting all distances beats a tree.

@@ -1,0 +1,1 @@
+"""The spatial engine of LocalVine and LocalRain: covariances, maps and neighbours."""
