@@ -12,7 +12,8 @@ from scipy.stats import norm
 import vinecore as vc
 from tests.benchmarks.stored import Pages
 from tests.benchmarks.tables import markdown
-from vinecore import examples, plots
+from vinecore import plots
+from vinecore.book import examples
 from vinecore.copula.families import PARAMETRIC
 from vinecore.datasets.dwd_archive import ArchiveError
 from vinecore.plots.relief import relief

@@ -1,6 +1,6 @@
 """The stations, days and regions that the chapters show, chosen by hand for the two studies.
 
-Each key of the two dictionaries is the name of a function in ``vinecore.examples``, which says
+Each key of the two dictionaries is the name of a function in ``vinecore.book.examples``, which says
 what the example has to show and finds one in any other study.
 """
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import vinecore as vc
-from vinecore import examples
+from vinecore.book import examples
 from vinecore.datasets import choices
 
 STUDY = vc.load_study("eastern-us")

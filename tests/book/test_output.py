@@ -1,6 +1,5 @@
 import re
 import warnings
-from pathlib import Path
 
 import nbformat
 import pandas as pd
@@ -12,14 +11,16 @@ from markdown_it import MarkdownIt
 import vinecore as vc
 from book._ext import lab, source
 from tests.chapters import told
+from tests.paths import ROOT
 from vinecore import book, plots
+from vinecore.book import output
 from vinecore.plots.images import png
 
 
 @pytest.fixture
 def outputs(monkeypatch):
     shown = []
-    monkeypatch.setattr(book, "display", lambda bundle, raw: shown.append(bundle))
+    monkeypatch.setattr(output, "display", lambda bundle, raw: shown.append(bundle))
     return shown
 
 
@@ -49,7 +50,7 @@ def test_a_warning_becomes_one_note(outputs):
 def test_verbatim_text_stays_in_its_box(text):
     shown = []
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(book, "display", lambda bundle, raw: shown.append(bundle["text/markdown"]))
+        patch.setattr(output, "display", lambda bundle, raw: shown.append(bundle["text/markdown"]))
         book.verbatim(f"{text}\n~~~~\n<b>")
     tokens = MarkdownIt().parse(shown[0])
     assert [(token.type, token.content) for token in tokens] == [("fence", f"{text}\n~~~~\n<b>\n")]
@@ -77,9 +78,10 @@ def test_a_value_in_the_prose(value, text):
 def test_a_table_has_the_decimals_that_it_was_rounded_to():
     rows = pd.DataFrame({"a": [0.5, 12.25], "b": [1 / 3, 20 / 3], "c": [1234.0, None]})
     assert (
-        "| 0.50 | 0.33 | 1,234 |\n| 12.25 | 6.67 | – |" in book._table_bundle(rows)["text/markdown"]
+        "| 0.50 | 0.33 | 1,234 |\n| 12.25 | 6.67 | – |"
+        in output._table_bundle(rows)["text/markdown"]
     )
-    assert book._table_bundle(pd.Series(range(1000))) == {}
+    assert output._table_bundle(pd.Series(range(1000))) == {}
 
 
 def test_an_explorer_follows_its_sliders_and_shows_a_refusal(monkeypatch):
@@ -146,5 +148,5 @@ def test_the_study_is_decided_once(monkeypatch, tmp_path, capsys):
 
 
 def test_the_reference_has_every_public_name():
-    page = (Path(__file__).parents[1] / "book" / "api.md").read_text(encoding="utf-8")
+    page = (ROOT / "book" / "api.md").read_text(encoding="utf-8")
     assert set(vc.__all__) <= set(re.findall(r"\.\. auto\w+:: (?:vinecore\.)?(\w+)", page))
