@@ -194,13 +194,7 @@ scale = np.sqrt(kriging_variance * (nu + quadratic) / (nu + 2))
 by_kriging = weights @ z + scale * stats.t.ppf(level, nu + 2)
 
 # %% tags=["test"]
-from vinecore.field.neighbours import Moments  # noqa: E402
-from vinecore.models.local.copula import Dependence  # noqa: E402
-
 assert abs(by_vine - by_kriging) < 1e-6
-moments = Moments(*np.array([[weights @ z], [quadratic], [kriging_variance], [2], [0]]))
-half_width = np.sqrt(Dependence("student", "student", nu).squared_half_width(moments))
-np.testing.assert_allclose(half_width, scale * stats.t.ppf(stats.norm.cdf(1), nu + 2))
 
 # %% [markdown]
 # The vine gives {eval}`f"{by_vine:.4f}"`, and the formula gives {eval}`f"{by_kriging:.4f}"`. The

@@ -197,12 +197,11 @@ compared.round(2)
 # Table: The weight of each prior scale.
 
 # %% tags=["test"]
-from vinecore.sites.regression import Evidence  # noqa: E402
-
-evidence = Evidence((F.T @ F)[None], (F.T @ y)[None], np.array([y @ y]), np.array([len(F)]))
-np.testing.assert_allclose(evidence.posterior(identity / 4)[0][0], ridge(y, 0.5), atol=1e-9)
-gain = evidence.log_likelihood(identity / 4) - evidence.log_likelihood(identity)
-np.testing.assert_allclose(-2 * gain, deviance(y, 0.5) - deviance(y, 1), atol=1e-8)
+# The same two formulas, from the normal distribution of y with the coefficients integrated out.
+of_y = np.eye(len(y)) + F @ F.T / 4
+np.testing.assert_allclose(F.T @ np.linalg.solve(of_y, y) / 4, ridge(y, 0.5), atol=1e-9)
+integrated = len(y) * np.log(y @ np.linalg.solve(of_y, y)) + np.linalg.slogdet(of_y)[1]
+np.testing.assert_allclose(integrated, deviance(y, 0.5), atol=1e-8)
 
 # %% [markdown]
 # The two smallest scales shrink every effect to almost nothing. For the shuffled offsets, they get

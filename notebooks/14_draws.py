@@ -27,7 +27,6 @@ from scipy.stats import norm
 
 import vinecore as vc
 from vinecore import book, examples, plots
-from vinecore.plots.draws import intervals, paths
 
 study = book.start()
 model = vc.LocalVine().fit(study.train)
@@ -88,7 +87,7 @@ def running_sum(values):
 
 
 # %% tags=["hide-input"]
-paths(
+plots.paths(
     {name.capitalize(): running_sum(values[:40]) for name, values in kinds.items()},
     running_sum(observed),
     y=f"Running sum of the errors\n({study.unit} × days)",
@@ -265,7 +264,7 @@ hits = {name: int(covered(degree_days, values).sum()) for name, values in kinds.
 
 # %% tags=["hide-input"]
 shown = names[targets.index[:25]].sort_values().index
-intervals(
+plots.intervals(
     {name: degree_days(values).to_pandas()[shown] for name, values in kinds.items()},
     degree_days(observed).to_pandas()[shown].rename(names),
     levels=tuple(bounds),

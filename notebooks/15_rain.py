@@ -22,10 +22,8 @@ from scipy.special import expit
 
 import vinecore as vc
 from vinecore import book, examples, plots
-from vinecore.datasets.rain_study import rain_study
-from vinecore.plots.rain import rain_maps
 
-study = book.start(rain_study())
+study = book.start(book.rain_study())
 rain, observed = study.train.observations, study.held_out.observations
 
 # %% [markdown]
@@ -250,7 +248,7 @@ terrain = book.relief(study.train.stations, cells=15_000)
 maps = model.predict_grid(terrain, dates=day, thresholds=0, members=1, seed=0)
 
 # %% tags=["hide-input"]
-rain_maps(maps.isel(time=0), study.train.stations, unit=study.unit)
+plots.rain_maps(maps.isel(time=0), study.train.stations, unit=study.unit)
 
 # %% [markdown]
 # Figure: The prediction for {eval}`day` from the training stations (dots). In the member, dry land

@@ -1,9 +1,11 @@
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 
 import vinecore as vc
+from vinecore._moved import MOVED
 
 
 def modules_after(code):
@@ -21,3 +23,36 @@ def test_every_public_name_and_module_can_be_reached():
     assert vc.models.base.Model in vc.Kriging.__mro__
     with pytest.raises(AttributeError, match="no attribute 'kriging'"):
         vc.kriging  # noqa: B018
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "_optimise.Convergence",
+        "data.rain_study.rain_study",
+        "examples.frost_day",
+        "margins.autoregression.SeasonalAutoregression",
+        "margins.errors.SkewTErrors",
+        "models.base.Model",
+        "models.local.copula.Dependence",
+        "models.local.neighbours.Moments",
+        "models.paper.margins.autoregression.SeasonalAutoregression",
+        "models.paper.margins.errors.SkewTErrors",
+        "models.paper.spatial_paths.VineExtension",
+        "models.spatial_paths.VineExtension",
+        "plots.draws.intervals",
+        "plots.draws.paths",
+        "plots.rain.rain_maps",
+        "rainfall.simulation.simulated_rain",
+        "sites.regression.Evidence",
+    ],
+)
+def test_a_path_that_a_release_has_named_leads_to_the_one_copy_of_its_object(path):
+    module, _, name = path.rpartition(".")
+    found = getattr(import_module(f"vinecore.{module}"), name)
+    assert found is getattr(sys.modules[found.__module__], name)
+    assert found.__module__ not in MOVED
+
+
+def test_the_examples_need_no_extra():
+    assert not {"IPython", "matplotlib"} & set(modules_after("from vinecore import examples"))

@@ -21,6 +21,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vinecore._utils.messages import VinecoreWarning
+from vinecore.datasets.rain_study import rain_study as rain_study
 from vinecore.datasets.studies import Study, load_study
 from vinecore.plots.explorers import explore as explore
 from vinecore.plots.images import png

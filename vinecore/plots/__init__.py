@@ -1,6 +1,7 @@
 """Figures. This is the only part of the package that imports matplotlib or cartopy."""
 
 from vinecore.plots.dependence import copula_samples, tau_against, vine_trees
+from vinecore.plots.draws import intervals, paths
 from vinecore.plots.labels import plain, station_names
 from vinecore.plots.maps import (
     day_maps,
@@ -11,6 +12,7 @@ from vinecore.plots.maps import (
     station_map,
     value_map,
 )
+from vinecore.plots.rain import rain_maps
 from vinecore.plots.records import finding
 from vinecore.plots.scores import calibration, ratios, station_scatter, station_scores
 from vinecore.plots.series import curves, log_score_differences, prediction_bands, prediction_errors
@@ -24,12 +26,15 @@ __all__ = [
     "edge_map",
     "field_maps",
     "finding",
+    "intervals",
     "log_score_differences",
     "map_axes",
     "partner_map",
+    "paths",
     "plain",
     "prediction_bands",
     "prediction_errors",
+    "rain_maps",
     "ratios",
     "station_map",
     "station_names",

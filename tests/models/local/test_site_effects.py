@@ -25,6 +25,8 @@ def test_the_marginal_likelihood_is_that_of_a_normal_map():
     priors = np.diag([0.1, 2, 1]), 0.3 * np.eye(3)
     found = np.diff([evidence.log_likelihood(prior)[0] for prior in priors])
     np.testing.assert_allclose(found, np.diff([profile(prior) for prior in priors]))
+    ridge = np.linalg.solve(F.T @ F + np.linalg.inv(priors[0]), y @ F)
+    np.testing.assert_allclose(evidence.posterior(priors[0])[0][0], ridge)
 
 
 def test_the_reference_with_the_sites_reproduces_the_predictions():
