@@ -1,6 +1,9 @@
+import re
 import subprocess
 import sys
+from collections import Counter
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -56,3 +59,9 @@ def test_a_path_that_a_release_has_named_leads_to_the_one_copy_of_its_object(pat
 
 def test_the_examples_need_no_extra():
     assert not {"IPython", "matplotlib"} & set(modules_after("from vinecore import examples"))
+
+
+def test_no_two_classes_share_a_name():
+    sources = "".join(path.read_text("utf-8") for path in Path(vc.__file__).parent.rglob("*.py"))
+    counts = Counter(re.findall(r"^class (\w+)", sources, re.MULTILINE))
+    assert len(counts) > 100 and [name for name in counts if counts[name] > 1] == []

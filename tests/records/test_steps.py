@@ -3,7 +3,7 @@ import pytest
 
 import vinecore as vc
 from tests.records.planting import CLEAN
-from vinecore.records.anomalies import Anomalies
+from vinecore.records.anomalies import SeasonalAnomalies
 from vinecore.records.checking import check
 from vinecore.records.neighbours import nearest
 from vinecore.records.steps import steps
@@ -17,7 +17,7 @@ def test_a_network_that_never_changes_has_no_steps():
 def found_in(change):
     values = CLEAN.observations.to_numpy(copy=True)
     values[:, 3] += change
-    anomalies = Anomalies.of(values, CLEAN.observations.index)
+    anomalies = SeasonalAnomalies.of(values, CLEAN.observations.index)
     return list(steps(anomalies, nearest(CLEAN.stations, 20)))
 
 

@@ -1,7 +1,7 @@
 """The stations, days and regions that the chapters show.
 
 Each function says what its example has to show. For the book's two studies it returns a choice made
-by hand, which is kept in ``vinecore/datasets/choices.py``. For your own data it follows a simple rule.
+by hand, which is in ``vinecore/datasets/choices.py``. For your own data it follows a simple rule.
 """
 
 from collections.abc import Callable

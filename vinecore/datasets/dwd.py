@@ -15,7 +15,7 @@ import pandas as pd
 from vinecore._utils.messages import listing, progress, warn
 from vinecore.datasets import dwd_archive, dwd_files
 from vinecore.datasets.dwd_archive import ArchiveError, Folder, NotFound, Offline, newest_zips
-from vinecore.datasets.dwd_files import Record, Site
+from vinecore.datasets.dwd_files import Record, StationPeriod
 from vinecore.network import Network
 from vinecore.network.days import calendar
 from vinecore.stats import geometry
@@ -255,14 +255,14 @@ class Request:
         table = pd.DataFrame(list(chosen.values()), list(chosen))
         return table[["lon", "lat", "elevation", "name"]]
 
-    def _listed_site(self, station: str) -> Site:
+    def _listed_site(self, station: str) -> StationPeriod:
         if station not in self._station_list:
             raise NotFound(f"neither its zip nor the station list says where {station} stands")
         warn(f"the zip of station {station} has no history of sites: using its present one")
         return self._station_list[station]
 
     @cached_property
-    def _station_list(self) -> dict[str, Site]:
+    def _station_list(self) -> dict[str, StationPeriod]:
         with suppress(ArchiveError):
             return self.historical.read(dwd_archive.STATION_LIST, dwd_files.read_station_list)
         return {}

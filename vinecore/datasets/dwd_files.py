@@ -22,7 +22,7 @@ _LISTED = re.compile(
 )
 
 
-class Site(NamedTuple):
+class StationPeriod(NamedTuple):
     """Where a station stood from one day to another. Days are numbers such as 20100131."""
 
     name: str
@@ -38,7 +38,7 @@ class Record(NamedTuple):
 
     values: dict[int, float]
     last: int
-    sites: list[Site]
+    sites: list[StationPeriod]
 
 
 def read_zip(content: bytes, station: str, variable: str, first: int, last: int) -> Record:
@@ -59,13 +59,15 @@ def read_zip(content: bytes, station: str, variable: str, first: int, last: int)
         raise ValueError("one of its tables lacks a column") from error
 
 
-def read_station_list(content: bytes) -> dict[str, Site]:
+def read_station_list(content: bytes) -> dict[str, StationPeriod]:
     """The present site of each listed station. Column widths change, so go by content."""
     rows = _LISTED.findall(content.decode("latin-1"))
     if not rows:
         raise ValueError("it lists no station")
     return {
-        station.zfill(5): Site(name, float(lon), float(lat), float(height), int(first), int(last))
+        station.zfill(5): StationPeriod(
+            name, float(lon), float(lat), float(height), int(first), int(last)
+        )
         for station, first, last, height, lat, lon, name in rows
     }
 
@@ -113,13 +115,13 @@ def _values(
     return values
 
 
-def _sites(lines: list[str]) -> list[Site]:
+def _sites(lines: list[str]) -> list[StationPeriod]:
     sites = []
     for line in lines[1:]:
         row = dict(zip(_fields(lines[0].lower()), _fields(line), strict=False))
         if row.get("geogr.breite") and row.get("geogr.laenge"):
             sites.append(
-                Site(
+                StationPeriod(
                     row["stationsname"],
                     float(row["geogr.laenge"]),
                     float(row["geogr.breite"]),

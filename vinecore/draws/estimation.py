@@ -37,7 +37,7 @@ _USUAL_NUGGET, _NUGGET_FACTOR = 0.05, 3.0
 _DAYS_A_PAIR_IS_WORTH = 10
 
 
-class _Fold(NamedTuple):
+class _PairFold(NamedTuple):
     """One fold: the scores and the points of its pairs, and the points of the other stations."""
 
     scores: Floats
@@ -83,7 +83,7 @@ def estimate(
     scores = _normal_scores(levels)
 
     left_out_folds = [
-        _Fold(scores[fold], points[pairs[fold]], points[others])
+        _PairFold(scores[fold], points[pairs[fold]], points[others])
         for fold in folds
         if len(others := np.setdiff1d(usual_stations, pairs[fold]))
     ]
@@ -130,7 +130,7 @@ def _spacing(positions: Floats) -> float:
     return float(np.clip(np.median(km) if km.size else np.inf, *SPACING_KM))
 
 
-def _field_covariance(folds: list[_Fold], spacing_km: float) -> space.FieldCovariance:
+def _field_covariance(folds: list[_PairFold], spacing_km: float) -> space.FieldCovariance:
     """With the posterior mean of the nugget's logarithm."""
     prior = -0.5 * (np.log(_NUGGETS / _USUAL_NUGGET) / np.log(_NUGGET_FACTOR)) ** 2
     posterior = softmax(prior + sum(_evidence(*fold, spacing_km) for fold in folds))

@@ -42,7 +42,7 @@ class Contrasts:
 
 
 @dataclass(frozen=True)
-class Regression:
+class DailyDrift:
     """For each map: the drift's posterior mean and covariance, and y' P y."""
 
     drift: Floats
@@ -98,7 +98,7 @@ class Field:
             own = None if terms is None else terms[stations]
             yield days, stations, precision, Gaps(values).complete(values, precision, own)
 
-    def regression(self, maps: Floats) -> Regression:
+    def regression(self, maps: Floats) -> DailyDrift:
         """Generalised least squares with one drift for all tiles. Each map needs a report."""
         # With terms X and the inverse Q of the reporting stations' covariance:
         #   V = (X' Q X + prior precisions)^-1,  drift = V X' Q y,  y' P y = y' Q y - drift' X' Q y.
@@ -116,7 +116,7 @@ class Field:
         drift = np.einsum("tab,tb->ta", drift_covariance, products)
         quadratic = np.maximum(squares - (drift * products).sum(axis=1), 0)
         drift[:, 0] += levels
-        return Regression(drift, drift_covariance, quadratic)
+        return DailyDrift(drift, drift_covariance, quadratic)
 
     def _blocks(self, maps: Floats) -> Iterator[tuple[Integers, Integers]]:
         """Days and stations that share a matrix. Every report is in exactly one block."""

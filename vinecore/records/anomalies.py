@@ -28,7 +28,7 @@ def seasonal_means(values: Floats, known: Booleans, season: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Anomalies:
+class SeasonalAnomalies:
     """A value is ``season[day] + levels[station] + values[day, station]``.
 
     ``totals`` and ``counts`` are each day's, over the stations that report.
@@ -42,7 +42,7 @@ class Anomalies:
     counts: Floats
 
     @classmethod
-    def of(cls, values: Floats, days: pd.DatetimeIndex) -> "Anomalies":
+    def of(cls, values: Floats, days: pd.DatetimeIndex) -> "SeasonalAnomalies":
         """Fit a day effect and a station effect by turns."""
         known = ~np.isnan(values)
         present, filled = known.astype(float), np.where(known, values, 0)

@@ -9,7 +9,7 @@ from vinecore._utils.threads import serial_blas
 from vinecore._utils.types import Floats
 from vinecore.network import Network
 from vinecore.records import faults, placing
-from vinecore.records.anomalies import Anomalies
+from vinecore.records.anomalies import SeasonalAnomalies
 from vinecore.records.findings import Finding
 from vinecore.records.gross import gross_errors
 from vinecore.records.inputs import checked, symmetric
@@ -70,7 +70,7 @@ def check(network: Network) -> Report:
     gross = gross_errors(Network(stations, table.mask(flags))).to_numpy()
     anomalies, stepped = None, []
     if comparable and not transform and not np.isnan(values[~gross]).all():
-        anomalies = Anomalies.of(np.where(gross, np.nan, values), days)
+        anomalies = SeasonalAnomalies.of(np.where(gross, np.nan, values), days)
         stepped = list(steps(anomalies, near))
     misplaced = placing.misplaced(observed, stations, anomalies, [each.station for each in stepped])
     # A wrong position would explain a station's steps.

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
 from vinecore._utils.types import Booleans, Floats
-from vinecore.records.anomalies import Anomalies, seasonal_means
+from vinecore.records.anomalies import SeasonalAnomalies, seasonal_means
 from vinecore.records.regression import Links, regressions
 from vinecore.records.smoother import Smoother, persistent_shares
 from vinecore.sites.levels import expected_levels
@@ -56,7 +56,7 @@ class Expectation:
     @classmethod
     def of(cls, values: Floats, stations: pd.DataFrame, days: pd.DatetimeIndex) -> "Expectation":
         """Fit to days x stations, of which at least one is not NaN."""
-        anomalies, known = Anomalies.of(values, days), ~np.isnan(values)
+        anomalies, known = SeasonalAnomalies.of(values, days), ~np.isnan(values)
         fits = regressions(anomalies, stations)
         expected, estimation, mahalanobis = (
             np.column_stack([getattr(fit, name) for fit in fits])

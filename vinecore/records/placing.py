@@ -7,7 +7,7 @@ import pandas as pd
 
 from vinecore._utils.messages import warn
 from vinecore._utils.types import Floats
-from vinecore.records.anomalies import Anomalies
+from vinecore.records.anomalies import SeasonalAnomalies
 from vinecore.records.findings import Finding
 from vinecore.sites.ground import Ground
 from vinecore.sites.heights import WrongHeight, wrong_heights
@@ -19,13 +19,16 @@ from vinecore.stats import geometry
 _FEWEST_DAYS = 20
 
 
-def station_levels(anomalies: Anomalies) -> Floats:
+def station_levels(anomalies: SeasonalAnomalies) -> Floats:
     """Each station's mean level, or NaN if its record is too short to judge its height by."""
     return np.where(np.isfinite(anomalies.values).sum(0) >= _FEWEST_DAYS, anomalies.levels, np.nan)
 
 
 def misplaced(
-    observed: Floats, stations: pd.DataFrame, anomalies: Anomalies | None, stepped: Iterable[int]
+    observed: Floats,
+    stations: pd.DataFrame,
+    anomalies: SeasonalAnomalies | None,
+    stepped: Iterable[int],
 ) -> list[Finding]:
     """At most one finding a station. Without ``anomalies``, only the terrain is asked.
 

@@ -13,7 +13,7 @@ from vinecore.stats import geometry
 from vinecore.stats.annual import AnnualCycle
 from vinecore.stats.hurdle import Hurdle
 from vinecore.stats.rain_means import relative_means, weight_matrix
-from vinecore.stats.rain_regression import Estimates, Regression, roots, wet_days
+from vinecore.stats.rain_regression import Estimates, HurdleRegression, roots, wet_days
 from vinecore.stats.sampling import evenly_spaced
 
 _NEIGHBOURS = 24
@@ -50,7 +50,7 @@ class RainExpectation:
         thinned = _thinned(maps[rows])
         cases = np.broadcast_arrays(*neighbours(thinned, days[rows]))
         estimates = Estimates(*(each[reported[rows]] for each in cases))
-        regression = Regression.fit(estimates, values[rows][reported[rows]], unit)
+        regression = HurdleRegression.fit(estimates, values[rows][reported[rows]], unit)
         return cls(regression(neighbours(maps, days)), neighbours.weights)
 
 

@@ -19,7 +19,7 @@ from scipy.linalg import blas, cho_solve, lapack
 from vinecore._utils.messages import progress
 from vinecore._utils.threads import serial_blas
 from vinecore._utils.types import Floats, Integers
-from vinecore.records.anomalies import Anomalies
+from vinecore.records.anomalies import SeasonalAnomalies
 from vinecore.records.neighbours import enough, nearest
 from vinecore.stats.normal import Gaps, inverse
 from vinecore.stats.robust import median_size
@@ -53,7 +53,7 @@ class Links(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Regression:
+class NeighbourRegression:
     """The fit of one station. Its own value of a day does not inform that day's entries.
 
     ``noise`` is the variance of a residual. ``estimation`` is the variance that missing neighbours
@@ -69,7 +69,7 @@ class Regression:
 
 
 @serial_blas
-def regressions(anomalies: Anomalies, stations: pd.DataFrame) -> list[Regression]:
+def regressions(anomalies: SeasonalAnomalies, stations: pd.DataFrame) -> list[NeighbourRegression]:
     """The regression of every station on its neighbours."""
     near, fits = nearest(stations, _CANDIDATES), []
     scale = _usual_difference(anomalies.values, near)
@@ -111,8 +111,12 @@ def _most_alike(
 
 
 def _regress(
-    anomalies: Anomalies, station: int, neighbours: Integers, dissimilarity: Floats, scale: float
-) -> Regression:
+    anomalies: SeasonalAnomalies,
+    station: int,
+    neighbours: Integers,
+    dissimilarity: Floats,
+    scale: float,
+) -> NeighbourRegression:
     # The mean of all other stations is one more neighbour, for days when the near ones are silent.
     around = np.column_stack([anomalies.values[:, neighbours], anomalies.mean_without(station)])
     gaps, precision = Gaps(around), inverse(_covariance(around, scale))[0]
@@ -139,7 +143,7 @@ def _regress(
     linear = _LINEAR * priors * coefficients[1 : 1 + len(priors)]
     weights = linear + shares * (1 + _SLOPE * coefficients[0] - linear.sum())
     estimation += gaps.variance(weights, precision)
-    return Regression(
+    return NeighbourRegression(
         guess + fitted, estimation, mahalanobis, noise, Links(neighbours, weights[:-1])
     )
 

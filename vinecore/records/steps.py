@@ -15,7 +15,7 @@ from scipy.linalg import orth
 from scipy.ndimage import uniform_filter1d
 
 from vinecore._utils.types import Floats, Integers
-from vinecore.records.anomalies import Anomalies
+from vinecore.records.anomalies import SeasonalAnomalies
 from vinecore.records.findings import Finding
 from vinecore.records.neighbours import enough
 from vinecore.stats.robust import median_size, row_medians
@@ -33,7 +33,7 @@ _STANDARD_ERRORS, _MONTH = 6.0, 30
 _SHARP = 0.5
 
 
-def steps(anomalies: Anomalies, near: Integers) -> Iterator[Finding]:
+def steps(anomalies: SeasonalAnomalies, near: Integers) -> Iterator[Finding]:
     """The steps of every station. A finding lasts until the next step."""
     values = anomalies.values
     least = _LEAST_SIZE * median_size(np.diff(values, axis=0))

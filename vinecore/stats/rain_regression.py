@@ -78,7 +78,7 @@ def _linear(coefficients: Floats, terms: list[Floats]) -> Floats:
 
 
 @dataclass(frozen=True)
-class Regression:
+class HurdleRegression:
     """The coefficients of ``Estimates.terms``.
 
     Attributes
@@ -96,7 +96,7 @@ class Regression:
     log_scale: Floats
 
     @classmethod
-    def fit(cls, estimates: Estimates, observed: Floats, unit: float) -> "Regression":
+    def fit(cls, estimates: Estimates, observed: Floats, unit: float) -> "HurdleRegression":
         """By penalised maximum likelihood, from cases whose own value informed no estimate."""
         wet = observed > 0
         # A low quantile, since a few gauges may be finer than the rest.
@@ -138,7 +138,7 @@ def _fit_chance(terms: Floats, wet: np.ndarray) -> Floats:
 
 
 def _fit_amounts(for_location: Floats, for_scale: Floats, amounts: Floats) -> list[Floats]:
-    """Regression with a logistic distribution that is truncated at zero."""
+    """HurdleRegression with a logistic distribution that is truncated at zero."""
     count = for_location.shape[1]
 
     def negative_log_likelihood(coefficients: Floats) -> tuple[float, Floats]:

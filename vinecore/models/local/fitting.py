@@ -16,7 +16,7 @@ from vinecore.field.points import Points
 from vinecore.field.weather import Weather
 from vinecore.models.local.calibration import Calibration, Uncalibrated, calibrate
 from vinecore.models.local.copula import Dependence, Trial, fitted_nu, select
-from vinecore.models.local.margins import Anomalies, Margins, VarianceRatios
+from vinecore.models.local.margins import FieldAnomalies, Margins, VarianceRatios
 from vinecore.models.local.vines import commonest_vines
 from vinecore.stats import leave_out
 from vinecore.stats.annual import AnnualCycle
@@ -80,7 +80,7 @@ def fit(
         climate = Climate.fit(points, known, means, prior)
         climates = ClimateMap(climate, points)(points)[0]
         climates[known] = means
-        anomalies = Anomalies(
+        anomalies = FieldAnomalies(
             Field(weather.covariance, points, nugget_factors), days, values - climates
         )
         cycle = AnnualCycle.of(anomalies.values, days)
@@ -136,7 +136,7 @@ class _Fold:
     """The stations ``held``, predicted from the others. Arrays are those stations x days."""
 
     def __init__(
-        self, margins: Margins, held: Integers, anomalies: Anomalies, observed: Floats
+        self, margins: Margins, held: Integers, anomalies: FieldAnomalies, observed: Floats
     ) -> None:
         self._margins, self._held, self._points = margins, held, anomalies.field.points
         self.observed, self.seen = observed, ~np.isnan(observed)
@@ -165,7 +165,7 @@ def _fold(
     climate: Climate,
     weather: Weather,
     cycle: AnnualCycle,
-    anomalies: Anomalies,
+    anomalies: FieldAnomalies,
     values: Floats,
     rows: Integers,
     held: Integers,

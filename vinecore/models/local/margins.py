@@ -25,15 +25,17 @@ _LEAST_SQUARED_DISTANCE = 1e-12
 
 
 @dataclass(frozen=True)
-class Anomalies:
+class FieldAnomalies:
     """Stations with their values (days x stations) less their climate."""
 
     field: Field
     days: pd.DatetimeIndex
     values: Floats
 
-    def select(self, days: Integers, stations: Integers) -> "Anomalies":
-        return Anomalies(self.field[stations], self.days[days], self.values[np.ix_(days, stations)])
+    def select(self, days: Integers, stations: Integers) -> "FieldAnomalies":
+        return FieldAnomalies(
+            self.field[stations], self.days[days], self.values[np.ix_(days, stations)]
+        )
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class Margins:
         weather: Weather,
         cycle: AnnualCycle,
         variance_ratios: VarianceRatios,
-        anomalies: Anomalies,
+        anomalies: FieldAnomalies,
         gap_rule: GapRule | None = None,
     ) -> None:
         daily = weather.daily_estimates(anomalies.field, anomalies.values)
@@ -85,7 +87,7 @@ class Margins:
         self._search = None if shared else Search(weather.covariance, variance_ratios.points)
 
     def residuals(self, points: Points, anomalies: Floats) -> Floats:
-        """Anomalies (days x places) on the scale of the vine."""
+        """FieldAnomalies (days x places) on the scale of the vine."""
         return (anomalies.T - points.terms @ self.drift) / self.spread
 
     def uncalibrated(

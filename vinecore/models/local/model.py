@@ -17,7 +17,7 @@ from vinecore.field.points import ELEVATION, LocalFrame
 from vinecore.models.daily import DailyModel
 from vinecore.models.local import fitting
 from vinecore.models.local.calibration import CLIMATE_PARAMETERS
-from vinecore.models.local.margins import Anomalies, Margins, VarianceRatios
+from vinecore.models.local.margins import FieldAnomalies, Margins, VarianceRatios
 from vinecore.models.local.predictor import LocalPredictor
 from vinecore.models.local.set_aside import SetAside
 from vinecore.models.local.site_effects import DailyEffects
@@ -251,7 +251,7 @@ class LocalVine(DailyModel):
             daily_effects, anomalies = effects.split(
                 network.stations, field, fit.weather.scale, anomalies
             )
-        reported = Anomalies(field, days, anomalies)
+        reported = FieldAnomalies(field, days, anomalies)
         rule = GapRule(open_stations(self.network.observations, numbers, days), fit.gap_tolerance)
         margins = Margins(climate, fit.weather, fit.cycle, variance_ratios, reported, rule)
         return margins, daily_effects

@@ -12,7 +12,7 @@ from vinecore.field.points import Points
 from vinecore.models.local.site_effects import SiteEffects
 from vinecore.models.local.terrain import Terrain
 from vinecore.network.screening import uses_elevation
-from vinecore.records.anomalies import Anomalies
+from vinecore.records.anomalies import SeasonalAnomalies
 from vinecore.records.placing import station_levels
 from vinecore.sites import atlas
 from vinecore.sites.cells import SAMPLE_SIDE, warn_if_in_feet
@@ -125,7 +125,7 @@ def _warn_of_stations(
     ground, levels = Ground.under(stations, relief), np.full(len(stations), np.nan)
     if observations is not None:
         days = pd.DatetimeIndex(observations.index)
-        levels = station_levels(Anomalies.of(observations.to_numpy(), days))
+        levels = station_levels(SeasonalAnomalies.of(observations.to_numpy(), days))
     heights = [each for each in wrong_heights(stations, ground, levels) if np.isfinite(each.ground)]
     facts = {each.station: each.against_terrain() for each in heights}
     facts |= {

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.types import Floats
-from vinecore.models.paper.margins.autoregression import BackTransformation, Site
+from vinecore.models.paper.margins.autoregression import BackTransformation, PlaceRecursion
 from vinecore.models.paper.margins.regression import LAGS
 from vinecore.models.paper.seasonal import SeasonalModel
 from vinecore.prediction import Predictor
@@ -98,7 +98,7 @@ class SpatialGaussian(SeasonalModel):
 class _NormalPaths(Normal):
     """Normal on each day, and correlated from one day to the next."""
 
-    sites: list[Site]
+    sites: list[PlaceRecursion]
     shocks: Normal
 
     @property

@@ -14,7 +14,7 @@ from vinecore._utils.types import Floats
 from vinecore.copula.conditional import Chain
 from vinecore.copula.pair import from_spec
 from vinecore.copula.rows import normal_scores
-from vinecore.models.paper.margins.autoregression import BackTransformation, Site
+from vinecore.models.paper.margins.autoregression import BackTransformation, PlaceRecursion
 from vinecore.models.paper.margins.errors import SkewTErrors, centred
 from vinecore.models.paper.margins.regression import LAGS
 from vinecore.models.paper.margins.skewt import SkewT
@@ -76,7 +76,7 @@ class VineExtension:
 class TargetProcess:
     """One target's daily values as a function of independent normal noise."""
 
-    def __init__(self, extension: VineExtension, errors: SkewT, site: Site) -> None:
+    def __init__(self, extension: VineExtension, errors: SkewT, site: PlaceRecursion) -> None:
         self._extension, self._errors, self.site = extension, centred(errors), site
         self.nbytes = 2 * extension._specs.nbytes
 
@@ -160,7 +160,11 @@ class PathPredictor:
         return PathEnsemble(values, thread_map(simulate, range(len(targets)), self._threads))
 
     def _simulate(
-        self, targets: pd.DataFrame, margins: list[tuple[SkewT, Site]], values: Floats, k: int
+        self,
+        targets: pd.DataFrame,
+        margins: list[tuple[SkewT, PlaceRecursion]],
+        values: Floats,
+        k: int,
     ) -> TargetProcess:
         process = TargetProcess(self._extend(targets.iloc[[k]]), *margins[k])
         shocks = (process.shocks(self._nodes) @ self._interpolation).take(self._shuffle)

@@ -15,7 +15,7 @@ from vinecore.field.weather import Weather
 from vinecore.models.rain.climate import MeanRain, fit_climate
 from vinecore.models.rain.predictor import DailyKriging, Seasons
 from vinecore.stats import leave_out
-from vinecore.stats.rain_regression import Estimates, Regression, roots
+from vinecore.stats.rain_regression import Estimates, HurdleRegression, roots
 from vinecore.stats.sampling import evenly_spaced
 
 # More days and cases than these add time, not knowledge.
@@ -35,9 +35,9 @@ class RainFit:
     climate: Climate
     weather: Weather
     nugget_factors: Floats
-    regression: Regression
+    regression: HurdleRegression
     seasons: Seasons
-    seasonal_regression: Regression
+    seasonal_regression: HurdleRegression
 
 
 def fit(
@@ -70,13 +70,13 @@ def fit(
             return _cases(kriging(points[held], mapped), values[np.ix_(rows, held)].T)
 
         *estimates, observed = np.hstack(thread_map(left_out, _folds(values), threads))
-        regression = Regression.fit(Estimates(*estimates), observed, unit)
+        regression = HurdleRegression.fit(Estimates(*estimates), observed, unit)
         bar.update()
 
     seasons, rows = Seasons.of(maps, days), _sampled_days(values)
     usual = _cases(seasons(days[rows], means), values[rows].T)
     *estimates, observed = usual[:, evenly_spaced(np.arange(usual.shape[1]), _CASES // 10)]
-    seasonal_regression = Regression.fit(Estimates(*estimates), observed, unit)
+    seasonal_regression = HurdleRegression.fit(Estimates(*estimates), observed, unit)
     return RainFit(climate, weather, nugget_factors, regression, seasons, seasonal_regression)
 
 

@@ -16,7 +16,7 @@ from vinecore.field.weather import Weather
 from vinecore.models.rain.climate import MeanRain, TerrainFrame
 from vinecore.stats.annual import AnnualCycle
 from vinecore.stats.hurdle import Hurdle
-from vinecore.stats.rain_regression import Estimates, Regression, wet_days
+from vinecore.stats.rain_regression import Estimates, HurdleRegression, wet_days
 
 # A block of targets holds about this many values, and a thread takes a piece that stays in cache.
 _BLOCK_VALUES, _PIECE_VALUES = 2_000_000, 30_000
@@ -86,9 +86,9 @@ class RainPredictor:
     terrain_frame: TerrainFrame
     mean_rain: MeanRain
     kriging: DailyKriging
-    regression: Regression
+    regression: HurdleRegression
     seasons: Seasons
-    seasonal_regression: Regression
+    seasonal_regression: HurdleRegression
     days: pd.DatetimeIndex
     silent: Booleans
     threads: int | None

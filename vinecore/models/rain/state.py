@@ -14,7 +14,7 @@ from vinecore.models.rain.fitting import RainFit
 from vinecore.models.rain.predictor import Seasons
 from vinecore.sites import atlas
 from vinecore.stats.annual import AnnualCycle
-from vinecore.stats.rain_regression import Estimates, Regression
+from vinecore.stats.rain_regression import Estimates, HurdleRegression
 
 # No fit comes near this: estimates stay within a few units of their start.
 _LARGEST_LOG = 30
@@ -86,9 +86,9 @@ def _climate(state: dict[str, Any], points: Points) -> Climate:
     )
 
 
-def _regression(state: dict[str, Any]) -> Regression:
+def _regression(state: dict[str, Any]) -> HurdleRegression:
     chance, location, log_scale = Estimates(*np.ones((len(Estimates._fields), 1))).terms()
-    return Regression(
+    return HurdleRegression(
         float(_array(state, "unit", low=0)),
         float(_array(state, "least", low=0)),
         _array(state, "chance", 1 + len(chance)),

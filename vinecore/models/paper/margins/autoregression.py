@@ -12,7 +12,7 @@ from vinecore.models.paper.margins._recursion import recur
 from vinecore.models.paper.margins.regression import (
     LAGS,
     CoefficientBounds,
-    Regression,
+    LaggedRegression,
     seasons,
     smoothed_weights,
 )
@@ -57,7 +57,7 @@ class SeasonalAutoregression:
         """Weighted residuals from the fourth day on; NaN unless a day and its lags are known."""
         observations = network.observations
         root, season = self._calendar(observations.index)
-        regression = Regression(observations.to_numpy().T / root, season)
+        regression = LaggedRegression(observations.to_numpy().T / root, season)
         residuals = regression.residuals(self._surfaces.at(self._scaler.scaled(network.stations)))
         residuals = np.where(regression.complete, residuals, np.nan).T
         return pd.DataFrame(residuals, observations.index[LAGS:], observations.columns)
@@ -91,7 +91,7 @@ def fit_autoregression(network: Network, degrees: str) -> SeasonalAutoregression
         means = _mean_anomalies(network)
         weight_degree, orders = choice.choose_mean_degrees(values, means, scaler, km)
     weights = smoothed_weights(values, weight_degree)
-    regression = Regression(values / np.sqrt(weights), seasons(np.arange(len(weights))))
+    regression = LaggedRegression(values / np.sqrt(weights), seasons(np.arange(len(weights))))
     surfaces = regression.fit(scaler.stations, orders, slice(None))
     return SeasonalAutoregression(network, weights, surfaces)
 
@@ -103,7 +103,7 @@ def _mean_anomalies(network: Network) -> Floats:
 
 
 @dataclass(frozen=True)
-class Site:
+class PlaceRecursion:
     """The back-transformation at one place: from shocks to values, both days x paths.
 
     There is a shock for every day of the network. The first three are standard normal errors of the
@@ -158,7 +158,7 @@ class BackTransformation:
                 spread = max(np.sqrt(errors @ errors / freedom), spread / 100)
             self._shock_scale[day] = spread / self._root[day]
 
-    def sites(self, places: pd.DataFrame) -> list[Site]:
+    def sites(self, places: pd.DataFrame) -> list[PlaceRecursion]:
         scaled = self._model._scaler.scaled(places)
         sites = []
         for place, coefficients, shift in zip(scaled, *self._model._bounds.at(scaled), strict=True):
@@ -166,5 +166,7 @@ class BackTransformation:
             # The paper's text divides by the weight here; its model needs the square root.
             forcing[:LAGS] = self._planes @ np.append(1, place.clip(-1, 1)) / self._root[:LAGS]
             lags = coefficients[3:]
-            sites.append(Site(lags, forcing, self._shock_scale, self._root, shift, self._rows))
+            sites.append(
+                PlaceRecursion(lags, forcing, self._shock_scale, self._root, shift, self._rows)
+            )
         return sites

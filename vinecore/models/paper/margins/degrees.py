@@ -14,7 +14,7 @@ from vinecore.models.paper.margins._recursion import recur
 from vinecore.models.paper.margins.regression import (
     LAGS,
     CoefficientBounds,
-    Regression,
+    LaggedRegression,
     seasons,
     smoothed_weights,
 )
@@ -54,7 +54,7 @@ def choose_mean_degrees(
 
     ``values`` are stations x days, ``means`` their mean anomalies, and ``km`` their distances.
     """
-    folds = [_Fold.of(held, used, km) for held, used in leave_out.folds(len(values), _FOLDS)]
+    folds = [_DegreeFold.of(held, used, km) for held, used in leave_out.folds(len(values), _FOLDS)]
     start = np.zeros((len(set(_GROUP_OF_COEFFICIENT)), 3), np.intp)
     if len(values) >= _STATIONS_FOR_PLANE:
         start[0] = np.minimum(1, scaler.highest_degrees)
@@ -126,7 +126,7 @@ def _statistic_error(statistic: Floats, stations: Floats, degrees: Integers) -> 
 
 
 @dataclass(frozen=True)
-class _Fold:
+class _DegreeFold:
     """``closeness`` (held x all stations) is 1 / km² at the nearest used stations, and else 0."""
 
     held: Integers
@@ -134,7 +134,7 @@ class _Fold:
     closeness: Floats
 
     @classmethod
-    def of(cls, held: Integers, used: Integers, km: Floats) -> "_Fold":
+    def of(cls, held: Integers, used: Integers, km: Floats) -> "_DegreeFold":
         stations = len(km)
         closeness = np.zeros((len(held), stations))
         closeness[:, used] = np.maximum(km[np.ix_(held, used)], 1e-3) ** -2.0
@@ -155,14 +155,14 @@ class _SeriesError:
         values: Floats,
         means: Floats,
         stations: Floats,
-        folds: list[_Fold],
+        folds: list[_DegreeFold],
         weight_degree: int,
     ) -> None:
         self._values, self._means, self._stations, self._folds = values, means, stations, folds
         self._root_weights = np.sqrt(smoothed_weights(values, weight_degree))
         self._season = seasons(np.arange(values.shape[1]))
         weighted = values / self._root_weights
-        self._regression = Regression(weighted, self._season)
+        self._regression = LaggedRegression(weighted, self._season)
         self._typical = float(np.nanmean(weighted))
         self._start_values = np.where(np.isnan(weighted), self._typical, weighted)[:, :LAGS]
         # The total closeness of the neighbours that have a residual, held stations x days.
@@ -176,7 +176,7 @@ class _SeriesError:
             predicted[fold.held] = self._series(fold, total, degrees[_GROUP_OF_COEFFICIENT])
         return float(np.nanmean(np.abs(predicted - self._values)))
 
-    def _series(self, fold: _Fold, total: Floats, degrees: Integers) -> Floats:
+    def _series(self, fold: _DegreeFold, total: Floats, degrees: Integers) -> Floats:
         """y[t] = season[t] + lags · y[t - 1, t - 2, t - 3] + the neighbours' mean residual[t]."""
         stations = self._stations
         surfaces = self._regression.fit(stations, degrees, fold.used)

@@ -36,7 +36,7 @@ def seasons(day_numbers: Integers) -> Floats:
     return np.array([constant, sine, cosine])
 
 
-class Regression:
+class LaggedRegression:
     """Each station's responses and regressors, from the fourth day on."""
 
     def __init__(self, weighted: Floats, season: Floats) -> None:
