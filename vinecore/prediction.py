@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from numbers import Integral, Real
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -45,6 +45,19 @@ class Predictor(Protocol):
     @property
     def block_size(self) -> int: ...
     def __call__(self, targets: pd.DataFrame) -> Distribution: ...
+
+
+@runtime_checkable
+class JointPredictor(Predictor, Protocol):
+    """A predictor whose draws are joint over days and places, even across its blocks.
+
+    A caller may work on several small blocks at once, with ``threads`` threads.
+    """
+
+    threads: int | None
+
+    def prepare_draws(self) -> None:
+        """Estimate what draws need, so that copies of the predictor need not each do it."""
 
 
 def generator(seed: Any) -> np.random.Generator:

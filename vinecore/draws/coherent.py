@@ -77,6 +77,9 @@ class CoherentPredictor:
     def __call__(self, targets: pd.DataFrame) -> "Coherent":
         return Coherent(cast(Invertible, self.inner(targets)), self, targets)
 
+    def prepare_draws(self) -> None:
+        self.process()
+
     def scores(self, places: pd.DataFrame, draws: int, key: int) -> Floats:
         """Standard normal scores, draws x days x places."""
         process, points = self.process(), space.coordinates(places, self._with_height)

@@ -1,9 +1,10 @@
-"""A model's prediction on a grid, at once or as a Dask graph."""
+"""A prediction on a grid, at once or as a Dask graph."""
 
 import math
 import os
 import uuid
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -22,50 +23,58 @@ from vinecore.grid.result import labelled
 from vinecore.grid.tiles import Layers, Members, Statistics, Tile, tile_shape
 from vinecore.network import Network, screening
 from vinecore.network.extrapolation import StationExtent
-from vinecore.prediction import check_size
+from vinecore.prediction import Predictor, check_size
 from vinecore.sites.cells import SAMPLE_SIDE
 from vinecore.stats.sampling import evenly_spaced
 
 if TYPE_CHECKING:
     import xarray
 
-    from vinecore.models.base import Model
-
 _THIN_CHUNKS = 1000
 # Up to so many values are predicted in a moment.
 _FEW_VALUES = 10_000_000
 
 
+@dataclass(frozen=True)
+class Source:
+    """What a grid must know of the model behind a predictor.
+
+    ``fitted`` is the model's network, and ``given`` the one that the predictor is conditioned on.
+    """
+
+    name: str
+    fitted: Network
+    given: Network
+    covariates: tuple[str, ...]
+
+
 def predict_grid(
-    model: "Model",
+    predictor: Predictor,
+    source: Source,
     grid: "xarray.DataArray | xarray.Dataset | FilePath",
     *,
-    quantiles: float | Iterable[float] = (0.025, 0.975),
-    thresholds: float | Iterable[float] = (),
-    given: Network | None = None,
-    dates: Any = None,
-    seed: int | None = None,
-    unit: str | None = None,
-    crs: Any = None,
-    members: int | None = None,
+    quantiles: float | Iterable[float],
+    thresholds: float | Iterable[float],
+    seed: int | None,
+    unit: str | None,
+    crs: Any,
+    members: int | None,
 ) -> "xarray.Dataset":
-    """What ``Model.predict_grid`` does."""
+    """The options are those of ``Model.predict_grid``."""
     levels, cuts = _numbers(quantiles, "quantiles"), _numbers(thresholds, "thresholds")
     if not all(0 < level < 1 for level in levels):
         raise ValueError(f"quantiles must lie strictly between 0 and 1, not {quantiles!r}")
-    covariates = tuple(getattr(model, "covariates", ()))
-    needs_elevation = screening.uses_elevation(model.network.stations)
+    needs_elevation = screening.uses_elevation(source.fitted.stations)
     in_file = isinstance(grid, str | os.PathLike)
 
     def read(chunks: dict[Any, int] | None = None) -> GridColumns:
         opened = open_grid(grid, chunks=chunks) if isinstance(grid, str | os.PathLike) else grid
-        return find_columns(opened, covariates, needs_elevation, crs)
+        return find_columns(opened, source.covariates, needs_elevation, crs)
 
     cells = read()
     if in_file:  # In thin chunks, a sample of its rows is quick to read.
         cells = read({cells.dims[0]: math.ceil(cells.shape[0] / _THIN_CHUNKS)})
     sample = _sample(cells, read=in_file)
-    predictor = model._conditioned(given, dates, seed)
     statistics = Statistics(predictor, levels, cuts)
     outputs: list[Layers] = [statistics]
     if members is not None:
@@ -75,16 +84,16 @@ def predict_grid(
         # Where tiles straddle the chunks, Dask reads all chunks before it predicts the first tile.
         cells = read(dict(zip(cells.dims, whole_rows(cells.shape, tile[0]), strict=True)))
     cells = cells.tiled(tile)
-    warn_of_faults(cells, sample, model.network)
+    warn_of_faults(cells, sample, source.fitted)
 
-    used = ("elevation",) * needs_elevation + covariates
+    used = ("elevation", *source.covariates) if needs_elevation else source.covariates
     make_tile = partial(Tile.of, tuple(cells.columns), used)
-    extent = StationExtent(given or model.network, used)
+    extent = StationExtent(source.given, used)
     if cells.lazy:
         arrays, flags = _lazily(cells, make_tile, outputs, extent)
     else:
         arrays, flags = _at_once(cells, tile, make_tile, outputs, extent)
-    return labelled(arrays, flags, cells, statistics, unit, repr(model))
+    return labelled(arrays, flags, cells, statistics, unit, source.name)
 
 
 def _sample(cells: GridColumns, *, read: bool) -> pd.DataFrame:

@@ -10,10 +10,9 @@ import pandas as pd
 from vinecore._utils.messages import listing
 from vinecore._utils.threads import thread_map
 from vinecore._utils.types import Floats, Integers
-from vinecore.draws.coherent import CoherentPredictor
 from vinecore.network.extrapolation import StationExtent
 from vinecore.network.places import LOWEST_M, InvalidPlaces, checked_places
-from vinecore.prediction import Predictor, generator
+from vinecore.prediction import JointPredictor, Predictor, generator
 
 # A tile holds at most this many results (48 MB) and this many of the model's blocks.
 _TILE_VALUES = 12_000_000
@@ -115,7 +114,7 @@ class Statistics(Layers):
         self, predictor: Predictor, levels: tuple[float, ...], thresholds: tuple[float, ...]
     ) -> None:
         count, size = 1 + len(levels) + len(thresholds), predictor.block_size
-        if isinstance(predictor, CoherentPredictor):
+        if isinstance(predictor, JointPredictor):
             super().__init__(predictor, count, max(size // _BLOCK_PARTS, 1), predictor.threads)
         else:  # The paper's models take small blocks, and share out the work themselves.
             super().__init__(predictor, count, size)
@@ -136,7 +135,7 @@ class Members(Layers):
     def __init__(self, predictor: Predictor, count: int, seed: int | None) -> None:
         if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
             raise ValueError(f"members must be a whole number of at least 1, not {count!r}")
-        if not isinstance(predictor, CoherentPredictor):
+        if not isinstance(predictor, JointPredictor):
             raise ValueError(
                 "the paper's models predict each place alone, so they have no joint fields: "
                 "members needs LocalVine, LocalRain or Kriging"
@@ -144,8 +143,7 @@ class Members(Layers):
         by_memory = max(_DRAWS_AT_ONCE // (int(count) * len(predictor.days)), _FEWEST_CELLS)
         super().__init__(predictor, int(count), min(by_memory, predictor.block_size))
         self._rng = generator(seed)
-        # Estimated here, and not by each worker.
-        predictor.process()
+        predictor.prepare_draws()
 
     def at(self, places: pd.DataFrame) -> Floats:
         return self.predictor(places).sample(self.shape[0], self._rng)

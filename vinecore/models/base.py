@@ -11,7 +11,7 @@ import pandas as pd
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.threads import serial_blas
 from vinecore._utils.types import FilePath
-from vinecore.grid import predict_grid
+from vinecore.grid import Source, predict_grid
 from vinecore.models import files
 from vinecore.network import Network, screening
 from vinecore.network.places import checked_places
@@ -35,6 +35,7 @@ class Model(ABC):
 
     # A subclass keeps each constructor option in an attribute of the same name.
     left_out: dict[str, str]
+    covariates: tuple[str, ...] = ()
     _network: Network | None = None
     # Whether a fitted station stays in ``given`` when it has no value there.
     _keeps_silent_stations = False
@@ -132,12 +133,11 @@ class Model(ABC):
             ``extrapolated``. It is lazy if the grid is a file or is backed by Dask.
         """
         return predict_grid(
-            self,
+            self._conditioned(given, dates, seed),
+            Source(repr(self), self.network, given or self.network, self.covariates),
             grid,
             quantiles=quantiles,
             thresholds=thresholds,
-            given=given,
-            dates=dates,
             seed=seed,
             unit=unit,
             crs=crs,
