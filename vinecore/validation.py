@@ -59,7 +59,7 @@ def cross_validate(
         raise ValueError(f"by must be 'station' or 'block', not {by!r}")
     if not isinstance(folds, Integral) or folds < 2:
         raise ValueError(f"folds must be a whole number of at least 2, not {folds!r}")
-    network, left_out = screening.usable_stations(network, keep_dry=model._models_dry_days)
+    network, left_out = screening.usable_stations(network, keep_dry=model._station_rules.dry_days)
     screening.warn_left_out(left_out)
     stations = network.stations
     if len(stations) < 3:
@@ -74,7 +74,7 @@ def cross_validate(
 
     # Each fold would repeat the network's warnings for its own stations.
     with _recorded_warnings() as about_network:
-        unfitted()._screened(network, None)
+        model._prepare(network)
     parts = []
     with (
         _recorded_warnings() as about_folds,

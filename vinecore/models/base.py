@@ -13,6 +13,7 @@ from vinecore._utils.threads import serial_blas
 from vinecore._utils.types import FilePath
 from vinecore.grid import Source, predict_grid
 from vinecore.models import files
+from vinecore.models.preparation import Preparation, StationRules
 from vinecore.network import Network, screening
 from vinecore.network.places import checked_places
 from vinecore.prediction import Prediction, Predictor
@@ -36,20 +37,15 @@ class Model(ABC):
     # A subclass keeps each constructor option in an attribute of the same name.
     left_out: dict[str, str]
     covariates: tuple[str, ...] = ()
-    _network: Network | None = None
-    # Whether a fitted station stays in ``given`` when it has no value there.
-    _keeps_silent_stations = False
-    # Whether 0 means a dry day, so that many zeros are neither a fault nor a reason to warn.
-    _models_dry_days = False
+    _preparation: Preparation | None = None
+    _station_rules = StationRules()
     # For a file that is older than an option: the value that gives the model as it then was.
     _former_options: ClassVar[dict[str, Any]] = {}
 
     @property
     def network(self) -> Network:
         """The stations and observations that the model was fitted to."""
-        if self._network is None:
-            raise ValueError(f"this {type(self).__name__} is not fitted: call fit(network) first")
-        return self._network
+        return self._prepared.network
 
     def fit(self, network: Network) -> Self:
         """Estimate the model from a network, and return the model.
@@ -59,9 +55,9 @@ class Model(ABC):
         """
         # Fit a fresh copy, so that an error or Ctrl-C leaves this model as it was.
         fresh = type(self)(**self._options())
-        fresh._network, fresh.left_out = fresh._screened(network, None)
+        fresh._take(fresh._prepare(_checked(network)))
         with serial_blas:
-            fresh._fit(fresh._network)
+            fresh._fit(fresh.network)
         self.__dict__ = fresh.__dict__
         return self
 
@@ -177,23 +173,18 @@ class Model(ABC):
         """The options as plain JSON values."""
         return self._options()
 
-    def _screened(self, network: Network, fitted: Network | None) -> tuple[Network, dict[str, str]]:
-        if not isinstance(network, Network):
-            raise ValueError(f"expected a Network, not a {type(network).__name__}")
-        known = fitted.stations.index if fitted and self._keeps_silent_stations else ()
-        network, left_out = screening.usable_stations(
-            network, known, keep_dry=self._models_dry_days
-        )
-        screening.warn_left_out(left_out)
-        if fitted is None and not self._models_dry_days:
-            screening.warn_of_zeros(network, type(self).__name__)
-        reference = (fitted or network).stations
-        if screening.uses_elevation(reference):
-            stations = screening.with_elevation(network.stations, reference, "station")
-            network = Network(stations, network.observations)
-        elif fitted is None and reference["elevation"].nunique() > 1:
-            warn("fewer than half of the stations have an elevation: the model does without it")
-        return network, left_out
+    @property
+    def _prepared(self) -> Preparation:
+        if self._preparation is None:
+            raise ValueError(f"this {type(self).__name__} is not fitted: call fit(network) first")
+        return self._preparation
+
+    def _prepare(self, network: Network) -> Preparation:
+        """The data as a fit would use them. This warns, and leaves the model as it is."""
+        return Preparation.fit(network, self._station_rules, type(self).__name__)
+
+    def _take(self, preparation: Preparation) -> None:
+        self._preparation, self.left_out = preparation, preparation.left_out
 
     def _targets(self, targets: pd.DataFrame) -> pd.DataFrame:
         """The targets, checked and complete. Warnings about targets are raised here, once."""
@@ -219,7 +210,7 @@ class Model(ABC):
     def _conditioned(self, given: Network | None, dates: Any, seed: int | None) -> Predictor:
         network = self.network
         if given is not None:
-            network = self._screened(given, self.network)[0]
+            network = self._prepared.apply(_checked(given))
             screening.warn_of_another_unit(given, self.network)
         days = pd.DatetimeIndex(network.observations.index)
         if dates is not None:
@@ -253,6 +244,12 @@ class Model(ABC):
     @abstractmethod
     def _restore(self, state: dict[str, Any]) -> None:
         """The inverse of ``_state``, on a model that has its options and network."""
+
+
+def _checked(network: object) -> Network:
+    if not isinstance(network, Network):
+        raise ValueError(f"expected a Network, not a {type(network).__name__}")
+    return network
 
 
 def _chosen(days: pd.DatetimeIndex, dates: Any) -> pd.DatetimeIndex:

@@ -1,6 +1,7 @@
 """The public face of the local vine."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -19,12 +20,14 @@ from vinecore.models.local import fitting
 from vinecore.models.local.calibration import CLIMATE_PARAMETERS
 from vinecore.models.local.margins import FieldAnomalies, Margins, VarianceRatios
 from vinecore.models.local.predictor import LocalPredictor
+from vinecore.models.local.preparation import LocalPreparation
 from vinecore.models.local.set_aside import SetAside
 from vinecore.models.local.site_effects import DailyEffects
 from vinecore.models.local.site_model import SiteModel
 from vinecore.models.local.state import from_state, to_state
 from vinecore.models.local.terrain import Terrain
 from vinecore.models.local.vines import all_vines
+from vinecore.models.preparation import StationRules
 from vinecore.network import Network
 from vinecore.network.places import checked_places
 from vinecore.prediction import Predictor
@@ -75,10 +78,8 @@ class LocalVine(DailyModel):
     """
 
     # Or a day's prediction would depend on the period that is given.
-    _keeps_silent_stations = True
+    _station_rules = StationRules(keeps_silent=True)
     _former_options = {"screen": False, "sites": False}
-    _set_aside = SetAside.nothing()
-    _site_model = SiteModel()
 
     def __init__(
         self,
@@ -166,38 +167,34 @@ class LocalVine(DailyModel):
     def _frame(self) -> LocalFrame:
         return LocalFrame(self.network.stations, self._drift)
 
-    @cached_property
-    def _screen(self) -> Screen:
-        """Of the record as the fit saw it, so that given days get the same verdicts."""
-        return Screen.of(self._set_aside.restored_to(self.network))
+    @property
+    def _prepared(self) -> LocalPreparation:
+        return cast(LocalPreparation, super()._prepared)
+
+    @property
+    def _site_model(self) -> SiteModel:
+        return self._prepared.site_model
 
     @property
     def _climate_parameters(self) -> int:
         # With as many again for the sites, intervals for sums cover as they should.
         return CLIMATE_PARAMETERS * (2 if self._site_model.effects else 1)
 
-    def _screened(self, network: Network, fitted: Network | None) -> tuple[Network, dict[str, str]]:
-        as_given = network
-        if self.terrain and isinstance(network, Network):
-            stations = network.stations
-            if fitted is None:
-                self._site_model = SiteModel.with_terrain(self.terrain, stations)
-            else:
-                stations = _with_own_elevations(stations, fitted.stations)
-            network = Network(self._site_model.with_elevations(stations), network.observations)
-        network, left_out = super()._screened(network, fitted)
-        if self.screen:
-            if fitted is None:
-                self._screen = Screen.of(network)
-            errors = SetAside.find(network, self._screen)
-            if fitted is None:
-                self._set_aside = errors
-            network = errors.removed_from(network)
-        if self.sites and fitted is None:
-            stations = as_given.stations.loc[network.stations.index]
-            temperatures = None if self.transform else network.observations
-            self._site_model = self._site_model.checked(stations, temperatures)
-        return network, left_out
+    def _prepare(self, network: Network) -> LocalPreparation:
+        as_given, site_model = network.stations, SiteModel()
+        if self.terrain:
+            site_model = SiteModel.with_terrain(self.terrain, as_given)
+            network = Network(site_model.with_elevations(as_given), network.observations)
+        plain = super()._prepare(network)
+        screen = Screen.of(plain.network) if self.screen else None
+        set_aside = SetAside.find(plain.network, screen) if screen else SetAside.nothing()
+        prepared = LocalPreparation.extending(plain, site_model, self.screen, set_aside)
+        prepared = replace(prepared, fitted_screen=screen)
+        if not self.sites:
+            return prepared
+        stations = as_given.loc[prepared.network.stations.index]
+        temperatures = None if self.transform else prepared.network.observations
+        return replace(prepared, site_model=site_model.checked(stations, temperatures))
 
     def _targets(self, targets: pd.DataFrame) -> pd.DataFrame:
         usable = isinstance(targets, pd.DataFrame) and not targets.empty
@@ -207,8 +204,9 @@ class LocalVine(DailyModel):
 
     def _estimate(self, values: Floats) -> None:
         points, days = self._frame(self.network.stations), self.network.observations.index
-        self._site_model, values = self._site_model.fitted(self.network.stations, points, values)
-        effects, drift = self._site_model.effects, self._drift
+        site_model, values = self._site_model.fitted(self.network.stations, points, values)
+        self._take(replace(self._prepared, site_model=site_model))
+        effects, drift = site_model.effects, self._drift
         self._fitted = fitting.fit(
             points,
             values,
@@ -273,40 +271,42 @@ class LocalVine(DailyModel):
     def _summary(self) -> dict[str, str]:
         fit = self._fitted
         dependence, (stretch, bearing) = fit.dependence, fit.weather.covariance.anisotropy
-        student = "student" in (dependence.first, dependence.later)
-        return {
-            **({"values set aside": f"{aside:,}"} if (aside := len(self._set_aside.days)) else {}),
+        rows = {}
+        if count := len(self._prepared.set_aside.days):
+            rows["values set aside"] = f"{count:,}"
+        rows |= {
             "drift": ", ".join(["lon", "lat", *self._drift.names]),
             "stations with their own mean": f"{len(fit.climate.known):,}",
             "anisotropy": f"{stretch:.1f} times as far along {bearing:.0f}° from north",
             "family of tree 1": dependence.first,
             "family of later trees": dependence.later,
-            **({"ν of tree 1": f"{dependence.nu:.1f}"} if student else {}),
-            "ν of the predictions": f"{fit.calibration.nu:.1f}",
-            **(self._site_model.summary() if self.sites else {}),
         }
+        if "student" in (dependence.first, dependence.later):
+            rows["ν of tree 1"] = f"{dependence.nu:.1f}"
+        rows["ν of the predictions"] = f"{fit.calibration.nu:.1f}"
+        if self.sites:
+            rows |= self._site_model.summary()
+        return rows
 
     def _saved_options(self) -> dict[str, Any]:
         return self._options() | {"terrain": self.terrain.name if self.terrain else None}
 
     def _state(self) -> dict[str, Any]:
-        others = {"set_aside": self._set_aside.state(), "sites": self._site_model.to_state()}
+        others = {
+            "set_aside": self._prepared.set_aside.state(),
+            "sites": self._site_model.to_state(),
+        }
         return to_state(self._fitted) | others
 
     def _restore(self, state: dict[str, Any]) -> None:
         self._fitted = from_state(state, self._frame(self.network.stations))
+        set_aside, site_model = SetAside.nothing(), SiteModel()
         if "set_aside" in state:
-            self._set_aside = SetAside.from_state(state["set_aside"], self.network)
+            set_aside = SetAside.from_state(state["set_aside"], self.network)
         if "sites" in state:
-            self._site_model = SiteModel.from_state(state["sites"], self.network.stations)
-        if bool(self.terrain) != bool(self._site_model.relief):
+            site_model = SiteModel.from_state(state["sites"], self.network.stations)
+        if bool(self.terrain) != bool(site_model.relief):
             raise ValueError("the option terrain and the terrain's heights must come together")
         if self.terrain:
-            self.terrain = Terrain(self.terrain.name, self._site_model.relief)
-
-
-def _with_own_elevations(stations: pd.DataFrame, fitted: pd.DataFrame) -> pd.DataFrame:
-    """A fitted station that lacks its elevation gets it back, or it would count as moved."""
-    former = fitted.reindex(stations.index)
-    in_place = (former[["lon", "lat"]] == stations[["lon", "lat"]]).all(axis=1)
-    return stations.fillna({"elevation": former["elevation"].where(in_place)})
+            self.terrain = Terrain(self.terrain.name, site_model.relief)
+        self._take(LocalPreparation.extending(self._prepared, site_model, self.screen, set_aside))

@@ -1,6 +1,7 @@
 """What the paper's two models share: the seasonal autoregression, and the data that it needs."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -63,11 +64,11 @@ class SeasonalModel(Model):
             sparse, f"under {FEWEST_DAYS} days that follow {LAGS} observed days"
         )
         screening.warn_left_out(too_few)
-        self.left_out |= too_few
         stations = network.stations.drop(sparse)
         if not screening.uses_elevation(stations):
             stations = stations.assign(elevation=np.nan)
-        self._network = Network(stations, network.observations[stations.index])
+        used = Network(stations, network.observations[stations.index])
+        self._take(replace(self._prepared, network=used, left_out=self.left_out | too_few))
         self.autoregression = fit_autoregression(self.network, self.degrees)
         self._fit_residuals(self.residuals().to_numpy())
 

@@ -14,13 +14,14 @@ from vinecore.field.field import Field
 from vinecore.field.gaps import open_stations
 from vinecore.field.points import LocalFrame
 from vinecore.models.daily import DailyModel
+from vinecore.models.preparation import StationRules
 from vinecore.models.rain import fitting
 from vinecore.models.rain.climate import MeanRain, TerrainFrame
 from vinecore.models.rain.predictor import DailyKriging, RainPredictor
+from vinecore.models.rain.preparation import RainPreparation
 from vinecore.models.rain.state import from_state, to_state
 from vinecore.network import Network
 from vinecore.prediction import Distribution, Predictor, randomised_pit
-from vinecore.stats.rain_means import possible_amounts
 from vinecore.stats.rain_regression import roots
 
 # In the frame's units: 30 m in a network of 300 km radius, or a few centimetres of height.
@@ -55,8 +56,7 @@ class LocalRain(DailyModel):
     0.0
     """
 
-    _keeps_silent_stations = True
-    _models_dry_days = True
+    _station_rules = StationRules(keeps_silent=True, dry_days=True)
 
     def __init__(self, *, covariates: str | Iterable[str] = (), threads: int | None = None) -> None:
         super().__init__(covariates, None)
@@ -86,16 +86,10 @@ class LocalRain(DailyModel):
             )
         return values
 
-    def _screened(self, network: Network, fitted: Network | None) -> tuple[Network, dict[str, str]]:
-        network, left_out = super()._screened(network, fitted)
-        most = possible_amounts((fitted or network).observations.to_numpy())[1]
-        largest = network.observations.max()
-        if len(stations := largest.index[largest > most]):
-            warn(
-                f"station {listing(stations)} has values up to {largest.max():g}, far beyond the "
-                "network's storms, and LocalRain takes them for rain: see check"
-            )
-        return network, left_out
+    def _prepare(self, network: Network) -> RainPreparation:
+        prepared = RainPreparation.extending(super()._prepare(network))
+        prepared.warn_of_excess(prepared.network)
+        return prepared
 
     def _estimate(self, values: Floats) -> None:
         if not (values == 0).any():
@@ -164,3 +158,4 @@ class LocalRain(DailyModel):
     def _restore(self, state: dict[str, Any]) -> None:
         stations = self.network.stations
         self._fitted = from_state(state, self._frame(stations), self._terrain_frame(stations))
+        self._take(RainPreparation.extending(self._prepared))
