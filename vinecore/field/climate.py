@@ -8,6 +8,7 @@ centre should not pass its climate on.
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.linalg import cholesky, solve, solve_triangular
 
 from vinecore._utils.types import Floats, Integers
@@ -123,6 +124,15 @@ class Climate:
             found_variance = scale**2 / covariance.drift_precisions[ELEVATION]
             lapse_variance = max(lapse_variance, float(found_variance))
         return cls(known, means, covariance, factors, scale, prior.lapse, lapse_variance)
+
+    def with_own_means(self, mapped: Floats, numbers: Integers) -> Floats:
+        """The ``mapped`` means, but its own for a station that has one.
+
+        ``numbers`` are those of ``FittedStations``.
+        """
+        own, means = pd.Index(self.known).get_indexer(numbers), mapped.copy()
+        means[own >= 0] = self.means[own[own >= 0]]
+        return means
 
 
 def _slopes(points: Points, lapse: float) -> Floats:

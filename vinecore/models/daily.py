@@ -86,7 +86,7 @@ class DailyModel(Model):
         """The predictor on the transformed scale, without the stations at these positions."""
         network = self.network
         others = network.drop(network.stations.index[held])
-        return self._daily_predictor(others, pd.DatetimeIndex(network.observations.index))
+        return self._daily_predictor(others, pd.DatetimeIndex(network.observations.index), held)
 
     def _whole_state(self) -> dict[str, Any]:
         return self._state() | {"errors": self._errors().to_state()}
@@ -121,5 +121,10 @@ class DailyModel(Model):
         """Estimate the parameters from the transformed observations of ``network``."""
 
     @abstractmethod
-    def _daily_predictor(self, network: Network, days: pd.DatetimeIndex) -> Predictor:
-        """The predictor on the transformed scale."""
+    def _daily_predictor(
+        self, network: Network, days: pd.DatetimeIndex, without: Integers | None = None
+    ) -> Predictor:
+        """The predictor on the transformed scale.
+
+        ``without`` numbers fitted stations of which the model must use nothing that it has learnt.
+        """

@@ -95,7 +95,9 @@ class Kriging(DailyModel):
     def _variogram(self) -> Variogram:
         return Variogram(self.nugget, self.partial_sill, self.range_km, EXPONENTIAL)
 
-    def _daily_predictor(self, network: Network, days: pd.DatetimeIndex) -> "_KrigingPredictor":
+    def _daily_predictor(
+        self, network: Network, days: pd.DatetimeIndex, without: Integers | None = None
+    ) -> "_KrigingPredictor":
         return _KrigingPredictor(self, network, days)
 
     def _summary(self) -> dict[str, str]:

@@ -13,8 +13,9 @@ from vinecore._utils.types import Floats, Integers
 from vinecore.copula.families import PARAMETRIC, checked_families
 from vinecore.field.climate import ClimateMap
 from vinecore.field.field import Field
-from vinecore.field.gaps import GapRule, open_stations
+from vinecore.field.gaps import GapRule
 from vinecore.field.points import ELEVATION, LocalFrame
+from vinecore.field.stations import FittedStations, own_factors
 from vinecore.models.daily import DailyModel
 from vinecore.models.local import fitting
 from vinecore.models.local.calibration import CLIMATE_PARAMETERS
@@ -32,9 +33,6 @@ from vinecore.network import Network
 from vinecore.network.places import checked_places
 from vinecore.prediction import Predictor
 from vinecore.records.gross import Screen
-
-# In the frame's units: 30 m in a network of 300 km radius, or a few centimetres of height.
-_MOVED = 1e-4
 
 
 class LocalVine(DailyModel):
@@ -224,25 +222,19 @@ class LocalVine(DailyModel):
 
         ``without`` numbers fitted stations whose climate and variance ratios are not to be used.
         """
-        fit, frame = self._fitted, self._frame
-        fitted, points = frame(self.network.stations), frame(network.stations)
-        climate = ClimateMap(fit.climate, fitted, without, fit.dense)
-
-        # A station keeps its mean, nugget and variance ratio only under its id and at its place.
-        numbers = self.network.stations.index.get_indexer(network.stations.index)
-        numbers[np.abs(points.coordinates - fitted.coordinates[numbers]).max(axis=1) > _MOVED] = -1
-        own, means = pd.Index(fit.climate.known).get_indexer(numbers), climate(points)[0]
-        means[own >= 0] = fit.climate.means[own[own >= 0]]
-        nugget_factors = np.where(numbers >= 0, fit.nugget_factors[numbers], 1.0)
+        fit, points = self._fitted, self._frame(network.stations)
+        fitted = FittedStations(self.network.observations, self._frame(self.network.stations))
+        numbers = fitted.numbers(network.stations.index, points)
+        climate = ClimateMap(fit.climate, fitted.points, without, fit.dense)
+        means = fit.climate.with_own_means(climate(points)[0], numbers)
         if fit.dense:
-            variance_ratios = VarianceRatios(
-                points, np.where(numbers >= 0, fit.variance_ratios[numbers], 1.0)
-            )
+            variance_ratios = VarianceRatios(points, own_factors(fit.variance_ratios, numbers))
         else:
-            kept = np.setdiff1d(np.arange(len(fitted)), [] if without is None else without)
-            variance_ratios = VarianceRatios(fitted[kept], fit.variance_ratios[kept])
+            kept = np.setdiff1d(np.arange(len(fitted.points)), [] if without is None else without)
+            variance_ratios = VarianceRatios(fitted.points[kept], fit.variance_ratios[kept])
 
         anomalies = self._values(network)[network.observations.index.get_indexer(days)] - means
+        nugget_factors = own_factors(fit.nugget_factors, numbers)
         field = Field(fit.weather.covariance, points, nugget_factors, fit.dense)
         daily_effects = None
         if effects := self._site_model.effects:
@@ -250,7 +242,7 @@ class LocalVine(DailyModel):
                 network.stations, field, fit.weather.scale, anomalies
             )
         reported = FieldAnomalies(field, days, anomalies)
-        rule = GapRule(open_stations(self.network.observations, numbers, days), fit.gap_tolerance)
+        rule = GapRule(fitted.open(numbers, days), fit.gap_tolerance)
         margins = Margins(climate, fit.weather, fit.cycle, variance_ratios, reported, rule)
         return margins, daily_effects
 
@@ -262,11 +254,6 @@ class LocalVine(DailyModel):
         return LocalPredictor(
             self._frame, margins, fit.dependence, fit.calibration, effects, days, self.threads
         )
-
-    def _left_out(self, held: Integers) -> Predictor:
-        """For all fitted days, as if the stations ``held`` had never reported."""
-        others = self.network.drop(self.network.stations.index[held])
-        return self._daily_predictor(others, pd.DatetimeIndex(others.observations.index), held)
 
     def _summary(self) -> dict[str, str]:
         fit = self._fitted

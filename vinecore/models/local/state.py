@@ -2,24 +2,17 @@
 
 from typing import Any
 
-import numpy as np
-
-from vinecore._utils.types import Floats
 from vinecore.copula.families import FAMILIES
 from vinecore.field.climate import Climate
-from vinecore.field.covariance import Covariance, Parameters
 from vinecore.field.gaps import FORMAT_2_TOLERANCE
 from vinecore.field.points import Points
+from vinecore.field.state import JUST_BELOW_0, Entries
 from vinecore.field.weather import Weather
 from vinecore.models.local.calibration import Calibration
 from vinecore.models.local.copula import Dependence, variants
 from vinecore.models.local.fitting import Fit
 from vinecore.stats.annual import AnnualCycle
 
-# No fit comes near this: estimates stay within a few units of their start.
-_LARGEST_LOG = 30
-# As a lower bound, it lets 0 pass.
-_JUST_BELOW_0 = -1e-300
 # What older files mean by lacking an entry.
 _ADDED_IN_FORMAT_3 = {
     "expected_lapse": 0.0,
@@ -68,49 +61,37 @@ def from_state(state: dict[str, Any], points: Points) -> Fit:
     """The inverse of ``to_state``."""
     state = _ADDED_IN_FORMAT_3 | state
 
-    def array(name: str, *shape: int, low: float = -np.inf, high: float = np.inf) -> Floats:
-        values = np.array(state[name], float)
-        if values.shape != shape or not ((low < values) & (values < high)).all():
-            raise ValueError(f"{name} has the wrong shape or a value out of range")
-        return values
-
-    def covariance(name: str) -> Covariance:
-        size = len(Covariance.typical(points).parameters.vector())
-        return Covariance(
-            Parameters.from_vector(array(name, size, low=-_LARGEST_LOG, high=_LARGEST_LOG))
-        )
+    entries = Entries(state)
 
     def dependence(first: str, later: str) -> Dependence:
         if not {first, later} <= set(variants(FAMILIES)):
             raise ValueError(f"unknown families {first!r} and {later!r}")
-        return Dependence(first, later, float(array("nu", low=1.999)))
+        return Dependence(first, later, entries.number("nu", low=1.999))
 
-    known = len(state["climate_stations"])
-    cycle_terms = 1 if len(state["cycle_coefficients"]) == 1 else 3
-    stations = array("climate_stations", known, low=-1, high=len(points)).astype(np.intp)
-    if (np.diff(stations) <= 0).any():
-        raise ValueError("climate_stations must increase")
+    known = entries.stations("climate_stations", points)
     if state["lapse_variance"] and not points.column_count:
         raise ValueError("lapse_variance needs stations with elevations")
     inflation = _former_widening(state) ** 2
-    weights = inflation * array("calibration_weights", 3, low=0)
+    weights = inflation * entries.array("calibration_weights", 3, low=0)
     daily_weight, usual_weight, climate_weight = weights.tolist()
     return Fit(
         Climate(
-            stations,
-            array("climate_means", known),
-            covariance("climate_covariance"),
-            array("climate_noise", known, low=0),
-            float(array("climate_scale")),
-            float(array("expected_lapse")),
-            float(array("lapse_variance", low=_JUST_BELOW_0)),
+            known,
+            entries.array("climate_means", len(known)),
+            entries.covariance("climate_covariance", points),
+            entries.array("climate_noise", len(known), low=0),
+            entries.number("climate_scale"),
+            entries.number("expected_lapse"),
+            entries.number("lapse_variance", low=JUST_BELOW_0),
         ),
-        Weather(float(array("weather_unit", low=0)), covariance("weather_covariance")),
-        array("station_noise", len(points), low=0),
-        array("station_roughness", len(points), low=0),
+        Weather(
+            entries.number("weather_unit", low=0), entries.covariance("weather_covariance", points)
+        ),
+        entries.array("station_noise", len(points), low=0),
+        entries.array("station_roughness", len(points), low=0),
         AnnualCycle(
-            array("cycle_coefficients", cycle_terms),
-            inflation * float(array("cycle_variance", low=_JUST_BELOW_0)),
+            entries.cycle_coefficients("cycle_coefficients"),
+            inflation * entries.number("cycle_variance", low=JUST_BELOW_0),
         ),
         dependence(*state["families"]),
         {dependence(first, later): float(score) for first, later, score in state["candidates"]},
@@ -118,9 +99,9 @@ def from_state(state: dict[str, Any], points: Points) -> Fit:
             daily_weight,
             usual_weight,
             climate_weight,
-            float(array("calibration_skew", low=0)),
-            float(array("calibration_nu", low=2)),
-            float(array("site_variance", low=_JUST_BELOW_0)),
+            entries.number("calibration_skew", low=0),
+            entries.number("calibration_nu", low=2),
+            entries.number("site_variance", low=JUST_BELOW_0),
         ),
         bool(state.get("dense", True)),
         float(state["gap_tolerance"]),

@@ -71,10 +71,11 @@ class MeanRain:
         )
 
     def __call__(self, places: Points) -> Floats:
-        return np.exp(np.clip(self._map(places)[0], *self._bounds))
+        return np.exp(self._log_means(places))
 
     def at_stations(self, stations: Points, numbers: Integers) -> Floats:
-        """Stations keep their own means. ``numbers`` are theirs in the fit, or -1 for new ones."""
-        means, own = self(stations), pd.Index(self._climate.known).get_indexer(numbers)
-        means[own >= 0] = np.exp(self._climate.means[own[own >= 0]])
-        return means
+        """Stations keep their own means. ``numbers`` are those of ``FittedStations``."""
+        return np.exp(self._climate.with_own_means(self._log_means(stations), numbers))
+
+    def _log_means(self, places: Points) -> Floats:
+        return np.clip(self._map(places)[0], *self._bounds)

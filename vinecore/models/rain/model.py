@@ -11,8 +11,8 @@ from vinecore._utils.messages import listing, warn
 from vinecore._utils.threads import thread_count
 from vinecore._utils.types import Floats, Integers
 from vinecore.field.field import Field
-from vinecore.field.gaps import open_stations
 from vinecore.field.points import LocalFrame
+from vinecore.field.stations import FittedStations, own_factors
 from vinecore.models.daily import DailyModel
 from vinecore.models.preparation import StationRules
 from vinecore.models.rain import fitting
@@ -23,9 +23,6 @@ from vinecore.models.rain.state import from_state, to_state
 from vinecore.network import Network
 from vinecore.prediction import Distribution, Predictor, randomised_pit
 from vinecore.stats.rain_regression import roots
-
-# In the frame's units: 30 m in a network of 300 km radius, or a few centimetres of height.
-_MOVED = 1e-4
 
 
 class LocalRain(DailyModel):
@@ -104,20 +101,18 @@ class LocalRain(DailyModel):
     def _daily_predictor(
         self, network: Network, days: pd.DatetimeIndex, without: Integers | None = None
     ) -> Predictor:
-        """``without`` numbers fitted stations whose mean rain is not to be used."""
-        fit, fitted = self._fitted, self._terrain_frame(self.network.stations)
-        mean_rain = MeanRain(fit.climate, fitted, without)
-
-        # A station keeps its own mean and nugget only under its id and at its place.
-        given = self._terrain_frame(network.stations)
-        numbers = self.network.stations.index.get_indexer(network.stations.index)
-        numbers[np.abs(given.coordinates - fitted.coordinates[numbers]).max(axis=1) > _MOVED] = -1
-        nugget_factors = np.where(numbers >= 0, fit.nugget_factors[numbers], 1.0)
+        fit, given = self._fitted, self._terrain_frame(network.stations)
+        fitted = FittedStations(
+            self.network.observations, self._terrain_frame(self.network.stations)
+        )
+        numbers = fitted.numbers(network.stations.index, given)
+        mean_rain = MeanRain(fit.climate, fitted.points, without)
+        nugget_factors = own_factors(fit.nugget_factors, numbers)
         field = Field(fit.weather.covariance, self._frame(network.stations), nugget_factors)
 
         values = self._values(network)[network.observations.index.get_indexer(days)]
         maps = roots(values, mean_rain.at_stations(given, numbers), fit.regression.unit)
-        is_open = open_stations(self.network.observations, numbers, days)
+        is_open = fitted.open(numbers, days)
         return RainPredictor(
             frame=self._frame,
             terrain_frame=self._terrain_frame,
@@ -130,11 +125,6 @@ class LocalRain(DailyModel):
             silent=np.isnan(values).all(axis=1),
             threads=self.threads,
         )
-
-    def _left_out(self, held: Integers) -> Predictor:
-        """For all fitted days, as if the stations ``held`` had never reported."""
-        others = self.network.drop(self.network.stations.index[held])
-        return self._daily_predictor(others, pd.DatetimeIndex(others.observations.index), held)
 
     def _error_levels(self, predicted: Distribution, observed: Floats) -> Floats:
         """A dry day that was expected says nothing of how errors hang together, so it is NaN."""

@@ -5,19 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from vinecore._utils.types import Floats
 from vinecore.field.climate import Climate
-from vinecore.field.covariance import Covariance, Parameters
 from vinecore.field.points import Points
+from vinecore.field.state import LARGEST_LOG, Entries
 from vinecore.field.weather import Weather
 from vinecore.models.rain.fitting import RainFit
 from vinecore.models.rain.predictor import Seasons
 from vinecore.sites import atlas
 from vinecore.stats.annual import AnnualCycle
 from vinecore.stats.rain_regression import Estimates, HurdleRegression
-
-# No fit comes near this: estimates stay within a few units of their start.
-_LARGEST_LOG = 30
 
 
 def to_state(fit: RainFit) -> dict[str, Any]:
@@ -46,57 +42,38 @@ def to_state(fit: RainFit) -> dict[str, Any]:
 def from_state(state: dict[str, Any], points: Points, with_terrain: Points) -> RainFit:
     """The inverse of ``to_state``."""
     atlas.check_is(state["atlas"])
-    weather = state["weather"]
+    weather, seasons = Entries(state["weather"]), state["seasons"]
     return RainFit(
-        _climate(state["climate"], with_terrain),
-        Weather(float(_array(weather, "scale", low=0)), _covariance(weather, points)),
-        _array(weather, "nugget_factors", len(points), low=0),
-        _regression(state["regression"]),
-        Seasons(_cycle(state["seasons"]["root"]), _cycle(state["seasons"]["wet"])),
-        _regression(state["seasonal_regression"]),
+        _climate(Entries(state["climate"]), with_terrain),
+        Weather(weather.number("scale", low=0), weather.covariance("covariance", points)),
+        weather.array("nugget_factors", len(points), low=0),
+        _regression(Entries(state["regression"])),
+        Seasons(_cycle(Entries(seasons["root"])), _cycle(Entries(seasons["wet"]))),
+        _regression(Entries(state["seasonal_regression"])),
     )
 
 
-def _array(
-    state: dict[str, Any], name: str, *shape: int, low: float = -np.inf, high: float = np.inf
-) -> Floats:
-    values = np.array(state[name], float)
-    if values.shape != shape or not ((low < values) & (values < high)).all():
-        raise ValueError(f"{name} has the wrong shape or a value out of range")
-    return values
-
-
-def _covariance(state: dict[str, Any], points: Points) -> Covariance:
-    size = len(Covariance.typical(points).parameters.vector())
-    vector = _array(state, "covariance", size, low=-_LARGEST_LOG, high=_LARGEST_LOG)
-    return Covariance(Parameters.from_vector(vector))
-
-
-def _climate(state: dict[str, Any], points: Points) -> Climate:
-    count = len(state["stations"])
-    stations = _array(state, "stations", count, low=-1, high=len(points)).astype(np.intp)
-    if (np.diff(stations) <= 0).any():
-        raise ValueError("the climate's stations must increase")
+def _climate(entries: Entries, points: Points) -> Climate:
+    stations = entries.stations("stations", points)
     return Climate(
         stations,
-        _array(state, "log_means", count, low=-_LARGEST_LOG, high=_LARGEST_LOG),
-        _covariance(state, points),
-        _array(state, "nugget_factors", count, low=0),
-        float(_array(state, "scale")),
+        entries.array("log_means", len(stations), low=-LARGEST_LOG, high=LARGEST_LOG),
+        entries.covariance("covariance", points),
+        entries.array("nugget_factors", len(stations), low=0),
+        entries.number("scale"),
     )
 
 
-def _regression(state: dict[str, Any]) -> HurdleRegression:
+def _regression(entries: Entries) -> HurdleRegression:
     chance, location, log_scale = Estimates(*np.ones((len(Estimates._fields), 1))).terms()
     return HurdleRegression(
-        float(_array(state, "unit", low=0)),
-        float(_array(state, "least", low=0)),
-        _array(state, "chance", 1 + len(chance)),
-        _array(state, "location", 1 + len(location)),
-        _array(state, "log_scale", 1 + len(log_scale)),
+        entries.number("unit", low=0),
+        entries.number("least", low=0),
+        entries.array("chance", 1 + len(chance)),
+        entries.array("location", 1 + len(location)),
+        entries.array("log_scale", 1 + len(log_scale)),
     )
 
 
-def _cycle(state: dict[str, Any]) -> AnnualCycle:
-    terms = 1 if len(state["coefficients"]) == 1 else 3
-    return AnnualCycle(_array(state, "coefficients", terms), float(_array(state, "variance")))
+def _cycle(entries: Entries) -> AnnualCycle:
+    return AnnualCycle(entries.cycle_coefficients("coefficients"), entries.number("variance"))
