@@ -10,6 +10,7 @@ from tests.benchmarks import networks
 from tests.benchmarks.skill_records import chosen_cases
 from tests.benchmarks.tables import markdown
 from tests.simulated import with_gaps
+from vinecore.field.limits import Limits
 from vinecore.scores import coverage
 from vinecore.validation import joined
 
@@ -40,7 +41,7 @@ RECORDS = {
 def choosing_afresh(model):
     """The same fit, but a target chooses its neighbours again as soon as one is missing."""
     model = copy.copy(model)
-    model._fitted = replace(model._fitted, gap_tolerance=0)
+    model._fitted = replace(model._fitted, limits=Limits(gap_tolerance=0))
     return model
 
 

@@ -1,16 +1,17 @@
+from dataclasses import replace
+
 import numpy as np
 
 from tests import simulated
 from tests.models.local.fits import archive, quantiles
-from vinecore.field import climate, field
+from vinecore.field.limits import Limits
 from vinecore.stats import tiles
 
 
 def test_tiles_lose_little_against_the_dense_computation(monkeypatch):
     model, targets = archive(), simulated.places(40, seed=2)
     tiled = quantiles(model.predict(targets))
-    monkeypatch.setattr(field, "TILE_STATIONS", 1000)
-    monkeypatch.setattr(climate, "TILE_STATIONS", 1000)
+    monkeypatch.setattr(model, "_fitted", replace(model._fitted, limits=Limits(tile_stations=1000)))
     dense = quantiles(model.predict(targets))
     assert 0 < np.abs(tiled - dense).mean() < 0.02 * (dense[2] - dense[0]).mean()
 

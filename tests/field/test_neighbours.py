@@ -9,9 +9,10 @@ from tests.models.local.fits import TARGETS, fitted
 from vinecore.field import neighbours
 from vinecore.field.covariance import Covariance
 from vinecore.field.field import Field
-from vinecore.field.gaps import FORMAT_2_TOLERANCE, GapRule
+from vinecore.field.limits import Limits
 from vinecore.field.neighbours import Neighbourhoods
 from vinecore.field.points import Points
+from vinecore.models.local.upgrade import FORMAT_2_TOLERANCE
 
 
 def scattered(count, rng):
@@ -43,8 +44,9 @@ class Case:
         self.drift_covariance = roots @ roots.mT
 
     def near(self, days=slice(None)):
-        rule = GapRule(self.is_open[days], self.tolerance)
-        return Neighbourhoods(self.field, self.residuals[days], self.drift_covariance[days], rule)
+        field = replace(self.field, limits=self.field.limits._replace(gap_tolerance=self.tolerance))
+        days_of = self.residuals[days], self.drift_covariance[days], self.is_open[days]
+        return Neighbourhoods(field, *days_of)
 
     def reference(self, target, day):
         covariance, points = self.field.covariance, self.field.points
@@ -136,11 +138,11 @@ def test_a_tree_and_fresh_covariances_give_what_a_sort_and_a_matrix_do(monkeypat
     np.testing.assert_allclose(case.near().moments(case.targets), expected, atol=1e-9)
 
 
-def test_a_dense_field_counts_silent_stations_among_its_candidates():
+def test_a_target_that_searches_no_further_counts_silent_stations_as_candidates():
     """As files of format 1 did. Where most stations are silent, that leaves few neighbours."""
     case = Case(170)
     assert (case.near([-2]).chosen(case.targets) >= 0).all()
-    case.field = replace(case.field, dense=True)
+    case.field = replace(case.field, limits=Limits(most_gaps=0, searches_further=False))
     assert (case.near([-2]).chosen(case.targets) < 0).any()
 
 

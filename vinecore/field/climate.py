@@ -17,6 +17,7 @@ from vinecore.field.covariance import Covariance
 from vinecore.field.estimation import Prior, estimate
 from vinecore.field.field import Field
 from vinecore.field.kernels import kernels
+from vinecore.field.limits import USUAL_LIMITS, Limits
 from vinecore.field.neighbours import Neighbourhoods
 from vinecore.field.points import ELEVATION, Points
 from vinecore.stats import student
@@ -143,7 +144,7 @@ def _slopes(points: Points, lapse: float) -> Floats:
 class ClimateMap:
     """The climate kriged to any place. ``without`` names stations to leave out.
 
-    Beyond one tile of stations, and unless ``dense``, a place is kriged from its own neighbours.
+    Beyond one tile of stations, a place is kriged from its own neighbours.
 
     Attributes
     ----------
@@ -152,11 +153,15 @@ class ClimateMap:
     """
 
     def __init__(
-        self, climate: Climate, points: Points, without: Integers | None = None, dense: bool = False
+        self,
+        climate: Climate,
+        points: Points,
+        without: Integers | None = None,
+        limits: Limits = USUAL_LIMITS,
     ) -> None:
         kept = ~np.isin(climate.known, [] if without is None else without)
         field = Field(
-            climate.covariance, points[climate.known[kept]], climate.nugget_factors[kept], dense
+            climate.covariance, points[climate.known[kept]], climate.nugget_factors[kept], limits
         )
         self._covariance, self._scale = climate.covariance, climate.scale
         self._kriging: _FromAllStations | _FromNeighbours | None = None
@@ -166,7 +171,7 @@ class ClimateMap:
             found = field.regression((climate.means[kept] - field.points.terms @ self.drift)[None])
             self.drift += found.drift[0]
             residuals = climate.means[kept] - field.points.terms @ self.drift
-            kind = _FromAllStations if dense or kept.sum() <= TILE_STATIONS else _FromNeighbours
+            kind = _FromAllStations if kept.sum() <= limits.tile_stations else _FromNeighbours
             self._kriging = kind(field, residuals, found.drift_covariance[0])
 
     def __call__(self, targets: Points) -> tuple[Floats, Floats]:

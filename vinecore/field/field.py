@@ -1,7 +1,7 @@
 """What whole maps say under a covariance, at a cost that follows the stations that reported.
 
-A map with more than ``TILE_STATIONS`` reports is cut into tiles, which count as independent given
-the drift. Up to that size the results are exact.
+A map with more reports than its limit is cut into tiles, which count as independent given the
+drift. Up to that size the results are exact.
 """
 
 from collections.abc import Iterator
@@ -11,9 +11,10 @@ import numpy as np
 
 from vinecore._utils.types import Floats, Integers
 from vinecore.field.covariance import Covariance
+from vinecore.field.limits import USUAL_LIMITS, Limits
 from vinecore.field.points import Points
 from vinecore.stats.normal import Completed, Gaps, centred, inverse
-from vinecore.stats.tiles import TILE_STATIONS, eras, station_tiles
+from vinecore.stats.tiles import eras, station_tiles
 
 
 @dataclass(frozen=True)
@@ -52,15 +53,12 @@ class DailyDrift:
 
 @dataclass(frozen=True)
 class Field:
-    """Stations with a covariance and a factor on each one's nugget.
-
-    ``dense`` marks a model from a file of format 1, which has no tiles and imputes no gaps.
-    """
+    """Stations with a covariance and a factor on each one's nugget."""
 
     covariance: Covariance
     points: Points
     nugget_factors: Floats
-    dense: bool = False
+    limits: Limits = USUAL_LIMITS
 
     @classmethod
     def ordinary(cls, covariance: Covariance, points: Points) -> "Field":
@@ -69,7 +67,7 @@ class Field:
 
     def __getitem__(self, stations: Integers) -> "Field":
         factors = self.nugget_factors[stations]
-        return Field(self.covariance, self.points[stations], factors, self.dense)
+        return Field(self.covariance, self.points[stations], factors, self.limits)
 
     def matrix(self) -> Floats:
         return self.covariance.matrix(self.points, self.nugget_factors)
@@ -121,7 +119,7 @@ class Field:
     def _blocks(self, maps: Floats) -> Iterator[tuple[Integers, Integers]]:
         """Days and stations that share a matrix. Every report is in exactly one block."""
         reported = ~np.isnan(maps)
-        tiled = (reported.sum(axis=1) > TILE_STATIONS) & (not self.dense)
+        tiled = reported.sum(axis=1) > self.limits.tile_stations
         yield from eras(reported, np.flatnonzero(~tiled), np.arange(len(self.points)))
         if tiled.any():
             for tile in station_tiles(self.points.positions):

@@ -11,28 +11,13 @@ import pandas as pd
 
 from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.field.field import Field
+from vinecore.field.limits import MOST_GAPS
 from vinecore.stats._stacks import subtract_products
 from vinecore.stats.normal import Gaps, inverse
 
-# Imputing takes the inverse of the open stations' covariance (8 MB for this many), and keeps the
-# covariance of each day's gaps (50 kB for this many).
-MOST_STATIONS, MOST_GAPS = 1000, 80
+# Imputing takes the inverse of the open stations' covariance, which has 8 MB for this many.
+MOST_STATIONS = 1000
 REPORTED = NOT_IMPUTED = -1
-# Keeps the means of a model from a file of format 2, which always chose afresh, within a twentieth
-# of the predictive standard deviation of what they were.
-FORMAT_2_TOLERANCE = 0.001
-
-
-class GapRule(NamedTuple):
-    """Which stations are open (days x stations), and how far imputing may go.
-
-    A fresh choice would replace each missing neighbour by a station that explains about as much of
-    the target's variance as its last neighbour does. If those shares add up to the ``tolerance``,
-    the target chooses afresh.
-    """
-
-    is_open: Booleans
-    tolerance: float = np.inf
 
 
 def open_stations(record: pd.DataFrame, numbers: Integers, days: pd.DatetimeIndex) -> Booleans:
@@ -71,14 +56,13 @@ class GapTable(NamedTuple):
     errors: Floats
 
 
-def impute(
-    field: Field, residuals: Floats, is_open: Booleans, most_gaps: int
-) -> tuple[Floats, GapTable]:
+def impute(field: Field, residuals: Floats, is_open: Booleans) -> tuple[Floats, GapTable]:
     """The residuals (days x stations) with their gaps imputed, or else 0, and the gaps' errors."""
     missing = np.isnan(residuals)
     filled, gaps = np.where(missing, 0.0, residuals), missing & is_open
     counts, sizes = gaps.sum(axis=1), is_open.sum(axis=1)
-    wanted = (counts > 0) & (counts < sizes) & (counts <= most_gaps) & (sizes <= MOST_STATIONS)
+    wanted = (counts > 0) & (counts < sizes)
+    wanted &= (counts <= field.limits.most_gaps) & (sizes <= MOST_STATIONS)
     offsets, length = np.full(len(residuals), NOT_IMPUTED, np.intp), 0
     blocks: list[Floats] = [np.empty(0)]
 

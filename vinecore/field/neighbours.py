@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.field.covariance import ROUGH, Covariance
 from vinecore.field.field import Field
-from vinecore.field.gaps import MOST_GAPS, GapRule, GapTable, impute
+from vinecore.field.gaps import GapTable, impute
 from vinecore.field.kernels import kernels
 from vinecore.field.points import Points
 
@@ -111,7 +111,7 @@ class Neighbourhoods:
     A target chooses its neighbours among the open stations, and keeps them for as long as the same
     stations are open. The residual of a neighbour that did not report is imputed. Where most of
     them are missing, or the day's gaps are not imputed, the target chooses afresh among the
-    stations that reported. Without a ``rule``, all stations are open.
+    stations that reported. ``is_open`` is days x stations, and by default all are open.
 
     Attributes
     ----------
@@ -120,24 +120,30 @@ class Neighbourhoods:
     """
 
     def __init__(
-        self, field: Field, residuals: Floats, drift_covariance: Floats, rule: GapRule | None = None
+        self,
+        field: Field,
+        residuals: Floats,
+        drift_covariance: Floats,
+        is_open: Booleans | None = None,
     ) -> None:
         reported = ~np.isnan(residuals)
-        is_open, self._tolerance = rule or GapRule(np.ones_like(reported))
+        if is_open is None or not field.limits.searches_further:
+            is_open = np.ones_like(reported)
         # If a closed station reports, all count as open on that day.
-        is_open = is_open | (reported & ~is_open).any(axis=1, keepdims=True) | field.dense
+        is_open = is_open | (reported & ~is_open).any(axis=1, keepdims=True)
         self.stations = np.flatnonzero(is_open.any(axis=0) | ~is_open.any())
         self.field = field = field[self.stations]
         reported, is_open = reported[:, self.stations], is_open[:, self.stations]
         self.days, self._search = len(residuals), Search(field.covariance, field.points)
 
-        # A dense field imputes nothing, and never looks beyond a target's nearest stations.
-        candidates, most_gaps = (0, 0) if field.dense else (CANDIDATES, MOST_GAPS)
-        self._listed = CANDIDATES if field.dense else _enough_to_list(reported)
+        if field.limits.searches_further:
+            candidates, self._listed = CANDIDATES, _enough_to_list(reported)
+        else:  # Any number of candidates will do.
+            candidates, self._listed = 0, CANDIDATES
         self._eras = Periods.of(_changes(is_open), is_open, candidates)
         self._patterns = Periods.of(_changes(np.hstack([is_open, reported])), reported, candidates)
 
-        filled, gaps = impute(field, residuals[:, self.stations], is_open, most_gaps)
+        filled, gaps = impute(field, residuals[:, self.stations], is_open)
         self.residuals, covariance = _days_last(filled), field.covariance
         self._input = SweepInput(
             in_ranges=covariance.in_ranges(field.points),
@@ -172,7 +178,7 @@ class Neighbourhoods:
         """Moments x targets x days. ``chosen``, unless it is None, receives the neighbours."""
         out = np.empty((len(Moments._fields), len(targets), self.days))
         places = self.field.covariance.in_ranges(targets), np.ascontiguousarray(targets.terms)
-        tolerance = self._tolerance if chosen is None else 0
+        tolerance = self.field.limits.gap_tolerance if chosen is None else 0
 
         def sweep(periods: Periods, wanted: Booleans) -> tuple[Booleans, Booleans]:
             """For the ``wanted`` targets x periods."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from vinecore._utils.types import Floats, Integers
 from vinecore.field.covariance import Covariance, Parameters
+from vinecore.field.limits import MOST_GAPS, Limits
 from vinecore.field.points import Points
 
 # No fit comes near this: estimates stay within a few units of their start.
@@ -45,3 +46,12 @@ class Entries:
     def cycle_coefficients(self, name: str) -> Floats:
         """Of an ``AnnualCycle``: a constant alone, or with a cosine and a sine."""
         return self.array(name, 1 if len(self._state[name]) == 1 else 3)
+
+
+def checked_limits(state: dict[str, Any]) -> Limits:
+    limits = Limits(**state)
+    # The kernels have room for no more gaps.
+    gaps_fit = isinstance(limits.most_gaps, int) and 0 <= limits.most_gaps <= MOST_GAPS
+    if not (gaps_fit and limits.tile_stations >= 1 and limits.gap_tolerance >= 0):
+        raise ValueError("limits has a value out of range")
+    return limits

@@ -31,7 +31,7 @@ class FittedStations:
         return np.where(shifts > _MOVED, NEW, numbers)
 
     def open(self, numbers: Integers, days: pd.DatetimeIndex) -> Booleans:
-        """Days x stations, for a ``GapRule``."""
+        """Days x stations: those from which a target chooses its neighbours."""
         return open_stations(self.record, numbers, days)
 
 

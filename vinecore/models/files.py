@@ -18,7 +18,7 @@ from vinecore.data.opening.files import read_bytes
 from vinecore.network import Network
 from vinecore.network.days import MAX_VALUES
 
-FORMAT, VERSION = "vinecore-model", 3
+FORMAT, VERSION = "vinecore-model", 4
 MAX_BYTES = 2_000_000_000
 MODELS = ("Kriging", "LocalRain", "LocalVine", "SpatialGaussian", "SpatialVine")
 _COLUMN_TYPES = {"f": "float64", "i": "int64", "u": "int64", "b": "bool"}

@@ -11,6 +11,7 @@ from vinecore._utils.types import Floats, Integers
 from vinecore.field.climate import Climate, ClimateMap, station_means
 from vinecore.field.climate_prior import ClimatePrior
 from vinecore.field.field import Field
+from vinecore.field.limits import USUAL_LIMITS, Limits
 from vinecore.field.neighbours import Moments
 from vinecore.field.points import Points
 from vinecore.field.weather import Weather
@@ -39,8 +40,8 @@ _TRIAL_STATIONS = 8
 class Fit:
     """Everything that is estimated. The two arrays hold a number for each station.
 
-    ``dense`` marks a fit from a file of format 1, which goes on predicting as it did: see
-    book/model-file.md. ``gap_tolerance``, that of ``GapRule``, is finite for one of format 2.
+    With ``given_ratios``, a target's variance ratio comes from the stations that are given, and
+    otherwise from those of the fit.
     """
 
     climate: Climate
@@ -51,8 +52,8 @@ class Fit:
     dependence: Dependence
     family_scores: dict[Dependence, float]
     calibration: Calibration
-    dense: bool = False
-    gap_tolerance: float = np.inf
+    limits: Limits = USUAL_LIMITS
+    given_ratios: bool = False
 
 
 def fit(

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vinecore._utils.types import Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.field.climate import ClimateMap
 from vinecore.field.field import Field
-from vinecore.field.gaps import GapRule
 from vinecore.field.kernels import kernels
 from vinecore.field.neighbours import CANDIDATES, Moments, Nearest, Neighbourhoods, Search
 from vinecore.field.points import Points
@@ -73,10 +72,10 @@ class Margins:
         cycle: AnnualCycle,
         variance_ratios: VarianceRatios,
         anomalies: FieldAnomalies,
-        gap_rule: GapRule | None = None,
+        is_open: Booleans | None = None,
     ) -> None:
         daily = weather.daily_estimates(anomalies.field, anomalies.values)
-        near = Neighbourhoods(anomalies.field, daily.residuals, daily.drift_covariance, gap_rule)
+        near = Neighbourhoods(anomalies.field, daily.residuals, daily.drift_covariance, is_open)
         self.climate, self.cycle, self.neighbourhoods = climate, cycle, near
         self.spread, self.drift = daily.spread, daily.drift.T
         self.silent = np.flatnonzero(np.isnan(anomalies.values).all(axis=1))

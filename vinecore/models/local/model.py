@@ -13,7 +13,6 @@ from vinecore._utils.types import Floats, Integers
 from vinecore.copula.families import PARAMETRIC, checked_families
 from vinecore.field.climate import ClimateMap
 from vinecore.field.field import Field
-from vinecore.field.gaps import GapRule
 from vinecore.field.points import ELEVATION, LocalFrame
 from vinecore.field.stations import FittedStations, own_factors
 from vinecore.models.daily import DailyModel
@@ -27,6 +26,7 @@ from vinecore.models.local.site_effects import DailyEffects
 from vinecore.models.local.site_model import SiteModel
 from vinecore.models.local.state import from_state, to_state
 from vinecore.models.local.terrain import Terrain
+from vinecore.models.local.upgrade import upgraded
 from vinecore.models.local.vines import all_vines
 from vinecore.models.preparation import StationRules
 from vinecore.network import Network
@@ -225,9 +225,9 @@ class LocalVine(DailyModel):
         fit, points = self._fitted, self._frame(network.stations)
         fitted = FittedStations(self.network.observations, self._frame(self.network.stations))
         numbers = fitted.numbers(network.stations.index, points)
-        climate = ClimateMap(fit.climate, fitted.points, without, fit.dense)
+        climate = ClimateMap(fit.climate, fitted.points, without, fit.limits)
         means = fit.climate.with_own_means(climate(points)[0], numbers)
-        if fit.dense:
+        if fit.given_ratios:
             variance_ratios = VarianceRatios(points, own_factors(fit.variance_ratios, numbers))
         else:
             kept = np.setdiff1d(np.arange(len(fitted.points)), [] if without is None else without)
@@ -235,15 +235,15 @@ class LocalVine(DailyModel):
 
         anomalies = self._values(network)[network.observations.index.get_indexer(days)] - means
         nugget_factors = own_factors(fit.nugget_factors, numbers)
-        field = Field(fit.weather.covariance, points, nugget_factors, fit.dense)
+        field = Field(fit.weather.covariance, points, nugget_factors, fit.limits)
         daily_effects = None
         if effects := self._site_model.effects:
             daily_effects, anomalies = effects.split(
                 network.stations, field, fit.weather.scale, anomalies
             )
         reported = FieldAnomalies(field, days, anomalies)
-        rule = GapRule(fitted.open(numbers, days), fit.gap_tolerance)
-        margins = Margins(climate, fit.weather, fit.cycle, variance_ratios, reported, rule)
+        is_open = fitted.open(numbers, days)
+        margins = Margins(climate, fit.weather, fit.cycle, variance_ratios, reported, is_open)
         return margins, daily_effects
 
     def _daily_predictor(
@@ -286,12 +286,10 @@ class LocalVine(DailyModel):
         return to_state(self._fitted) | others
 
     def _restore(self, state: dict[str, Any]) -> None:
+        state = upgraded(state)
         self._fitted = from_state(state, self._frame(self.network.stations))
-        set_aside, site_model = SetAside.nothing(), SiteModel()
-        if "set_aside" in state:
-            set_aside = SetAside.from_state(state["set_aside"], self.network)
-        if "sites" in state:
-            site_model = SiteModel.from_state(state["sites"], self.network.stations)
+        set_aside = SetAside.from_state(state["set_aside"], self.network)
+        site_model = SiteModel.from_state(state["sites"], self.network.stations)
         if bool(self.terrain) != bool(site_model.relief):
             raise ValueError("the option terrain and the terrain's heights must come together")
         if self.terrain:

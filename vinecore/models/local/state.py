@@ -4,22 +4,13 @@ from typing import Any
 
 from vinecore.copula.families import FAMILIES
 from vinecore.field.climate import Climate
-from vinecore.field.gaps import FORMAT_2_TOLERANCE
 from vinecore.field.points import Points
-from vinecore.field.state import JUST_BELOW_0, Entries
+from vinecore.field.state import JUST_BELOW_0, Entries, checked_limits
 from vinecore.field.weather import Weather
 from vinecore.models.local.calibration import Calibration
 from vinecore.models.local.copula import Dependence, variants
 from vinecore.models.local.fitting import Fit
 from vinecore.stats.annual import AnnualCycle
-
-# What older files mean by lacking an entry.
-_ADDED_IN_FORMAT_3 = {
-    "expected_lapse": 0.0,
-    "lapse_variance": 0.0,
-    "site_variance": 0.0,
-    "gap_tolerance": FORMAT_2_TOLERANCE,
-}
 
 
 def to_state(fit: Fit) -> dict[str, Any]:
@@ -52,15 +43,13 @@ def to_state(fit: Fit) -> dict[str, Any]:
         "calibration_nu": calibration.nu,
         "calibration_skew": calibration.skew,
         "site_variance": calibration.site_variance,
-        "dense": fit.dense,
-        "gap_tolerance": fit.gap_tolerance,
+        "limits": fit.limits._asdict(),
+        "given_ratios": fit.given_ratios,
     }
 
 
 def from_state(state: dict[str, Any], points: Points) -> Fit:
     """The inverse of ``to_state``."""
-    state = _ADDED_IN_FORMAT_3 | state
-
     entries = Entries(state)
 
     def dependence(first: str, later: str) -> Dependence:
@@ -71,8 +60,7 @@ def from_state(state: dict[str, Any], points: Points) -> Fit:
     known = entries.stations("climate_stations", points)
     if state["lapse_variance"] and not points.column_count:
         raise ValueError("lapse_variance needs stations with elevations")
-    inflation = _former_widening(state) ** 2
-    weights = inflation * entries.array("calibration_weights", 3, low=0)
+    weights = entries.array("calibration_weights", 3, low=0)
     daily_weight, usual_weight, climate_weight = weights.tolist()
     return Fit(
         Climate(
@@ -91,7 +79,7 @@ def from_state(state: dict[str, Any], points: Points) -> Fit:
         entries.array("station_roughness", len(points), low=0),
         AnnualCycle(
             entries.cycle_coefficients("cycle_coefficients"),
-            inflation * entries.number("cycle_variance", low=JUST_BELOW_0),
+            entries.number("cycle_variance", low=JUST_BELOW_0),
         ),
         dependence(*state["families"]),
         {dependence(first, later): float(score) for first, later, score in state["candidates"]},
@@ -103,14 +91,6 @@ def from_state(state: dict[str, Any], points: Points) -> Fit:
             entries.number("calibration_nu", low=2),
             entries.number("site_variance", low=JUST_BELOW_0),
         ),
-        bool(state.get("dense", True)),
-        float(state["gap_tolerance"]),
+        checked_limits(state["limits"]),
+        bool(state["given_ratios"]),
     )
-
-
-def _former_widening(state: dict[str, Any]) -> float:
-    """Format 2 has a factor on all scales of a model with sites."""
-    widening = float((state.get("sites", {}).get("effects") or {}).get("widening", 1))
-    if not 1 <= widening <= 3:
-        raise ValueError("the sites' widening is out of range")
-    return widening

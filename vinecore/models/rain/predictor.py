@@ -9,7 +9,6 @@ import pandas as pd
 from vinecore._utils.threads import serial_blas, thread_map
 from vinecore._utils.types import Booleans, Floats
 from vinecore.field.field import Field
-from vinecore.field.gaps import GapRule
 from vinecore.field.neighbours import Neighbourhoods
 from vinecore.field.points import LocalFrame, Points
 from vinecore.field.weather import Weather
@@ -29,7 +28,7 @@ class DailyKriging:
 
     Both have one covariance and the same gaps. They are passed on as consecutive days, so the
     neighbours and weights that are found for the one serve the other. ``is_open`` is that of
-    ``GapRule``.
+    ``Neighbourhoods``.
     """
 
     def __init__(
@@ -41,8 +40,11 @@ class DailyKriging:
         self._variance = field.covariance.variance
         # Far from the stations, a day's trend would otherwise run on to any amount.
         self._largest_roots = np.nan_to_num(roots).max(axis=1)
-        rule = None if is_open is None else GapRule(is_open.repeat(2, axis=0))
-        self._neighbourhoods = Neighbourhoods(field, daily.residuals, daily.drift_covariance, rule)
+        if is_open is not None:
+            is_open = is_open.repeat(2, axis=0)
+        self._neighbourhoods = Neighbourhoods(
+            field, daily.residuals, daily.drift_covariance, is_open
+        )
 
     def __call__(self, targets: Points, means: Floats) -> Estimates:
         """Targets x days. ``means`` are the targets' relative mean rain."""
