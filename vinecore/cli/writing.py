@@ -46,7 +46,9 @@ def write_prediction(
     limits = {f"p_le_{limit:.10g}": limit for limit in thresholds}
     days = prediction.days.strftime("%Y-%m-%d").tolist()
     names = [_text_cell(name) for name in prediction.targets.index]
-    statistics = ["mean", *levels, *limits] + ["extrapolated"] * (extrapolated is not None)
+    statistics = ["mean", *levels, *limits]
+    if extrapolated is not None:
+        statistics.append("extrapolated")
     form = "%s,%s" + ",%.6g" * len(statistics) + "\n"
     with (
         replacing(path) as temporary,
@@ -89,7 +91,9 @@ def _cell(value: str | float | None) -> str:
 
 def _text_cell(value: object) -> str:
     """An apostrophe keeps a spreadsheet from running what looks like a formula."""
-    text = "'" * bool(_FORMULA.match(str(value))) + str(value)
+    text = str(value)
+    if _FORMULA.match(text):
+        text = "'" + text
     return text if re.fullmatch(r"[\w.-]+", text) else '"' + text.replace('"', '""') + '"'
 
 

@@ -173,7 +173,9 @@ def _column_lines(table: Table, layout: Layout) -> Iterator[Line]:
     for role, at in sorted(layout.roles.items(), key=lambda each: each[1]):
         in_feet = role == "elevation" and (length_unit(layout.names[at]) or 1) != 1
         option = f'columns={{"{role}": "..."}}' if role in ROLES else 'header=["...", "..."]'
-        name = repr(layout.names[at]) + ", converted to metres" * in_feet
+        name = repr(layout.names[at])
+        if in_feet:
+            name += ", converted to metres"
         yield f"{role} column", name, _grounds(layout.origins[f"{role} column"], option)
     groups = {
         f"values by {layout.across}" if layout.across else "value column": layout.values,
@@ -217,5 +219,5 @@ def _frame_lines(frame: pd.DataFrame, what: str = "first rows") -> Iterator[Line
 def _block(title: str, lines: Iterator[Line], result: str) -> str:
     """The lines in columns. A problem that stands in the result is not said twice."""
     kept = (line for line in lines if line[0] != "problem" or line[1] not in result)
-    shown = (f"  {what:<16} {text:<18}" + f"  ({why})" * bool(why) for what, text, why in kept)
+    shown = (f"  {what:<16} {text:<18}" + (f"  ({why})" if why else "") for what, text, why in kept)
     return "\n".join([title, *map(str.rstrip, shown)])

@@ -114,7 +114,7 @@ class Request:
 
     def _warn_of_the_archive(self, records: dict[str, Record], *, everyone: bool) -> None:
         short = [station for station, record in records.items() if record.last < self.last]
-        early = ", which end before the period does" * bool(short)
+        early = ", which end before the period does" if short else ""
         if self.unreachable and everyone:
             warn(
                 f"{self.unreachable}; using cached files{early}: "

@@ -10,6 +10,7 @@ on the seed and the place. So no value depends on which others are drawn with it
 divided by its standard deviation.
 """
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -104,7 +105,7 @@ class CoherentPredictor:
 
 def _fill(scores: Floats, in_time: Filter, in_space: Floats, key: int, threads: int | None) -> None:
     count, days, _ = scores.shape
-    step, scales = -(-_ROWS_AT_ONCE // days), 1 / in_time.deviations(in_space)
+    step, scales = math.ceil(_ROWS_AT_ONCE / days), 1 / in_time.deviations(in_space)
 
     def work(first: int) -> None:
         members = [Noise(key, member, space.COLUMNS) for member in range(count)[first:][:step]]

@@ -138,7 +138,10 @@ class Climate:
 
 def _slopes(points: Points, lapse: float) -> Floats:
     """The prior mean of the drift's coefficients."""
-    return lapse * (np.arange(points.terms.shape[1]) == ELEVATION)
+    slopes = np.zeros(points.terms.shape[1])
+    if points.column_count:
+        slopes[ELEVATION] = lapse
+    return slopes
 
 
 class ClimateMap:

@@ -48,7 +48,9 @@ class Drift:
     @classmethod
     def of(cls, stations: pd.DataFrame, covariates: Iterable[str]) -> "Drift":
         """East, north, and those of elevation and the covariates that vary."""
-        offered = ["elevation"] * bool(stations["elevation"].notna().all()) + list(covariates)
+        offered = list(covariates)
+        if stations["elevation"].notna().all():
+            offered.insert(0, "elevation")
         varies = np.ptp(columns(stations, offered), axis=0) > 0
         names = tuple(name for name, kept in zip(offered, varies, strict=True) if kept)
         meridian = geometry.central_longitude(stations)

@@ -131,7 +131,9 @@ class Neighbourhoods:
             is_open = np.ones_like(reported)
         # If a closed station reports, all count as open on that day.
         is_open = is_open | (reported & ~is_open).any(axis=1, keepdims=True)
-        self.stations = np.flatnonzero(is_open.any(axis=0) | ~is_open.any())
+        self.stations = np.flatnonzero(is_open.any(axis=0))
+        if not len(self.stations):  # The kernels need a station, even a silent one.
+            self.stations = np.arange(is_open.shape[1])
         self.field = field = field[self.stations]
         reported, is_open = reported[:, self.stations], is_open[:, self.stations]
         self.days, self._search = len(residuals), Search(field.covariance, field.points)

@@ -1,5 +1,6 @@
 """The work on one tile of a grid, in plain NumPy, so that any worker can do it."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -155,7 +156,7 @@ def tile_shape(shape: tuple[int, ...], outputs: list[Layers]) -> tuple[int, ...]
     room = min(by_memory, _TILE_BLOCKS * outputs[0].predictor.block_size, _TILE_CELLS)
     sizes: list[int] = []
     for length in reversed(shape):
-        pieces = -(-length // max(room, 1))
-        sizes.insert(0, -(-length // pieces))
+        pieces = math.ceil(length / max(room, 1))
+        sizes.insert(0, math.ceil(length / pieces))
         room //= length
     return tuple(sizes)

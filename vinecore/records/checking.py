@@ -78,7 +78,8 @@ def check(network: Network) -> Report:
     found += misplaced + [each for each in stepped if each.station not in elsewhere]
     offsets = np.zeros(values.shape)
     for finding in found:
-        offsets[finding.cells] += finding.offset * (finding.kind == "step")
+        if finding.kind == "step":
+            offsets[finding.cells] += finding.offset
     band: Floats = np.full((3, *values.shape), np.nan)
     if not np.isnan(values[~gross]).all():
         outlying, mean, half_width = find_outliers(values - offsets, gross, stations, days)
@@ -86,6 +87,7 @@ def check(network: Network) -> Report:
         band = transform.back(band) if transform else band
         found += outlier_findings(outlying, observed, band[1] + offsets)
     for finding in found:
-        band[:, *finding.cells] -= finding.offset * (finding.kind == "height")
+        if finding.kind == "height":
+            band[:, *finding.cells] -= finding.offset
 
     return Report.of(network, found, band)

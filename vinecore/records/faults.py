@@ -127,7 +127,8 @@ def day_shifts(values: Floats, near: Integers) -> Iterator[Finding]:
             confirmed = partial(_is_wholly_shifted, series)
             for first, last in _fault_periods(own, gains[:, station], _SHIFT_EVIDENCE, confirmed):
                 # A change is that from the day before, which is then shifted too.
-                first -= first > 0 and not np.isnan(own[first - 1])
+                if first > 0 and not np.isnan(own[first - 1]):
+                    first -= 1
                 yield Finding(station, first, last, "shift", message)
 
 

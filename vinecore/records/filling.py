@@ -56,7 +56,8 @@ def fill_gaps(network: Network) -> Prediction:
     gross = gross_errors(network)
     if gross.any(axis=None):
         places = (
-            f"{name} on {gross[name].idxmax():%Y-%m-%d}" + f" and {count - 1:,} more" * (count > 1)
+            f"{name} on {gross[name].idxmax():%Y-%m-%d}"
+            + (f" and {count - 1:,} more" if count > 1 else "")
             for name, count in gross.sum()[gross.any()].items()
         )
         warn(f"gross errors stay as they are, but inform no gap: {listing(places)}; see check")

@@ -10,11 +10,11 @@ from vinecore.stats import geometry, neighbours
 def nearest(stations: pd.DataFrame, count: int, places: pd.DataFrame | None = None) -> Integers:
     """For each place, the nearest stations in position and height; by default, for each station."""
     heights = stations["elevation"].dropna()
-    typical = heights.median() if len(heights) else 0.0
 
     def points(table: pd.DataFrame) -> Floats:
-        metres = table["elevation"].fillna(typical).to_numpy() * bool(len(heights))
-        return geometry.with_height(table, metres)
+        if heights.empty:
+            return geometry.with_height(table, np.zeros(len(table)))
+        return geometry.with_height(table, table["elevation"].fillna(heights.median()).to_numpy())
 
     if places is None:
         return neighbours.nearest_others(points(stations), count)[1]

@@ -69,9 +69,11 @@ def outlier_findings(flags: Booleans, observed: Floats, expected: Floats) -> Ite
         for first, last in runs(flags[:, station]):
             cells = slice(first, last + 1), station
             worst = first + np.abs(observed[cells] - expected[cells]).argmax(), station
-            count = f"{last + 1 - first} days in a row are suspect. The worst" * (last > first)
+            subject = "The value"
+            if last > first:
+                subject = f"{last + 1 - first} days in a row are suspect. The worst"
             message = (
-                f"{count or 'The value'} is {observed[worst]:.6g}, "
+                f"{subject} is {observed[worst]:.6g}, "
                 f"where about {expected[worst]:z.1f} was expected."
             )
             yield Finding(station, first, last, "outlier", message)

@@ -29,7 +29,8 @@ class Unit(NamedTuple):
 
         Near zero, tenths and whole degrees are alike: within ``slack``, the unit is taken to hold.
         """
-        slack *= self.zero == 0
+        if self.zero != 0:
+            slack = 0.0
         return np.abs(self.converted(readings) - expected) < np.abs(readings - expected) + slack
 
 

@@ -49,7 +49,7 @@ class WrongHeight:
     in_feet: bool
 
     def against_terrain(self) -> str:
-        hint = "; elevation in feet?" * self.in_feet
+        hint = "; elevation in feet?" if self.in_feet else ""
         return f"{self.elevation:,.0f} m where the ground is at about {self.ground:z,.0f} m{hint}"
 
 

@@ -3,6 +3,7 @@
 A tile is a compact group of stations, and an era is a run of days.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -58,7 +59,7 @@ def compact_groups(positions: Floats, count: int) -> list[Integers]:
 
 def station_tiles(positions: Floats) -> list[Integers]:
     """As few compact groups as keep each within ``TILE_STATIONS``."""
-    return compact_groups(positions, -(-len(positions) // TILE_STATIONS))
+    return compact_groups(positions, math.ceil(len(positions) / TILE_STATIONS))
 
 
 def tiles(positions: Floats, values: Floats) -> list[tuple[Integers, Integers]]:

@@ -51,8 +51,9 @@ def _table_rows(table: Table, layout: Layout) -> Rows:
         if wrong.any():
             row, column = np.argwhere(wrong)[0]
             text = table.row(row + 1)[layout.values[column]]
-            advice = f'; if {text} marks such days, say missing=["{text}"]'
-            advice *= layout.across in ("month", "day") and not impossible[row].all()
+            advice = ""
+            if layout.across in ("month", "day") and not impossible[row].all():
+                advice = f'; if {text} marks such days, say missing=["{text}"]'
             raise ValueError(f"{table.name}, {table.line(row + 1)}: there is no such date{advice}")
         when = when._replace(day=np.where(impossible, when.day[~impossible][0], when.day))
     rows = Rows(

@@ -211,8 +211,11 @@ class Assembly:
         found = []
         for value, at, line in zip(same["value"], same["piece"], same["line"], strict=True):
             piece = self.pieces[at]
-            place = [piece.name] * (len(self.pieces) > 1 or not line)
-            place += [f"{piece.line_word} {line}"] * bool(line)
+            place = []
+            if len(self.pieces) > 1 or not line:
+                place.append(piece.name)
+            if line:
+                place.append(f"{piece.line_word} {line}")
             found.append(f"{value:g} in {', '.join(place)}")
         station = self.ids[column]
         date = self.start + np.timedelta64(int(day), "D")

@@ -45,7 +45,9 @@ class SetAside:
             day = network.observations.index[self.days[first]]
             name = network.stations.index[stations[at]]
             text = f"{name} on {day:%Y-%m-%d} ({self.values[first]:g})"
-            texts.append(text + (f" and {more:,} later day{'s' * int(more > 1)}" if more else ""))
+            if more:
+                text += f" and {more:,} later {'days' if more > 1 else 'day'}"
+            texts.append(text)
         return texts
 
     def removed_from(self, network: Network) -> Network:
