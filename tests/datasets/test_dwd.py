@@ -16,7 +16,8 @@ from tests.datasets.dwd_server import Archive, simulated, station_zip
 from tests.network.test_network import assert_same
 from vinecore import VinecoreWarning, load_study, read_dwd, read_network
 from vinecore.cli import main
-from vinecore.datasets import dwd_archive, dwd_files, studies
+from vinecore.data.opening import dwd_files
+from vinecore.datasets import dwd_archive, studies
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import vinecore as vc
 from vinecore.cli import model_flags, reading
-from vinecore.datasets import dwd_files
+from vinecore.data.opening import dwd_files
 
 # More findings than this go to the file alone, and more figures would take minutes.
 FINDINGS_SHOWN = 20

@@ -13,9 +13,10 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.messages import listing, progress, warn
-from vinecore.datasets import dwd_archive, dwd_files
+from vinecore.data.opening import dwd_files
+from vinecore.data.opening.dwd_files import Record, StationPeriod
+from vinecore.datasets import dwd_archive
 from vinecore.datasets.dwd_archive import ArchiveError, Folder, NotFound, Offline, newest_zips
-from vinecore.datasets.dwd_files import Record, StationPeriod
 from vinecore.network import Network
 from vinecore.network.days import calendar
 from vinecore.stats import geometry

@@ -13,7 +13,7 @@ from typing import TypeVar
 import platformdirs
 
 from vinecore._utils.atomic import replacing
-from vinecore.datasets.dwd_files import MAX_BYTES
+from vinecore.data.opening.dwd_files import MAX_BYTES
 
 ADDRESS = (
     "https://opendata.dwd.de/climate_environment/CDC/observations_germany/climate/daily/kl/"

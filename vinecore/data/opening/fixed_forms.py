@@ -10,7 +10,7 @@ import pandas as pd
 
 from vinecore.data.errors import Absent, NoTable
 from vinecore.data.layout import ECAD, GHCN, KNMI
-from vinecore.data.opening import files
+from vinecore.data.opening import dwd_files, files
 from vinecore.data.opening.decoding import decoded, glimpse
 from vinecore.data.opening.files import Source
 from vinecore.data.opening.frames import frame_table
@@ -18,7 +18,6 @@ from vinecore.data.opening.sheets import Lines, Sheet, text_sheets
 from vinecore.data.options import Options
 from vinecore.data.rows import Arrays, Rows
 from vinecore.data.table import Table
-from vinecore.datasets import dwd_files
 
 GHCN_ID = "[A-Z]{2}[0-9A-Za-z_-]{9}"
 _GHCN_LISTED = re.compile(
