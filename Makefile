@@ -27,6 +27,7 @@ lint: $(VENV)/.with-test
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+	"$(VENV)/bin/lint-imports" --no-cache
 
 bench: $(VENV)/.with-test
 	$(RUN) tests.benchmarks $(ARGS)
