@@ -37,10 +37,7 @@ def days_with_gaps(model, given):
 
 @pytest.mark.parametrize("case", ["fitted days", "gross error", "many gaps", "other stations"])
 @pytest.mark.parametrize("sample", SAMPLES)
-def test_a_file_predicts_what_its_release_did(sample, case, request):
-    if (sample, case) == ("1-LocalVine-gaps", "many gaps"):
-        reason = "format 1 left out the given stations without a value, which now stay in"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+def test_a_file_predicts_what_its_release_did(sample, case):
     model = vc.load(MODEL_FILES / f"{sample}.json")
     given = cases(model)[case]
     found, expected = results(model, given), released_results(sample, case)
@@ -53,14 +50,6 @@ def test_a_file_predicts_what_its_release_did(sample, case, request):
         shifts = (found[0, may_move] - mean) / deviation
         assert np.sqrt(np.mean(shifts**2)) < FORMAT_2_SHIFT
     np.testing.assert_allclose(found[:, ~may_move], expected[:, ~may_move], rtol=0, atol=ROUNDING)
-
-
-def test_format_1_is_exact_with_many_gaps_if_every_given_station_has_a_value():
-    model = vc.load(MODEL_FILES / "1-LocalVine-gaps.json")
-    given = cases(model)["many gaps"]
-    reporting = given.select(given.observations.dropna(axis=1, how="all").columns)
-    expected = released_results("1-LocalVine-gaps", "many gaps")
-    np.testing.assert_allclose(results(model, reporting), expected, rtol=0, atol=ROUNDING)
 
 
 @pytest.mark.filterwarnings("ignore::vinecore.VinecoreWarning")

@@ -294,4 +294,8 @@ class LocalVine(DailyModel):
             raise ValueError("the option terrain and the terrain's heights must come together")
         if self.terrain:
             self.terrain = Terrain(self.terrain.name, site_model.relief)
-        self._take(LocalPreparation.extending(self._prepared, site_model, self.screen, set_aside))
+        # Format 1 took its variance ratios from the given stations, and left out the silent ones.
+        plain = replace(
+            self._prepared, rules=StationRules(keeps_silent=not self._fitted.given_ratios)
+        )
+        self._take(LocalPreparation.extending(plain, site_model, self.screen, set_aside))
