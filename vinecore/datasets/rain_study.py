@@ -8,14 +8,13 @@ from vinecore.datasets import dwd
 from vinecore.datasets.simulation import simulated_rain
 from vinecore.datasets.studies import Study, load_study
 from vinecore.network import Network
-from vinecore.stats.rain_means import looks_like_rain
 
 
 def rain_study() -> Study:
     """Germany's measured rain, or a user's. The stations of any other study get simulated rain."""
     study = replace(load_study(), variable="Daily precipitation")
     stations, days = study.network.stations, pd.DatetimeIndex(study.network.observations.index)
-    if looks_like_rain(study.network.observations.to_numpy()):
+    if study.network.kind == "rain":
         return study
     if study.name == "germany":
         request = dwd.Request(
@@ -26,7 +25,7 @@ def rain_study() -> Study:
     else:
         values = simulated_rain(stations, days, seed=0).observations
         title, credit = "simulated rain", "The places are real, but no value was measured"
-    network = Network(stations, values)
+    network = Network(stations, values, kind="rain", unit="mm")
     return replace(
         study,
         title=title,

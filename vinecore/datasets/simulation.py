@@ -28,4 +28,6 @@ def simulated_rain(stations: pd.DataFrame, days: pd.Index, *, seed: int) -> Netw
     field = noise @ np.linalg.cholesky(covariance).T
     heights = stations["elevation"].fillna(0).to_numpy(float)
     amounts = 4 * np.exp(heights / _HEIGHT_M) * np.maximum(field, 0) ** 2
-    return Network(stations, pd.DataFrame(amounts.round(1), days, stations.index))
+    return Network(
+        stations, pd.DataFrame(amounts.round(1), days, stations.index), kind="rain", unit="mm"
+    )

@@ -55,4 +55,4 @@ def _with_elevations(network: Network, fitted: Network) -> Network:
     if not screening.uses_elevation(fitted.stations):
         return network
     stations = screening.with_elevation(network.stations, fitted.stations, "station")
-    return Network(stations, network.observations)
+    return network._with(stations=stations)

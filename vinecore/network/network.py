@@ -1,5 +1,6 @@
 """Stations and their daily observations."""
 
+import copy
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,6 +11,7 @@ from vinecore._utils.types import Floats
 from vinecore.network.days import calendar, row_dates
 from vinecore.network.ids import checked_ids, id_text, matched_ids, spelled_as
 from vinecore.network.places import as_floats, checked_places
+from vinecore.network.settling import settled
 from vinecore.stats import geometry
 
 MISSING_CODES = (-999.0, -9999.0)
@@ -26,6 +28,11 @@ class Network:
     observations
         One column a station and one row a day; NaN is missing. The dates are the index, or a
         column ``date``. Leading zeros and letter case need not match the stations' ids.
+    kind
+        ``"temperature"``, ``"rain"`` or ``"other"``. By default, the values decide.
+    unit
+        Such as ``"degC"``, ``"degF"``, ``"K"``, ``"mm"`` or ``"in"``. It converts nothing. By
+        default the values decide, and if they cannot, the unit stays unknown.
 
     Attributes
     ----------
@@ -44,7 +51,28 @@ class Network:
     Network(2 stations, 3 days from 2024-01-01 to 2024-01-03, 33.3% missing)
     """
 
-    def __init__(self, stations: pd.DataFrame, observations: pd.DataFrame) -> None:
+    def __init__(
+        self,
+        stations: pd.DataFrame,
+        observations: pd.DataFrame,
+        *,
+        kind: str | None = None,
+        unit: str | None = None,
+    ) -> None:
+        self._take_tables(stations, observations)
+        self._quantity = settled(self.stations, self.observations, kind, unit)
+
+    @property
+    def kind(self) -> str:
+        """What the values are: ``"temperature"``, ``"rain"`` or ``"other"``."""
+        return self._quantity.kind
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of the values, such as ``"degC"`` or ``"mm"``, or None if it is not known."""
+        return self._quantity.unit
+
+    def _take_tables(self, stations: pd.DataFrame, observations: pd.DataFrame) -> None:
         for name, table in (("stations", stations), ("observations", observations)):
             if not isinstance(table, pd.DataFrame):
                 raise ValueError(
@@ -70,6 +98,17 @@ class Network:
         )
         self.observations.index = days
 
+    def _with(
+        self, *, stations: pd.DataFrame | None = None, observations: pd.DataFrame | None = None
+    ) -> "Network":
+        """A network of the same kind and unit, with one table or both replaced."""
+        other = copy.copy(self)
+        other._take_tables(
+            self.stations if stations is None else stations,
+            self.observations if observations is None else observations,
+        )
+        return other
+
     def __repr__(self) -> str:
         days, missing = self.observations.index, np.isnan(self.observations.to_numpy())
         reporting, stations = ~missing.all(axis=0), f"{len(self.stations):,} stations"
@@ -79,7 +118,8 @@ class Network:
             missing = missing[:, reporting]
         return (
             f"Network({stations}, {len(days):,} days "
-            f"from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, {missing.mean():.1%} missing)"
+            f"from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, {missing.mean():.1%} missing, "
+            f"{self._quantity})"
         )
 
     def select(self, ids: str | Iterable[str]) -> "Network":
@@ -106,7 +146,7 @@ class Network:
     def _subset(self, kept: np.ndarray) -> "Network":
         if not kept.any():
             raise ValueError("that leaves no station")
-        return Network(self.stations[kept], self.observations.loc[:, kept])
+        return self._with(stations=self.stations[kept], observations=self.observations.loc[:, kept])
 
 
 def _values(observations: pd.DataFrame) -> Floats:

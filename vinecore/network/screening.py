@@ -58,7 +58,7 @@ def usable_stations(
     for first, group in groups.items():
         values[first] = values[group].mean(axis=1)
     kept = network.stations.index.drop(list(left_out))
-    return Network(network.stations.loc[kept], values[kept]), left_out
+    return network._with(stations=network.stations.loc[kept], observations=values[kept]), left_out
 
 
 def warn_left_out(left_out: dict[str, str]) -> None:

@@ -67,7 +67,7 @@ def check(network: Network) -> Report:
         set_aside(faults.day_shifts(values, near))
     flags = np.isnan(values) & ~np.isnan(observed)
 
-    gross = gross_errors(Network(stations, table.mask(flags))).to_numpy()
+    gross = gross_errors(network._with(observations=table.mask(flags))).to_numpy()
     anomalies, stepped = None, []
     if comparable and not transform and not np.isnan(values[~gross]).all():
         anomalies = SeasonalAnomalies.of(np.where(gross, np.nan, values), days)

@@ -50,7 +50,7 @@ class Report:
                 removed[finding.kind] += int(kept[finding.cells].sum())
                 kept[finding.cells] = False
         flags, findings = table.notna() & ~kept, _as_table(found, table)
-        cleaned = Network(network.stations, table.mask(flags))
+        cleaned = network._with(observations=table.mask(flags))
         return cls(flags, findings, cleaned, _observed=table, _band=band, _removed=removed)
 
     def __repr__(self) -> str:

@@ -143,7 +143,7 @@ class LocalVine(DailyModel):
         """
         point, stations = self._frame(self._one_target(target)), self.network.stations
         day = self.network.observations.index[:1]
-        everyone = Network(stations, pd.DataFrame(0.0, day, stations.index))
+        everyone = self.network._with(observations=pd.DataFrame(0.0, day, stations.index))
         near = self._margins(everyone, day)[0].neighbourhoods
         vine = next(all_vines(near, point))
         tau = 2 / np.pi * np.arcsin(vine.partials[0, -1])
@@ -182,7 +182,7 @@ class LocalVine(DailyModel):
         as_given, site_model = network.stations, SiteModel()
         if self.terrain:
             site_model = SiteModel.with_terrain(self.terrain, as_given)
-            network = Network(site_model.with_elevations(as_given), network.observations)
+            network = network._with(stations=site_model.with_elevations(as_given))
         plain = super()._prepare(network)
         screen = Screen.of(plain.network) if self.screen else None
         set_aside = SetAside.find(plain.network, screen) if screen else SetAside.nothing()

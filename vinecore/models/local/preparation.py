@@ -37,7 +37,7 @@ class LocalPreparation(Preparation):
     def apply(self, given: Network) -> Network:
         if self.site_model.relief:
             stations = _with_own_elevations(given.stations, self.network.stations)
-            given = Network(self.site_model.with_elevations(stations), given.observations)
+            given = given._with(stations=self.site_model.with_elevations(stations))
         network = super().apply(given)
         if self.screens:
             network = SetAside.find(network, self._screen).removed_from(network)

@@ -61,7 +61,7 @@ class SetAside:
             return network
         table, cells = network.observations, network.observations.to_numpy(copy=True)
         cells[self.days, self.stations] = values
-        return Network(network.stations, pd.DataFrame(cells, table.index, table.columns))
+        return network._with(observations=pd.DataFrame(cells, table.index, table.columns))
 
     def state(self) -> dict[str, Any]:
         return {name: array.tolist() for name, array in vars(self).items()}

@@ -67,7 +67,7 @@ class SeasonalModel(Model):
         stations = network.stations.drop(sparse)
         if not screening.uses_elevation(stations):
             stations = stations.assign(elevation=np.nan)
-        used = Network(stations, network.observations[stations.index])
+        used = network._with(stations=stations, observations=network.observations[stations.index])
         self._take(replace(self._prepared, network=used, left_out=self.left_out | too_few))
         self.autoregression = fit_autoregression(self.network, self.degrees)
         self._fit_residuals(self.residuals().to_numpy())
@@ -89,7 +89,8 @@ class SeasonalModel(Model):
             raise ValueError(
                 f"station {listing(new)} was not in the fit: fit again, or use LocalVine"
             )
-        network = Network(stations, network.observations.reindex(columns=stations.index))
+        observations = network.observations.reindex(columns=stations.index)
+        network = network._with(stations=stations, observations=observations)
         residuals = self.autoregression.residuals(network)
         silent = days.intersection(residuals.index[residuals.isna().all(axis=1)])
         if len(silent):
