@@ -10,7 +10,7 @@ from vinecore._utils.atomic import replacing
 from vinecore._utils.extras import need
 from vinecore._utils.messages import listing, warn
 from vinecore.cli import paths, reading, terminal, writing
-from vinecore.cli.arguments import FINDINGS_SHOWN
+from vinecore.cli.record_flags import FINDINGS_SHOWN
 from vinecore.network import Network
 from vinecore.records.checking import check
 from vinecore.records.filling import fill_gaps
