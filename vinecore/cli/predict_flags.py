@@ -27,7 +27,6 @@ def add_predict(command: argparse.ArgumentParser) -> None:
         help="add a column that flags targets beyond the stations, as maps have")  # fmt: skip
     add_seed(command)
     add = command.add_argument_group("maps").add_argument
-    add("--unit", help="the unit of the data, such as degC")
     add("--members", type=int, metavar="N", help="add draws of the whole field, joint over days")
     add("--layout", choices=("stacked", "flat"),
         help="of NetCDF; flat has a variable for each level, as CDO and GDAL need")  # fmt: skip

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import vinecore as vc
+from vinecore._utils.quantity import KINDS
 from vinecore.data.options import DAILY, DUPLICATES, ROLES, Options
 
 if TYPE_CHECKING:
@@ -36,6 +37,9 @@ def add_network(command: argparse.ArgumentParser) -> None:
     command.add_argument("data", nargs="+", type=Path, metavar="DATA",
         help="a table of stations, then the observations (files, a folder or a pattern); "
         "or only these, if they hold the coordinates")  # fmt: skip
+    add = command.add_argument_group("what the values are, if the files do not say").add_argument
+    add("--kind", choices=KINDS, help="by default, the values decide")
+    add("--unit", help="such as degC, degF or mm; it converts nothing")
     add = command.add_argument_group("reading, if an error asks for it").add_argument
     add("--variable", action="append", metavar="NAME",
         help="which variable, such as TMAX; repeat it for its other names")  # fmt: skip

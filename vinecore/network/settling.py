@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from vinecore.network.quantity import KINDS, TEMPERATURE_UNITS, Quantity, canonical_unit
+from vinecore._utils.quantity import KINDS, TEMPERATURE_UNITS, Quantity, canonical_unit
 from vinecore.stats.rain_means import looks_like_rain
 
 
