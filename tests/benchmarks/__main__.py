@@ -16,7 +16,6 @@ from tests.benchmarks.stored import Pages
 from tests.paths import SHARED_DATA
 from vinecore import VinecoreWarning
 
-PAGE = "book/performance.md"
 PARTS = (
     "maps",
     "rain",
@@ -34,7 +33,7 @@ PARTS = (
 def arguments():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", choices=PARTS, action="append", help="run just this part")
-    parser.add_argument("--write", action="store_true", help=f"write the tables into {PAGE}")
+    parser.add_argument("--write", action="store_true", help="write the tables into the pages")
     parser.add_argument("--further", action="store_true", help="run the slower checks instead")
     options = parser.parse_args()
     if options.write and not (SHARED_DATA / networks.GERMANY).is_dir():
@@ -45,9 +44,9 @@ def arguments():
 def main():
     options, pages, missed = arguments(), Pages(checking=False), []
 
-    def show(place, text):
+    def show(place, text, page="book/performance.md"):
         print(f"{place}\n")
-        pages.text(place, text, *[PAGE] * options.write)
+        pages.text(place, text, *([page] if options.write else []))
 
     show("hardware", hardware())
     for part in options.only or PARTS:

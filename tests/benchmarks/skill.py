@@ -1,6 +1,7 @@
 """Score the models on every network that can be had, for book/skill.md and the README.
 
 Each module skill_<part>.py has a function ``main(pages, cases)``. ``cases`` maps names to networks.
+It holds the untouched ones only if the module sets ``UNTOUCHED``.
 """
 
 import argparse
@@ -45,12 +46,15 @@ def main(words=None):
         sys.exit(f"No such network can be had here. The names are: {'; '.join(networks.NAMES)}.")
     skipped = [name for name in networks.NAMES if name not in cases]
     if skipped:
-        print(f"Skipped (book/score-tables.md says where they come from): {'; '.join(skipped)}.\n")
+        print(f"Skipped (book/skill.md says where they come from): {'; '.join(skipped)}.\n")
     pages = Pages(checking=options.check, skipped=skipped, unstored=own)
     for_design = {name: case for name, case in cases.items() if name not in networks.UNTOUCHED}
     for part in options.only or PARTS:
         module = importlib.import_module(f"tests.benchmarks.skill_{part}")
-        module.main(pages, cases if part == "temperature" else for_design)
+        module.main(
+            pages,
+            cases if part == "temperature" or getattr(module, "UNTOUCHED", False) else for_design,
+        )
     pages.finish()
 
 

@@ -1,9 +1,11 @@
 """Results that stand in the README and the book, between ``<!-- name -->`` and ``<!-- end -->``."""
 
+import csv
 import re
 import sys
 from collections import defaultdict
 
+from tests.benchmarks.tables import markdown
 from tests.paths import ROOT
 from vinecore import plots
 from vinecore.plots.images import png
@@ -26,6 +28,16 @@ def agree(stored, fresh):
 
 def _first_cell(line):
     return line.split("|")[1].strip() if line.startswith("|") else None
+
+
+def _cells(table):
+    """The rows of a Markdown table, with plain minus signs and no commas inside numbers."""
+    head, _, *rows = re.sub(r"(?<=\d),(?=\d{3})", "", table.replace("−", "-")).splitlines()
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in [head, *rows]]
+
+
+def _table(cells):
+    return markdown(cells[0], cells[1:])
 
 
 class Pages:
@@ -54,6 +66,22 @@ class Pages:
                 (ROOT / page).write_text(f"{before}{start}\n\n{whole}\n\n{end}{after}", "utf-8")
             elif not agree(stored.strip(), whole):
                 self.faults.append(f"{name} in {page} differs from this run")
+
+    def csv(self, name, fresh):
+        """Like ``text``, for a Markdown table that is kept as book/scores/<name>.csv."""
+        print(fresh + "\n", flush=True)
+        path, stored = ROOT / "book" / "scores" / f"{name}.csv", ""
+        if path.exists():
+            stored = _table(list(csv.reader(path.read_text("utf-8").splitlines())))
+        whole = self._completed(_table(_cells(fresh)), stored)
+        if whole is None:
+            self.faults.append(f"{path.name} has other columns: it needs all its networks")
+        elif not self.checking:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("w", encoding="utf-8", newline="") as file:
+                csv.writer(file, lineterminator="\n").writerows(_cells(whole))
+        elif not agree(stored, whole):
+            self.faults.append(f"{path.name} differs from this run")
 
     def _completed(self, fresh, stored):
         """The fresh table with the stored rows of skipped networks, or None if they do not fit."""

@@ -48,3 +48,14 @@ def test_a_partial_run_touches_and_checks_its_own_rows_only(score, faults, tmp_p
     pages.text("scores", table(["near", score], head="Other"), "page.md")
     assert page.read_text("utf-8") == before
     assert "other columns" in pages.faults[0]
+
+
+@pytest.mark.parametrize(("score", "faults"), [("-0.50", 0), ("0.50", 1)])
+def test_a_csv_file_is_written_and_checked_row_by_row(score, faults, tmp_path, monkeypatch):
+    monkeypatch.setattr(stored, "ROOT", tmp_path)
+    stored.Pages(checking=False).csv("all", table(["far, high", "1,200"], ["near", "-0.50"]))
+    written = (tmp_path / "book" / "scores" / "all.csv").read_text("utf-8")
+    assert written == 'Network,CRPS\n"far, high",1200\nnear,-0.50\n'
+    pages = stored.Pages(checking=True, skipped=["far, high"])
+    pages.csv("all", table(["near", score]))
+    assert len(pages.faults) == faults
