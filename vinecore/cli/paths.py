@@ -22,11 +22,11 @@ def check_all(given: argparse.Namespace) -> None:
     if len({output.resolve() for output in outputs}) < len(outputs):
         raise ValueError("two of the outputs name the same file")
     # The readers would only say of a model file that it is not GeoJSON.
-    for path in inputs[1:] if given.command == "predict" else inputs:
+    for path in inputs[1:] if given.command in ("predict", "check") else inputs:
         if is_model_file(path):
             raise ValueError(
-                f"{path} is a model file, which only predict takes, and as its first argument: "
-                f"vinecore predict {path} [DATA...] TARGETS"
+                f"{path} is a model file, which only predict and check take, and as their first "
+                f"argument: vinecore predict {path} [DATA...] TARGETS"
             )
 
 
