@@ -39,6 +39,8 @@ CHANGES = {
     "flags": (GHCN, True, UNFLAGGED),
     "scale": (GHCN, True, {"scale": 1}),
     "units": ("date,t,unit\n2020-01-01,1,K\n", True, {"header": ["date", "t", ""]}),
+    "kind": (PLAIN, True, {"header": ["date", "rain", ""]}),
+    "unit": (PLAIN, True, {"header": ["date", "temp (K)", ""]}),
     "further": (LOCATED, False, {"header": ["id", "x", "y", "date", "temp", ""]}),
     "crs": (LOCATED, False, {"crs": 32632}),
     "repeats_places": (ABOVE, False, AXES),

@@ -44,9 +44,9 @@ def inspect_files(stations: Inputs, observations: Inputs | None = None, **option
     """Describe how ``read_network`` understands these files, even if it cannot read them yet.
 
     The arguments are those of ``read_network``. The text has the role of each column, the form of
-    the dates, the unit, the variables, the stations and the first rows. Each guess is marked,
-    beside the option that overrides it. Files that are laid out alike are shown once. The last
-    lines give the network, or the error that ``read_network`` raises.
+    the dates, the kind and unit, the variables, the stations and the first rows. Each guess is
+    marked, beside the option that overrides it. Files that are laid out alike are shown once. The
+    last lines give the network, or the error that ``read_network`` raises.
     """
     said, parts = Options(**options), []
     with warnings.catch_warnings(record=True, action="always", category=VinecoreWarning) as caught:
@@ -71,7 +71,7 @@ def inspect_files(stations: Inputs, observations: Inputs | None = None, **option
 def _wrapped(message: str) -> str:
     """A long message in lines, broken only between its clauses so that options stay whole."""
     lines = [""]
-    for clause in re.split(r"(?<=[;.:] )(?=[A-Za-z'])", message):
+    for clause in re.split(r"(?<=[;.:] )(?<!^Result: )(?=[A-Za-z'])", message):
         if lines[-1] and len(lines[-1] + clause) > _WIDTH:
             lines.append("  ")
         lines[-1] += clause
@@ -107,7 +107,8 @@ def _observation_blocks(inputs: list[Source], context: Context, result: str) -> 
                 table, layout = infer_layout(found, own)
                 names = () if layout.across else tuple(layout.names)
                 key = names, layout.variable, layout.scale, layout.date_format, len(layout.problems)
-                alike.setdefault(key, []).append((table.name, _table_lines(table, layout)))
+                lines = _table_lines(table, layout, context.options)
+                alike.setdefault(key, []).append((table.name, lines))
         except ValueError as error:
             alike.setdefault(None, []).append((given.name, _unopened(given, context, error)))
     for (name, lines), *others in sorted(alike.values(), key=len, reverse=True)[:_LAYOUTS]:
@@ -118,7 +119,7 @@ def _observation_blocks(inputs: list[Source], context: Context, result: str) -> 
         yield f"Looked at {len(sample)} of the {len(inputs):,} files, and showed {shown}."
 
 
-def _table_lines(table: Table | Arrays, layout: Layout) -> Iterator[Line]:
+def _table_lines(table: Table | Arrays, layout: Layout, options: Options) -> Iterator[Line]:
     def field(name: str, value: object, option: str) -> Line:
         return name.replace("_", " "), str(value), _grounds(layout.origins.get(name, ""), option)
 
@@ -134,7 +135,13 @@ def _table_lines(table: Table | Arrays, layout: Layout) -> Iterator[Line]:
     if layout.replace:
         yield field("replace", layout.replace, 'replace={"...": 0}')
     yield field("scale", f"{layout.scale:g}", "scale=N")
-    yield "unit", listing(layout.units) or _unit_in_name(layout.variable) or "not stated", ""
+    for name in "kind", "unit":
+        if said := getattr(options, name):
+            yield name, said, _grounds(OPTION, "")
+        elif stated := getattr(layout, name):
+            yield field(name, stated, "")
+        else:
+            yield name, "not stated", f'left to the values; override: {name}="..."'
     yield "variables", listing(map(repr, layout.variables), 50) or "not named", ""
     if layout.variable and layout.variable not in layout.names:
         yield field("variable", repr(layout.variable), 'variable="..."')
@@ -199,10 +206,6 @@ def _unopened(given: Source, context: Context, error: ValueError) -> Iterator[Li
         if given.kind == "text":
             lines = glimpse(given.head(), context.options.encoding).splitlines()[: 4 * _ROWS]
             yield from ((f"line {at}", line[:100], "") for at, line in enumerate(lines, 1))
-
-
-def _unit_in_name(variable: str | None) -> str:
-    return "".join(re.findall(r"°\w|(?<=[(\[])[^)\]]+", variable or "")[:1])
 
 
 def _grounds(origin: str, option: str) -> str:

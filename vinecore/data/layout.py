@@ -40,6 +40,9 @@ class Layout:
     # The factor for all values, and the units that the file states for them.
     scale: float = 1.0
     units: list[str] = field(default_factory=list)
+    # What the values are, and their unit once they are scaled, if the file says so.
+    kind: str | None = None
+    unit: str | None = None
     # The columns that say more about a place, and the system of its coordinates.
     further: dict[str, int] = field(default_factory=dict)
     crs: Any = None

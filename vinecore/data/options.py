@@ -6,6 +6,8 @@ from math import inf
 from numbers import Real
 from typing import Any
 
+from vinecore._utils.quantity import KINDS
+
 ROLES = (
     *("station", "name", "lon", "lat", "elevation", "start", "end", "value", "variable"),
     *("date", "year", "month", "day", "day_of_year", "hour", "minute"),
@@ -18,6 +20,8 @@ DAILY = ("mean", "min", "max", "sum")
 class Options:
     """The options of ``read_network``, checked. Each has one form, whichever was passed."""
 
+    kind: str | None = None
+    unit: str | None = None
     variable: Any = None
     daily: str | None = None
     crs: Any = None
@@ -36,12 +40,15 @@ class Options:
     for_targets: bool = False
 
     def __post_init__(self) -> None:
-        for name, allowed in {"decimal": ".,", "duplicates": DUPLICATES, "daily": DAILY}.items():
+        choices = {"kind": KINDS, "decimal": ".,", "duplicates": DUPLICATES, "daily": DAILY}
+        for name, allowed in choices.items():
             if (given := getattr(self, name)) not in (None, *allowed):
                 raise ValueError(f"{name} must be {' or '.join(map(repr, allowed))}, not {given!r}")
         for name in "columns", "where", "replace":
             if not isinstance(getattr(self, name) or {}, Mapping):
                 raise ValueError(f"{name} must be a dictionary, not {getattr(self, name)!r}")
+        if not isinstance(self.unit, str | None):
+            raise ValueError(f"unit must be a text, such as 'degC' or 'mm', not {self.unit!r}")
         if set(self.columns or ()) - set(ROLES):
             raise ValueError(f"columns must map some of {', '.join(ROLES)} to names in the file")
         if not (self.scale is None or isinstance(self.scale, Real) and 0 < self.scale < inf):

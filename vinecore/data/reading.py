@@ -17,6 +17,8 @@ def read_network(
     stations: Inputs,
     observations: Inputs | None = None,
     *,
+    kind: Literal["temperature", "rain", "other"] | None = None,
+    unit: str | None = None,
     variable: str | Sequence[str] | None = None,
     daily: Literal["mean", "min", "max", "sum"] | None = None,
     crs: Any = None,
@@ -47,6 +49,10 @@ def read_network(
     observations
         A file, folder, zip, pattern such as ``"data/*.csv"`` or DataFrame; or a list of these;
         or a dictionary of files or DataFrames by station id.
+    kind, unit
+        What the values are, as in ``Network``. By default they are taken from the variable's name,
+        a unit in the file or a provider's rule, and otherwise from the values. The unit converts
+        nothing.
     variable
         Which of several variables: the name of a column, or a label in one, such as ``"TMAX"``.
         A list gives the names that one variable has in different files.

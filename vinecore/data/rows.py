@@ -54,6 +54,7 @@ class Arrays:
     """An opened file whose format fixes its layout, so that only the variable is left to choose.
 
     ``units`` has each variable with its unit, and ``read`` gives the rows of one of them.
+    ``standard_names`` are those of the CF conventions.
     """
 
     name: str
@@ -61,3 +62,4 @@ class Arrays:
     units: dict[str, str]
     read: Callable[[str], Rows]
     places: Table | None = None
+    standard_names: dict[str, str] = field(default_factory=dict)

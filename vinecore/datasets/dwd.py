@@ -63,7 +63,8 @@ def read_dwd(
         The last day.
     variable
         The daily mean ``"TMK"``, maximum ``"TXK"`` or minimum ``"TNK"`` in °C, or the total of
-        precipitation ``"RSK"`` in mm.
+        precipitation ``"RSK"`` in mm. The other columns of the daily files can be named too, such
+        as the snow depth ``"SHK_TAG"``. The network has the variable's kind and unit.
 
     Examples
     --------
@@ -78,7 +79,9 @@ class Request:
 
     def __init__(self, start: Date, end: Date, variable: str, *, cache_first: bool = False) -> None:
         if variable not in dwd_files.VARIABLES:
-            raise ValueError(f"variable must be {listing(dwd_files.VARIABLES)}, not {variable!r}")
+            raise ValueError(
+                f"variable must be {listing(dwd_files.VARIABLES, 20)}, not {variable!r}"
+            )
         self.start, self.end = _date(start, "start"), _date(end, "end")
         if self.end < self.start:
             raise ValueError(f"end ({end}) lies before start ({start})")
@@ -111,7 +114,8 @@ class Request:
             station: [record.values.get(day, np.nan) for day in numbers]
             for station, record in records.items()
         }
-        return Network(self._sites(records), pd.DataFrame(values, days))
+        _, kind, unit = dwd_files.VARIABLES[self.variable]
+        return Network(self._sites(records), pd.DataFrame(values, days), kind=kind, unit=unit)
 
     def _warn_of_the_archive(self, records: dict[str, Record], *, everyone: bool) -> None:
         short = [station for station, record in records.items() if record.last < self.last]

@@ -9,6 +9,7 @@ from vinecore._utils.messages import listing, warn
 from vinecore.data.assembling import checks
 from vinecore.data.assembling.observations import Assembly
 from vinecore.data.assembling.places import settle_places
+from vinecore.data.assembling.quantity import kind_and_unit
 from vinecore.data.options import Options
 from vinecore.data.rows import Rows
 from vinecore.network import Network
@@ -49,8 +50,9 @@ def assemble(name: str, pieces: list[Rows], listed: Listed | None, options: Opti
         warn(f"{name}: {values_are}, having failed the provider's quality control")
     checks.check_whole_units(name, pieces[0].layout.variable, observations)
     checks.check_daily(name, observations)
+    kind, unit = kind_and_unit(name, pieces, options)
     pieces.clear()
-    return Network(places, observations)
+    return Network(places, observations, kind=kind, unit=unit)
 
 
 def labels_of(pieces: list[Rows]) -> list[str]:

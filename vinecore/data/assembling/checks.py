@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.messages import listing, warn
+from vinecore._utils.quantity import MILLIMETRES_IN, canonical_unit
 from vinecore.data.names import (
     Header,
     bare,
@@ -30,9 +31,11 @@ def check_units(name: str, pieces: list[Rows]) -> None:
         if found := _SCALE_IN_NAME.search(piece.layout.variable or ""):
             scales.setdefault(found[1].upper(), f"{piece.layout.variable!r} in {piece.name}")
         for unit in piece.layout.units:
-            units.setdefault(temperature_scale(unit) or simplified(unit), unit)
+            units.setdefault(temperature_scale(unit) or simplified(canonical_unit(unit)), unit)
             if scale := temperature_scale(unit):
                 scales.setdefault(scale, f"{unit!r} in {piece.name}")
+        if piece.layout.unit in MILLIMETRES_IN and not piece.layout.units:
+            units.setdefault(piece.layout.unit, piece.layout.unit)
     if len(scales) > 1 and len(pieces) > 1:
         which = listing(scales.values())
         raise ValueError(f"{name}: the files differ in their units ({which}); convert some first")

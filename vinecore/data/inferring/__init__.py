@@ -6,6 +6,7 @@ from vinecore.data.errors import NoTable
 from vinecore.data.inferring import (
     arrangement,
     places,
+    provider_meanings,
     provider_rules,
     stations,
     times,
@@ -37,6 +38,7 @@ _STEPS = (
     times.guess_hours_by_content,
     values.guess_number_form,
     provider_rules.values_by_rule,
+    provider_meanings.note_kind_and_unit,
     places.guess_places_beside,
 )
 
@@ -88,6 +90,7 @@ def _layout_of_arrays(arrays: Arrays, context: Context) -> Layout:
         variable = variables.choose(arrays.name, list(arrays.units), context.options, layout)
         layout.units = [arrays.units[variable]] if arrays.units[variable] else []
         provider_rules.arrays_by_rule(arrays, layout)
+        provider_meanings.note_kind_and_unit_of_arrays(arrays, layout)
         places.take_places(arrays.places, layout, context, arrays.name, arrays.format)
     except ValueError as problem:
         layout.problems.append(problem)

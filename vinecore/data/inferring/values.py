@@ -71,6 +71,14 @@ def stated_units(draft: Draft) -> list[str]:
     return [text.strip() for text in found if text.lower() not in GAPS]
 
 
+def cells_beside_the_name(draft: Draft) -> list[str]:
+    """What a row above or below the header says of all columns of values alike."""
+    table, columns = draft.table, draft.layout.values
+    rows = filter(None, [table.units, *table.below, *table.above])
+    texts = ({row[at] for at in columns} - {""} for row in rows)
+    return [each.pop() for each in texts if len(each) == 1]
+
+
 def legend_of(draft: Draft) -> str:
     """What the text above the table says of the variable, in a line such as "TX = ..."."""
     name = re.escape(draft.layout.variable or "\0")

@@ -7,12 +7,30 @@ import zlib
 from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
-# Each variable's column name today, and before about 2017.
+
+class Variable(NamedTuple):
+    """A column of the daily files. It had its former name until about 2017."""
+
+    former_name: str
+    kind: str
+    unit: str | None
+
+
 VARIABLES = {
-    "TMK": "LUFTTEMPERATUR",
-    "TXK": "LUFTTEMPERATUR_MAXIMUM",
-    "TNK": "LUFTTEMPERATUR_MINIMUM",
-    "RSK": "NIEDERSCHLAGSHOEHE",
+    "TMK": Variable("LUFTTEMPERATUR", "temperature", "degC"),
+    "TXK": Variable("LUFTTEMPERATUR_MAXIMUM", "temperature", "degC"),
+    "TNK": Variable("LUFTTEMPERATUR_MINIMUM", "temperature", "degC"),
+    "TGK": Variable("LUFTTEMP_AM_ERDB_MINIMUM", "temperature", "degC"),
+    "RSK": Variable("NIEDERSCHLAGSHOEHE", "rain", "mm"),
+    "RSKF": Variable("NIEDERSCHLAGSHOEHE_IND", "other", None),
+    "SHK_TAG": Variable("SCHNEEHOEHE", "other", "cm"),
+    "SDK": Variable("SONNENSCHEINDAUER", "other", "h"),
+    "FM": Variable("WINDGESCHWINDIGKEIT", "other", "m/s"),
+    "FX": Variable("WINDSPITZE_MAXIMUM", "other", "m/s"),
+    "NM": Variable("BEDECKUNGSGRAD", "other", "okta"),
+    "UPM": Variable("REL_FEUCHTE", "other", "%"),
+    "VPM": Variable("DAMPFDRUCK", "other", "hPa"),
+    "PM": Variable("LUFTDRUCK_STATIONSHOEHE", "other", "hPa"),
 }
 # The longest record, of 240 years, unpacks to 12 MB.
 MAX_BYTES = 200_000_000
@@ -96,7 +114,7 @@ def _values(
     lines: list[str], station: str, variable: str, first: int, last: int
 ) -> dict[int, float]:
     names = [name.upper() for name in _fields(lines[0])]
-    present = [name for name in (variable, VARIABLES[variable]) if name in names]
+    present = [name for name in (variable, VARIABLES[variable].former_name) if name in names]
     if not present:
         raise ValueError(f"its table has no column {variable}")
     if int(found := _fields(lines[1])[0]) != int(station):

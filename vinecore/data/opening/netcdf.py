@@ -41,6 +41,7 @@ def netcdf_arrays(file: Source, options: Options) -> Arrays:
     with _opened(file) as dataset:
         series = _Series(dataset, file, options)
         units = {name: _attribute(dataset[name], "units") for name in series.measured()}
+        standard_names = {name: _attribute(dataset[name], "standard_name") for name in units}
         places = series.places()
     # A file may reserve room for stations to come (CF 9.6).
     used = ~(places["station"].isin(["", "nan"]) & np.isnan(places.get("lon", np.nan))).to_numpy()
@@ -64,7 +65,7 @@ def netcdf_arrays(file: Source, options: Options) -> Arrays:
         )
 
     table = frame_table(places[used].reset_index(drop=True), file.name, in_degrees=True)
-    return Arrays(file.name, "NetCDF", units, read, table)
+    return Arrays(file.name, "NetCDF", units, read, table, standard_names)
 
 
 @contextmanager

@@ -1,0 +1,44 @@
+"""One kind and one unit for the rows of all files."""
+
+from vinecore._utils.advice import option
+from vinecore._utils.messages import warn
+from vinecore._utils.quantity import MILLIMETRES_IN, TEMPERATURE_UNITS, canonical_unit
+from vinecore.data.options import Options
+from vinecore.data.rows import Rows
+
+_CONVERTIBLE = TEMPERATURE_UNITS, MILLIMETRES_IN
+
+
+def kind_and_unit(name: str, pieces: list[Rows], options: Options) -> tuple[str | None, str | None]:
+    """What the user says, or else what the files agree on. None leaves it to the values."""
+    layouts = [piece.layout for piece in pieces]
+    kind = _agreed({layout.kind for layout in layouts})
+    unit = _agreed({layout.unit for layout in layouts})
+    if len({layout.scale for layout in layouts}) > 1 and not all(each.unit for each in layouts):
+        unit = None
+    if options.daily == "sum" and (kind == "temperature" or unit in TEMPERATURE_UNITS):
+        kind, unit = "other", None
+    if options.kind and options.kind != kind and _contradicts(unit, options.kind):
+        unit = None
+    if options.unit:
+        said = canonical_unit(options.unit)
+        if said != unit and any({said, unit} <= set(each) for each in _CONVERTIBLE):
+            warn(
+                f"{name} states the unit {unit}; the values are taken to be in {said} as they "
+                "stand, since " + option("unit", options.unit) + " converts nothing"
+            )
+        unit = said
+        if _contradicts(unit, kind):
+            kind = None
+    return options.kind or kind, unit
+
+
+def _agreed(stated: set[str | None]) -> str | None:
+    stated = stated - {None}
+    return stated.pop() if len(stated) == 1 else None
+
+
+def _contradicts(unit: str | None, kind: str | None) -> bool:
+    if kind == "rain":
+        return unit in TEMPERATURE_UNITS
+    return kind == "temperature" and unit in MILLIMETRES_IN
