@@ -160,5 +160,15 @@ class InPieces:
         # Each member has a thread already.
         return self._gather(lambda columns, hurdle: hurdle.at_scores(scores.T[columns]), 1)
 
+    def for_many_series(self) -> Hurdle:
+        """The pieces as one, days x targets, in single precision, which is twice as quick."""
+        hurdles = [hurdle for _, hurdle in self.pieces]
+
+        def joined(name: str) -> Floats:
+            whole = np.concatenate([getattr(hurdle, name) for hurdle in hurdles])
+            return np.ascontiguousarray(whole.T, np.float32)
+
+        return Hurdle(joined("chance"), joined("location"), joined("scale"), hurdles[0].least)
+
     def sample(self, draws: int, rng: np.random.Generator) -> Floats:
         return np.array([self.at_scores(rng.standard_normal(self.shape)) for _ in range(draws)])
