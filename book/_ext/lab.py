@@ -30,7 +30,9 @@ def write(folder: Path) -> None:
                 print(f"Keeping your changes in {target}. Delete it for the newer chapter.")
                 continue
         nbformat.write(notebook, target)
-    shutil.copytree(source.ROOT / "book/figures", folder / "book/figures", dirs_exist_ok=True)
+    for name in "book/figures", "book/scores":
+        if (source.ROOT / name).is_dir():
+            shutil.copytree(source.ROOT / name, folder / name, dirs_exist_ok=True)
     for path in (source.ROOT / "book").glob("*.md"):
         page = portable.page(path.read_text(encoding="utf-8"), path)
         (folder / "book" / path.name).write_text(page, encoding="utf-8")

@@ -121,7 +121,7 @@ def test_jupyterlab_gets_no_raw_key_and_no_dead_link(path):
     )
     assert RAW_KEY.findall(re.sub(r"https?:\S+", "", prose)) == []
     for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose):
-        assert link.endswith((".md", ".ipynb", ".png", ".svg")), link
+        assert link.endswith((".md", ".ipynb", ".png", ".svg", ".csv")), link
         assert (path.parent / link.replace(".ipynb", ".py")).exists(), link
 
 
