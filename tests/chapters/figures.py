@@ -1,9 +1,9 @@
 """What a figure plots, as a few lines of text that the chapter tests store and compare.
 
-Each panel gives its labels and the ranges of its axes. Each series in it is a cloud of points
-(x, y, and the value behind the colour if there is one), all as fractions of their scales. A cloud
-is reduced to numbers that do not depend on the order of its points and that move smoothly with
-them, so rounding cannot change a number by more than the 0.01 that the comparison allows:
+Each panel gives its labels and the ranges of its axes, also of secondary ones. Each series in it is
+a cloud of points (x, y, and the value behind the colour if there is one), all as fractions of their
+scales. A cloud is reduced to numbers that do not depend on the order of its points and that move
+smoothly with them, so rounding cannot change one by more than the 0.01 that the comparison allows:
 
 - its centre;
 - its shape: the means of four fixed plane waves over its points;
@@ -16,6 +16,7 @@ from collections import defaultdict
 import numpy as np
 from cartopy.mpl.geoaxes import GeoAxes
 from matplotlib import dates
+from matplotlib.axes._secondary_axes import SecondaryAxis
 from matplotlib.collections import Collection, PathCollection, QuadMesh
 from matplotlib.colors import to_hex, to_rgba_array
 from matplotlib.image import AxesImage
@@ -50,7 +51,7 @@ def summary(figure):
     lines = [_joined("Figure", *words)]
     for axes in figure.axes:
         if axes.get_label() != "<colorbar>":
-            lines += [_panel(axes), *_series(axes)]
+            lines += [_panel(axes), *_secondary_axes(axes), *_series(axes)]
     return "\n".join(lines)
 
 
@@ -70,11 +71,28 @@ def _axis(axis):
     locator, ticks = axis.get_major_locator(), axis.get_ticklabels()
     if isinstance(locator, dates.DateLocator):
         extent = f"{dates.num2date(low):%Y-%m-%d} to {dates.num2date(high):%Y-%m-%d}"
-    elif isinstance(locator, FixedLocator) and not isinstance(axis.axes, GeoAxes) and ticks:
+    elif isinstance(axis.axes, GeoAxes):
+        # The limits of a map count from its centre, so only its ticks say where on Earth it is.
+        places = axis.get_majorticklocs()
+        named = zip(places, axis.get_major_formatter().format_ticks(places), strict=True)
+        shown = [name for place, name in named if low <= place <= high]
+        extent = f"{' to '.join(shown[:1] + shown[-1:])}, {_range(low, high)}"
+    elif isinstance(locator, FixedLocator) and ticks:
         extent = f"{ticks[0].get_text()} to {ticks[-1].get_text()}, {_range(low, high)}"
     else:
         extent = _range(low, high)
     return f"{axis.get_label_text()} {extent}"
+
+
+def _secondary_axes(axes):
+    """A line for each second scale: its limits, and where on the panel their middle is drawn."""
+    for child in axes.child_axes:
+        if isinstance(child, SecondaryAxis):
+            child.apply_aspect()  # It takes its limits from the panel only when it is drawn.
+            axis = child.xaxis if len(child.get_xticks()) else child.yaxis
+            limits = axis.get_view_interval()
+            low, high, middle = axis.get_transform().transform(np.array([*limits, limits.mean()]))
+            yield f"  - second scale {_axis(axis)}, middle at {(middle - low) / (high - low):z.2f}"
 
 
 def _range(low, high):

@@ -9,6 +9,7 @@ import vinecore as vc
 from tests.chapters import figures, told
 from tests.chapters.test_chapters import run
 from vinecore import plots
+from vinecore.plots import maps
 
 NETWORK = vc.load_study("eastern-us").network
 SERIES = NETWORK.observations[["USW00094728", "USW00094789"]]  # Two stations in New York.
@@ -41,6 +42,25 @@ def test_an_inverted_map_differs():
     assert not told.agree(frost_map(1 - FROST), right)
     assert not told.agree(frost_map(colours="Blues_r"), right)
     assert not told.agree(frost_map(FROST.copy(data=FROST.values[::-1])), right)
+
+
+def test_a_map_with_west_and_east_swapped_differs(monkeypatch):
+    right, degrees = frost_map(), maps._degrees
+    monkeypatch.setattr(maps, "_degrees", lambda at, sides: degrees(at, sides.replace("WE", "EW")))
+    assert not told.agree(frost_map(), right)
+
+
+@pytest.mark.parametrize("side", ["x", "y"])
+def test_a_wrong_function_on_a_secondary_axis_differs(side):
+    def draw(forward, inverse):
+        figure, axes = pyplot.subplots()
+        axes.plot([0.1, 0.7], [0.1, 0.7])
+        getattr(axes, f"secondary_{side}axis")(1.0, functions=(forward, inverse))
+        return summary(figure)
+
+    right = draw(np.tanh, np.arctanh)
+    assert not told.agree(draw(np.sin, np.arcsin), right)
+    assert not told.agree(draw(np.tanh, np.tanh), right)
 
 
 def test_a_swapped_pair_of_similar_series_differs():
