@@ -36,6 +36,27 @@ def test_a_frost_day_splits_the_stations():
     assert (OWN.train.observations.loc[day] <= 5).mean() == pytest.approx(0.5, abs=0.02)
 
 
+def test_a_chosen_frost_day_is_only_for_the_freezing_point():
+    assert examples.frost_day(STUDY, 0.0) == choices.EASTERN_US["frost_day"]
+    day = examples.frost_day(STUDY, threshold=20)
+    assert (STUDY.train.observations.loc[day] <= 20).mean() == pytest.approx(0.5, abs=0.02)
+
+
+def test_the_chosen_days_of_rain_are_only_for_the_first_example():
+    days = STUDY.train.observations.index[:101]
+    usual, other = (pd.Series(np.linspace(0, 1, 101), days, name=each) for each in STUDY.examples)
+    assert examples.days_from_dry_to_wet(STUDY, usual) == choices.EASTERN_US["days_from_dry_to_wet"]
+    assert examples.days_from_dry_to_wet(STUDY, other) == list(days[[20, 70, 99]])
+
+
+def test_other_choices_give_way_when_they_no_longer_fit():
+    station = choices.EASTERN_US["stations_to_spoil"][0]
+    assert station not in examples.stations_to_spoil(STUDY, station)
+    few = STUDY.held_out.observations.iloc[:30, :3]
+    assert examples.ordinary_day(STUDY, few) in few.index
+    assert examples.season_station(STUDY, few) in few.columns
+
+
 def test_faults_go_to_four_other_stations_with_full_records():
     station, counts = examples.surrounded_station(OWN), OWN.network.observations.count()
     spoilt = examples.stations_to_spoil(OWN, station)

@@ -1,7 +1,8 @@
 """The stations, days and regions that the chapters show.
 
 Each function says what its example has to show. For the book's two studies it returns a choice made
-by hand, which is in ``vinecore/datasets/choices.py``. For your own data it follows a simple rule.
+by hand, which is in ``vinecore/datasets/choices.py``. For your own data it follows a simple rule,
+and so it does if you have changed the threshold or the station that the choice was made for.
 """
 
 from collections.abc import Callable
@@ -18,15 +19,32 @@ _More = ParamSpec("_More")
 _Choice = TypeVar("_Choice")
 
 
+# A choice was made for the chapter as it is written. These say whether it still stands with the
+# arguments of a call, which a reader may have changed.
+_STILL_STANDS: dict[str, Callable[..., bool]] = {
+    "ordinary_day": lambda day, study, values: (
+        values.count(axis=1).get(day) == values.count(axis=1).max()
+    ),
+    "frost_day": lambda day, study, threshold: threshold == 0,
+    "season_station": lambda station, study, measured: station in measured.columns,
+    "stations_to_spoil": lambda spoilt, study, station: station not in spoilt,
+    "days_from_dry_to_wet": lambda days, study, chance_of_rain: (
+        chance_of_rain.name == study.examples[0]
+    ),
+}
+
+
 def _unless_chosen(
     rule: Callable[Concatenate[Study, _More], _Choice],
 ) -> Callable[Concatenate[Study, _More], _Choice]:
-    """Follow a rule only for a study that has no choice of the rule's name."""
+    """Follow a rule only if the study has no choice of the rule's name that still stands."""
+    stands = _STILL_STANDS.get(rule.__name__)
 
     @wraps(rule)
     def example(study: Study, /, *more: _More.args, **options: _More.kwargs) -> _Choice:
-        if rule.__name__ in study.choices:
-            return study.choices[rule.__name__]
+        choice = study.choices.get(rule.__name__)
+        if choice is not None and (stands is None or stands(choice, study, *more, **options)):
+            return choice
         return rule(study, *more, **options)
 
     return example
