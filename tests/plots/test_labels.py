@@ -1,7 +1,10 @@
+import numpy as np
 import pandas as pd
 import pytest
 
+import vinecore as vc
 from vinecore import plots
+from vinecore.plots import labels
 
 
 @pytest.mark.parametrize(
@@ -33,3 +36,18 @@ def test_a_name_that_stands_apart_has_a_line_to_its_station():
     texts = plots.station_map(stations, labels=stations.index).axes[0].texts
     assert {text.get_text() for text in texts if not text.arrow_patch} == set(stations.index)
     assert any(text.arrow_patch for text in texts)
+
+
+def test_a_long_name_finds_room_in_a_dense_network():
+    lon, lat = np.meshgrid(np.linspace(6, 15, 10), np.linspace(47, 55, 16))
+    stations = pd.DataFrame({"lon": lon.ravel(), "lat": lat.ravel()}).rename(index=str)
+    stations["name"] = "Oberharz am Brocken-Stiege"
+    texts = plots.station_map(stations, labels=["84"]).axes[0].texts
+    assert any("Oberharz" in text.get_text() for text in texts)
+
+
+def test_a_network_names_its_axis():
+    network = vc.load_study("eastern-us").network
+    rain = vc.Network(network.stations, network.observations.abs(), kind="rain", unit="inches")
+    assert labels.network_words(network)[0] == "Temperature"
+    assert labels.network_words(rain) == ("Precipitation", "in")

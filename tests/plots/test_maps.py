@@ -122,3 +122,41 @@ def test_relief_is_near_the_heights_of_stations():
     errors = relief(stations, cells=10**6).sel(at, method="nearest") - stations["elevation"].values
     assert errors.count() > 75
     assert abs(errors).median() < 20
+
+
+def flat_field(west, east, south, north):
+    places = {"lat": np.linspace(north, south, 5), "lon": np.linspace(west, east, 5)}
+    return xr.DataArray(np.arange(25.0).reshape(5, 5), places)
+
+
+def test_the_largest_towns_are_named_without_their_suburbs():
+    axes = maps.field_maps({"m": flat_field(-76, -72, 39.5, 42)}, towns=3).axes[0]
+    names = [text.get_text() for text in axes.texts if text.get_text()]
+    assert names[:2] == ["New York City", "Philadelphia"] and len(names) == 3
+    assert "Brooklyn" not in names
+    np.testing.assert_allclose(axes.texts[0].xy, (0, 40.7), atol=0.05)  # 74°W is the centre.
+
+
+def test_a_map_of_the_ocean_names_no_town():
+    assert not maps.field_maps({"m": flat_field(-40, -35, 30, 35)}, towns=5).axes[0].texts
+
+
+def test_maps_in_two_columns_are_larger():
+    fields = dict.fromkeys("abc", flat_field(-90, -75, 35, 42))
+    widths = []
+    for columns in None, 2:
+        figure = maps.field_maps(fields, columns=columns)
+        figure.draw_without_rendering()
+        widths.append(figure.axes[2].bbox.width)
+    assert widths[1] > 1.4 * widths[0]
+
+
+def test_a_day_is_named_by_its_grid():
+    mean = flat_field(5, 10, 50, 53).assign_attrs(standard_name="air_temperature", units="degF")
+    day = xr.Dataset({"mean": mean, "extrapolated": mean > 20})
+
+    def label(**options):
+        return maps.day_maps(day, FIJI, **options).axes[0].child_axes[0].get_xlabel()
+
+    assert label() == "Temperature:\npredicted mean (°F)"
+    assert label(variable="Minimum", unit="F") == "Minimum:\npredicted mean (F)"

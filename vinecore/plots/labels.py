@@ -12,16 +12,20 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
+from vinecore._utils.quantity import canonical_unit, unit_symbol
 from vinecore._utils.types import Floats
+from vinecore.network import Network
 from vinecore.plots.style import GREY
 
 # A word of letters alone, with any apostrophe. One with a digit is a code, and stays as it is.
 _WORD = re.compile(r"\b[^\W\d_]+(?:'S)?\b")
 # Points of the compass, and words without a vowel, such as JFK.
 _ABBREVIATION = re.compile(r"[NS]?[NSEW][EW]|E[NS]E|AP|[B-DF-HJ-NP-TV-XZ]{3,}")
-_LONGEST_LINE = 22
+# The letters in a line of a label. A name that fits nowhere is tried again in shorter lines.
+_LINE_LENGTHS = 22, 11
+_VARIABLES = {"temperature": "Temperature", "rain": "Precipitation", "other": "Daily value"}
 # Where a label may stand: its distance from the marker's edge in points, and its direction.
-_GAPS = 2, 8, 14, 21, 29, 38, 48
+_GAPS = 2, 8, 14, 21, 29, 38, 48, 60, 75
 _SIDES = (1, 0), (-1, 0), (0, 1), (0, -1), (0.7, 0.7), (-0.7, 0.7), (0.7, -0.7), (-0.7, -0.7)
 
 
@@ -33,6 +37,25 @@ def plain(text: object) -> str:
 def with_unit(quantity: str, unit: str | None) -> str:
     """The label of an axis, such as "Temperature (°C)"."""
     return f"{quantity} ({unit})" if unit else quantity
+
+
+def network_words(network: Network) -> tuple[str, str | None]:
+    """What a network holds and its unit, as a figure says them. A doubtful kind is not named."""
+    kind = "other" if network._quantity.unsure else network.kind
+    return _VARIABLES[kind], unit_symbol(network.unit)
+
+
+def field_words(field: Any) -> tuple[str, str | None]:
+    """The same for a DataArray, from its CF attributes. An unknown variable has an empty name."""
+    standard_name, unit = field.attrs.get("standard_name", ""), field.attrs.get("units")
+    variable = ""
+    if "temperature" in standard_name:
+        variable = _VARIABLES["temperature"]
+    elif "precipitation" in standard_name:
+        variable = _VARIABLES["rain"]
+    if unit in (None, "1"):  # CF writes "1" for a number without a unit.
+        return variable, None
+    return variable, unit_symbol(canonical_unit(str(unit)))
 
 
 def station_names(stations: pd.DataFrame) -> pd.Series:
@@ -66,10 +89,10 @@ def place_labels(
     halo = [withStroke(linewidth=2, foreground="white")]
     leader = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "shrinkA": 0}
     for place, name in zip(places, names, strict=True):
-        lines = plain(textwrap.fill(name, _LONGEST_LINE, break_long_words=False))
-        text = axes.annotate(lines, place, (0, 0), textcoords="offset points", size=7.5)
+        text = axes.annotate("", place, (0, 0), textcoords="offset points", size=7.5)
         text.set(path_effects=halo, zorder=4, in_layout=False)
-        for gap, (x, y) in product(_GAPS, _SIDES):
+        for length, gap, (x, y) in product(_LINE_LENGTHS, _GAPS, _SIDES):
+            text.set_text(plain(textwrap.fill(name, length, break_long_words=False)))
             offset = (radius + gap) * x, (radius + gap) * y
             text.set_position(offset)
             text.set_horizontalalignment(("center", "left", "right")[int(np.sign(x))])

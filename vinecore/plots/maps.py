@@ -1,5 +1,6 @@
 """Maps of stations and fields, for any region and without a network connection."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -19,8 +20,9 @@ from scipy import ndimage
 from vinecore._utils.messages import listing
 from vinecore._utils.types import Floats
 from vinecore.plots import borders
-from vinecore.plots.labels import place_labels, plain, station_names, with_unit
+from vinecore.plots.labels import field_words, place_labels, plain, station_names, with_unit
 from vinecore.plots.style import BLUE, GREY, VERMILION
+from vinecore.plots.towns import all_towns, spread_out
 from vinecore.stats import geometry
 
 __all__ = [
@@ -167,6 +169,8 @@ def field_maps(
     *,
     colours: Iterable[str | Mapping[str, Any]] | None = None,
     outside: Any = None,
+    towns: int = 0,
+    columns: int | None = None,
 ) -> Figure:
     """Maps of gridded fields, side by side.
 
@@ -180,14 +184,22 @@ def field_maps(
         For each field, a colour map's name or options for ``pcolormesh``.
     outside
         Cells to hatch, such as the ``extrapolated`` of a prediction.
+    towns
+        How many large towns to name on each map, at most.
+    columns
+        How many maps stand in a row. By default all do, and with fewer each map is larger.
     """
+    if columns is not None and columns < 1:
+        raise ValueError(f"columns must be at least 1, not {columns}")
     cells = _cells(next(iter(fields.values())))[0]
-    figure = _figure(cells, len(fields))
-    slots = figure.add_gridspec(1, len(fields))
+    columns = min(columns or len(fields), len(fields))
+    rows = math.ceil(len(fields) / columns)
+    figure = _figure(cells, columns, rows)
+    slots = figure.add_gridspec(rows, columns)
     colours = colours or ["viridis"] * len(fields)
     for i, ((label, field), colour) in enumerate(zip(fields.items(), colours, strict=True)):
         axes = map_axes(cells, figure=figure, position=slots[i], margin=0)
-        axes.tick_params(labelleft=i == 0, labelsize=7)
+        axes.tick_params(labelleft=i % columns == 0, labelsize=7)
         options = {"cmap": colour} if isinstance(colour, str) else colour
         mesh = axes.pcolormesh(*_mesh(axes, field), shading="nearest", zorder=1, **options)
         if outside is not None:
@@ -206,17 +218,31 @@ def field_maps(
     if outside is not None:
         key = Patch(fc="white", ec=GREY, hatch="////", label="outside the stations' range")
         figure.legend(handles=[key], loc="outside lower center", borderpad=0.8, frameon=False)
+    if towns:  # Last, since the room for a name is known only when the layout is complete.
+        for axes in figure.axes:
+            _name_towns(axes, towns, stations)
     return figure
 
 
-def day_maps(day: Any, stations: pd.DataFrame, *, unit: str | None, variable: str = "") -> Figure:
+def day_maps(
+    day: Any,
+    stations: pd.DataFrame,
+    *,
+    unit: str | None = None,
+    variable: str = "",
+    towns: int = 0,
+    columns: int | None = None,
+) -> Figure:
     """The mean, interval width and probability of one day and one threshold of ``predict_grid``.
 
     Without two quantiles or a threshold, that panel is left out. ``variable`` names what was
-    measured.
+    measured. It and ``unit`` are by default those of the grid. ``towns`` and ``columns`` are as in
+    ``field_maps``.
     """
     if day["mean"].isnull().all():
         raise ValueError("every cell of the grid is masked: there is nothing to draw")
+    stated_variable, stated_unit = field_words(day["mean"])
+    variable, unit = variable or stated_variable, unit or stated_unit
     fields = {with_unit(f"{variable}:\npredicted mean" if variable else "Mean", unit): day["mean"]}
     colours: list[dict[str, Any]] = [{"cmap": "RdYlBu_r"}]
     if day.sizes.get("level", 0) > 1:
@@ -230,7 +256,9 @@ def day_maps(day: Any, stations: pd.DataFrame, *, unit: str | None, variable: st
         colours[0]["norm"] = CenteredNorm(threshold, reach)
         fields[f"Probability of ≤ {threshold:g} {unit or ''}".strip()] = day["probability"]
         colours.append({"cmap": "Blues", "vmin": 0, "vmax": 1})
-    return field_maps(fields, stations, colours=colours, outside=day["extrapolated"])
+    return field_maps(
+        fields, stations, colours=colours, outside=day["extrapolated"], towns=towns, columns=columns
+    )
 
 
 def _draw_land(axes: GeoAxes, centre: float, *box: float) -> None:
@@ -266,11 +294,12 @@ def _frame(places: pd.DataFrame, margin: float) -> tuple[float, tuple[float, ...
     return centre, box, stretch
 
 
-def _figure(places: pd.DataFrame, panels: int = 1) -> Figure:
-    _, (west, east, south, north), stretch = _frame(places, 0.08 * (panels == 1))
+def _figure(places: pd.DataFrame, columns: int = 1, rows: int = 1) -> Figure:
+    _, (west, east, south, north), stretch = _frame(places, 0.08 if columns == 1 else 0)
     shape = (north - south) * stretch / (east - west)
-    width = min(7.0 / panels, 4.8 / shape)
-    return pyplot.figure(figsize=(width * panels + 0.8, width * shape + 1.0), layout="constrained")
+    width = min(7.0 / columns, 4.8 / shape)
+    size = width * columns + 0.8, (width * shape + 1.0) * rows
+    return pyplot.figure(figsize=size, layout="constrained")
 
 
 def _degrees(value: float, sides: str) -> str:
@@ -326,6 +355,15 @@ def _colours(values: Floats, otherwise: str) -> dict[str, Any]:
 
 def _colour_bar(axes: GeoAxes, shown: Any, label: str) -> None:
     axes.figure.colorbar(shown, axes.inset_axes((1.03, 0.15, 0.035, 0.7)), label=plain(label))
+
+
+def _name_towns(axes: GeoAxes, most: int, stations: pd.DataFrame | None) -> None:
+    places = _xy(axes, all_towns())
+    chosen = spread_out(axes.transLimits.transform(places), most)
+    places = places[chosen]
+    axes.scatter(*places.T, s=12, c="white", ec="black", lw=0.6, marker="s", zorder=3.1)
+    markers = places if stations is None else np.vstack([places, _xy(axes, stations)])
+    place_labels(axes, places, all_towns()["name"].iloc[chosen], avoid=markers, radius=2)
 
 
 def _label(axes: GeoAxes, stations: pd.DataFrame, ids: Iterable[str]) -> None:

@@ -17,7 +17,7 @@ GREY, LIGHT_GREY = "#666666", "#A0A0A0"
 MODEL_COLOURS = {
     "SpatialVine": BLUE,
     "SpatialGaussian": ORANGE,
-    "Kriging": GREY,
+    "Kriging": LIGHT_GREY,
     "Kriging, calibrated": "#000000",
     "LocalVine": VERMILION,
     "LocalRain": GREEN,

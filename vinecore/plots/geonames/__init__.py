@@ -1,0 +1,1 @@
+"""The names of large towns, and the script that packs them."""
