@@ -25,7 +25,7 @@ from matplotlib.patches import Polygon, Rectangle, StepPatch
 from matplotlib.text import Annotation
 from matplotlib.ticker import FixedLocator
 
-from vinecore import book
+from vinecore.book import output
 
 # Radians across a panel in x, y and colour. They are arbitrary, but point in different directions.
 WAVES = np.array([[3, 5, 2], [-6, 2, 4], [1, -9, -3], [8, 7, -6]])
@@ -35,14 +35,14 @@ CHIRPS = np.sqrt([2, 3, 5])
 
 def watch():
     """From here on, print the summary of each figure that a chapter shows."""
-    png = book.png
+    png = output.png
 
     def summarised(drawn):
         image = png(drawn)
         print(summary(drawn.get_figure(root=True)))
         return image
 
-    book.png = summarised
+    output.png = summarised
 
 
 def summary(figure):

@@ -127,6 +127,6 @@ def test_jupyterlab_gets_no_raw_key_and_no_dead_link(path):
 
 @every_chapter
 def test_a_chapter_imports_only_the_package_and_its_public_modules(path):
-    imports = re.findall(r"^\s*(?:from|import) vinecore.*", path.read_text("utf-8"), re.M)
+    imports = re.findall(r"^ *(?:from|import) vinecore.*", path.read_text("utf-8"), re.M)
     public = r"import vinecore as vc|from vinecore import ((book|examples|plots)(, )?)+"
     assert imports and [line for line in imports if not re.fullmatch(public, line)] == []
