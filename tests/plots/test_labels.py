@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import vinecore as vc
 from vinecore import plots
@@ -38,12 +39,11 @@ def test_a_name_that_stands_apart_has_a_line_to_its_station():
     assert any(text.arrow_patch for text in texts)
 
 
-def test_a_long_name_finds_room_in_a_dense_network():
-    lon, lat = np.meshgrid(np.linspace(6, 15, 10), np.linspace(47, 55, 16))
-    stations = pd.DataFrame({"lon": lon.ravel(), "lat": lat.ravel()}).rename(index=str)
-    stations["name"] = "Oberharz am Brocken-Stiege"
-    texts = plots.station_map(stations, labels=["84"]).axes[0].texts
-    assert any("Oberharz" in text.get_text() for text in texts)
+def test_a_long_name_gets_shorter_lines_where_room_is_scarce():
+    axes = Figure(figsize=(0.9, 3)).add_axes((0, 0, 1, 1))
+    place = np.array([[0.5, 0.5]])
+    labels.place_labels(axes, place, ["Oberharz am Brocken-Stiege"], avoid=place)
+    assert axes.texts[0].get_text() == "Oberharz am\nBrocken-\nStiege"
 
 
 def test_a_network_names_its_axis():

@@ -21,7 +21,7 @@ from vinecore.plots.style import GREY
 _WORD = re.compile(r"\b[^\W\d_]+(?:'S)?\b")
 # Points of the compass, and words without a vowel, such as JFK.
 _ABBREVIATION = re.compile(r"[NS]?[NSEW][EW]|E[NS]E|AP|[B-DF-HJ-NP-TV-XZ]{3,}")
-# The letters in a line of a label. A name that fits nowhere is tried again in shorter lines.
+# The letters in a line of a label. Shorter lines are tried before a spot further away.
 _LINE_LENGTHS = 22, 11
 _VARIABLES = {"temperature": "Temperature", "rain": "Precipitation", "other": "Daily value"}
 # Where a label may stand: its distance from the marker's edge in points, and its direction.
@@ -91,7 +91,7 @@ def place_labels(
     for place, name in zip(places, names, strict=True):
         text = axes.annotate("", place, (0, 0), textcoords="offset points", size=7.5)
         text.set(path_effects=halo, zorder=4, in_layout=False)
-        for length, gap, (x, y) in product(_LINE_LENGTHS, _GAPS, _SIDES):
+        for gap, length, (x, y) in product(_GAPS, _LINE_LENGTHS, _SIDES):
             text.set_text(plain(textwrap.fill(name, length, break_long_words=False)))
             offset = (radius + gap) * x, (radius + gap) * y
             text.set_position(offset)
