@@ -154,4 +154,4 @@ def test_targets_keep_their_order_and_further_columns():
 def test_the_summary_counts_gaps_only_at_stations_that_report():
     network = Network(STATIONS, VALUES.iloc[:, :2])
     assert repr(network).startswith("Network(3 stations of which 2 report, 5 days")
-    assert repr(network).endswith(", 0.0% missing)")
+    assert ", 0.0% missing, " in repr(network)

@@ -49,11 +49,14 @@ class Quantity(NamedTuple):
 
     @property
     def possible(self) -> tuple[float, float]:
-        """The least and the most that a day can have. An unknown unit may be any."""
+        """The least and the most that a day can have. An unsure kind rules out nothing."""
+        if self.unsure:
+            return -math.inf, math.inf
         if self.kind == "rain":
-            if self.unit_stated and self.unit in MILLIMETRES_IN:
-                return 0.0, _WETTEST_MM / MILLIMETRES_IN[self.unit]
-            return 0.0, math.inf
+            # Without a unit, the values may be tenths of a millimetre.
+            return 0.0, _WETTEST_MM / MILLIMETRES_IN.get(self.unit or "", 0.1)
+        if self.kind == "temperature" and self.unit is None:
+            return Quantity(self.kind, "degF").possible[0], Quantity(self.kind, "K").possible[1]
         if self.kind == "temperature" and self.unit in TEMPERATURE_UNITS:
             factor, zero = TEMPERATURE_UNITS[self.unit]
             return factor * _COLDEST_C + zero, factor * _HOTTEST_C + zero

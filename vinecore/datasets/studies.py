@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.messages import listing, warn
+from vinecore._utils.quantity import unit_symbol
 from vinecore.data.reading import read_network
 from vinecore.datasets import choices, dwd
 from vinecore.datasets.dwd_archive import ArchiveError
@@ -31,6 +32,7 @@ GERMAN_TRAINING = """
     05797 05839 06105 06186 07105 07319 07321 07341 07394 07431 07432 13670
 """.split()  # noqa: SIM905
 BUNDLED = Path(__file__).with_name("bundled")
+_VARIABLE_OF_KIND = {"temperature": "Temperature", "rain": "Daily precipitation"}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
@@ -96,7 +98,7 @@ def load_study(name: str | os.PathLike[str] | None = None) -> Study:
     -----
     In ``"eastern-us"`` and in a folder, every fourth station in the order of the ids is held
     out, unless a column ``role`` marks stations as ``training`` and ``validation``.
-    ``VINECORE_UNIT`` names the unit of a folder's observations.
+    ``VINECORE_UNIT`` names the unit of a folder's observations, if the files and values do not.
 
     ``"bundled"`` gives the values of ``"eastern-us"`` under wrong dates, two years late, with a
     warning. It is kept for programs that rely on those dates.
@@ -105,12 +107,14 @@ def load_study(name: str | os.PathLike[str] | None = None) -> Study:
     --------
     >>> import vinecore as vc
     >>> vc.load_study("eastern-us").held_out
-    Network(21 stations, 365 days from 2023-01-01 to 2023-12-31, 0.0% missing)
+    Network(21 stations, 365 days from 2023-01-01 to 2023-12-31, 0.0% missing, temperature in degC)
     """
     name = name or os.environ.get("VINECORE_STUDY")
     if not name:
         return _default()
-    return _NAMED[str(name)]() if name in _NAMED else _from_folder(Path(name).expanduser())
+    if name in _NAMED:
+        return _NAMED[str(name)]()
+    return _from_folder(Path(name).expanduser(), os.environ.get("VINECORE_UNIT") or None)
 
 
 def choose_study() -> str:
@@ -151,11 +155,10 @@ def _germany() -> Study:
 
 def _eastern_us() -> Study:
     return replace(
-        _from_folder(BUNDLED),
+        _from_folder(BUNDLED, "°C"),
         name="eastern-us",
         variable="Daily midrange temperature",
         title="daily midrange temperature in the eastern United States, 2023",
-        unit="°C",
         credit="Source: NOAA GHCN-Daily, Version 3 (Menne et al. 2012)",
         examples=choices.EASTERN_US_TARGETS,
         choices=choices.EASTERN_US,
@@ -172,7 +175,10 @@ def _misdated() -> Study:
     def late(network: Network) -> Network:
         days = network.observations.index + pd.DateOffset(years=2)
         stations = network.stations.assign(name=network.stations["ghcn_name"])
-        return Network(stations.drop(columns="ghcn_name"), network.observations.set_axis(days))
+        return network._with(
+            stations=stations.drop(columns="ghcn_name"),
+            observations=network.observations.set_axis(days),
+        )
 
     return replace(
         study,
@@ -189,12 +195,14 @@ def _misdated() -> Study:
 _NAMED = {"germany": _germany, "eastern-us": _eastern_us, "bundled": _misdated}
 
 
-def _from_folder(folder: Path) -> Study:
+def _from_folder(folder: Path, unit: str | None) -> Study:
     if not folder.is_dir():
         raise ValueError(
             f"a study is 'germany', 'eastern-us' or a folder; there is no folder {folder}"
         )
     network = read_network(_table(folder, "stations"), _table(folder, "observations"))
+    if unit:
+        network = Network(network.stations, network.observations, unit=unit)
     ids = network.stations.index
     held_out = ids[3::4]
     if "role" in network.stations:
@@ -210,13 +218,12 @@ def _from_folder(folder: Path) -> Study:
             "column 'role' with both 'training' and 'validation'"
         )
     days, name = network.observations.index, folder.resolve().name
-    unit = os.environ.get("VINECORE_UNIT") or "data units"
     return replace(
         _split(network, list(held_out)),
         name=name,
         title=f"the daily values in “{name}”, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}",
-        variable="Temperature" if unit in ("°C", "°F", "K") else "Daily value",
-        unit=unit,
+        variable=_VARIABLE_OF_KIND.get(network.kind, "Daily value"),
+        unit=unit_symbol(network.unit) or "data units",
     )
 
 
@@ -233,7 +240,7 @@ def _split(network: Network, held_out: list[str]) -> Study:
     ids = stations.index.to_series()
     stations["name"] = stations.get("name", ids).fillna(ids)
     stations["role"] = np.where(ids.isin(held_out), "validation", "training")
-    network = Network(stations, network.observations)
+    network = network._with(stations=stations)
     train, held = network.drop(held_out), network.select(held_out)
     return Study(
         name="",

@@ -1,10 +1,48 @@
 """Values that cannot have been measured: those beyond their kind's range, and codes."""
 
+import numpy as np
+
+from vinecore._utils.advice import option
+from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Booleans
+from vinecore.network.codes import codes_among
 from vinecore.network.network import Network
 
 
 def impossible_values(network: Network) -> Booleans:
     """Days x stations."""
     values, (low, high) = network.observations.to_numpy(), network._quantity.possible
-    return (values < low) | (values > high)
+    return (values < low) | (values > high) | np.isin(values, codes_among(values))
+
+
+def without_impossible(network: Network) -> Network:
+    """The network with gaps for its impossible values, which a warning names.
+
+    Negative rain is refused. It often stands for a dry day, and gaps would make the record too wet.
+    """
+    impossible = impossible_values(network)
+    if not impossible.any():
+        return network
+    table = network.observations
+    if network.kind == "rain" and (negative := impossible & (table.to_numpy() < 0)).any():
+        code = f"{table.to_numpy()[negative].min():g}"
+        raise ValueError(
+            f"rain cannot be negative, but station {listing(table.columns[negative.any(axis=0)])} "
+            f"has values down to {code}. If that is a code, read the files with "
+            + option("missing", [code])
+            + " for a gap, or with "
+            + option("replace", {code: 0})
+            + " for a dry day or a trace. If the values are no rain, say "
+            + option("kind", "other")
+        )
+    cells = []
+    for station in np.flatnonzero(impossible.any(axis=0)):
+        first, *later = np.flatnonzero(impossible[:, station])
+        cell = f"{table.columns[station]} on {table.index[first]:%Y-%m-%d}"
+        cell += f" ({table.iat[first, station]:g})"
+        cells.append(f"{cell} and {len(later):,} more" if later else cell)
+    warn(
+        f"set aside as codes, or as impossible for {network._quantity}: {listing(cells)}. "
+        "If the values are something else, say so with " + option("kind") + " and " + option("unit")
+    )
+    return network._with(observations=table.mask(impossible))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.messages import listing
+from vinecore._utils.quantity import Quantity
 from vinecore._utils.types import Floats
 from vinecore.network.days import calendar, row_dates
 from vinecore.network.ids import checked_ids, id_text, matched_ids, spelled_as
@@ -47,8 +48,8 @@ class Network:
     >>> import vinecore as vc
     >>> stations = pd.DataFrame({"id": ["b", "a"], "lon": [9.9, 8.7], "lat": [53.6, 50.1]})
     >>> values = pd.DataFrame({"date": ["2024-01-01", "2024-01-03"], "a": [4, 6], "b": [3, 5]})
-    >>> vc.Network(stations, values)
-    Network(2 stations, 3 days from 2024-01-01 to 2024-01-03, 33.3% missing)
+    >>> vc.Network(stations, values, unit="degC")
+    Network(2 stations, 3 days from 2024-01-01 to 2024-01-03, 33.3% missing, temperature in degC)
     """
 
     def __init__(
@@ -107,6 +108,12 @@ class Network:
             self.stations if stations is None else stations,
             self.observations if observations is None else observations,
         )
+        return other
+
+    def _holding(self, quantity: Quantity) -> "Network":
+        """The same tables under another kind and unit."""
+        other = copy.copy(self)
+        other._quantity = quantity
         return other
 
     def __repr__(self) -> str:

@@ -10,7 +10,6 @@ from vinecore.network import Network
 from vinecore.stats import geometry
 from vinecore.stats.annual import goes_round_the_year
 from vinecore.stats.neighbours import nearest, nearest_others, pairs_within
-from vinecore.stats.rain_means import looks_like_rain
 
 _SAME_PLACE_KM = 0.001
 _SAME_HEIGHT_M = 1.0
@@ -70,8 +69,8 @@ def warn_left_out(left_out: dict[str, str]) -> None:
 def warn_of_zeros(network: Network, model: str) -> None:
     """For rain, in a model whose distributions cannot give a dry day its chance."""
     values = network.observations.to_numpy()
-    if looks_like_rain(values):
-        share = np.mean(values[~np.isnan(values)] == 0)
+    share = np.mean(values[~np.isnan(values)] == 0)
+    if network.kind == "rain" and share > 0:
         warn(
             f"{share:.0%} of the values are exactly 0, which {model} does not model, with or "
             "without a transform: for rain, use LocalRain (--model local-rain)"
@@ -80,6 +79,8 @@ def warn_of_zeros(network: Network, model: str) -> None:
 
 def warn_of_another_unit(given: Network, fitted: Network) -> None:
     """For days whose median lies well beyond every value of a fitted year."""
+    if fitted.kind == "rain":  # A storm may pass any record.
+        return
     if not goes_round_the_year(pd.DatetimeIndex(fitted.observations.index)):
         return
     low, high = fitted.observations.min(axis=None), fitted.observations.max(axis=None)

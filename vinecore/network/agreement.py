@@ -1,0 +1,58 @@
+"""Whether further observations hold the same thing as a fitted record."""
+
+from vinecore._utils.advice import option
+from vinecore._utils.messages import warn
+from vinecore._utils.quantity import MILLIMETRES_IN, TEMPERATURE_UNITS, Quantity
+from vinecore.network.network import Network
+from vinecore.network.settling import ValueSample
+
+# No day is so many kelvins warmer or colder, for its season, than the record that came before it.
+_RECORD_DAY_K = 18.0
+
+
+def in_terms_of(given: Network, fitted: Network) -> Network:
+    """``given`` with the kind and unit of ``fitted``. Another kind or unit is refused.
+
+    A few days say little of what they are, so their values count only where they are clear.
+    """
+    ours, theirs = fitted._quantity, given._quantity
+    if _kinds_differ(ours, theirs) or _units_differ(fitted, given):
+        if theirs.kind_stated or theirs.unit_stated:
+            said, advice = "hold", "convert them first, or correct "
+        else:
+            said, advice = "seem to hold", "convert them first. If they do not, say so with "
+        raise ValueError(
+            f"the given values {said} {theirs}, but the record holds {ours}: {advice}"
+            + option("kind")
+            + " and "
+            + option("unit")
+        )
+    if ours.unit_stated and theirs.unit_stated and ours.unit != theirs.unit:
+        warn(
+            f"the given values are in {theirs.unit}, and the record in {ours.unit}: are they equal?"
+        )
+    return given._holding(ours)
+
+
+def _kinds_differ(ours: Quantity, theirs: Quantity) -> bool:
+    if ours.kind == theirs.kind or ours.unsure or theirs.unsure:
+        return False
+    # Temperature and rain are never taken for each other, but a third variable may pass for either.
+    return "other" not in (ours.kind, theirs.kind) or (ours.kind_stated and theirs.kind_stated)
+
+
+def _units_differ(fitted: Network, given: Network) -> bool:
+    known = TEMPERATURE_UNITS | MILLIMETRES_IN
+    if fitted.unit == given.unit or fitted.unit not in known or given.unit not in known:
+        return False
+    if given._quantity.unit_stated:
+        return True
+    if fitted.kind != given.kind:
+        return False
+    if fitted.kind == "rain":
+        return True
+    before, now = (
+        ValueSample.of(each.stations, each.observations).excess(fitted.unit)
+        for each in (fitted, given)
+    )
+    return abs(now - before) > _RECORD_DAY_K

@@ -1,0 +1,42 @@
+"""Numbers such as 999 or -99.9, which files use in place of a measurement."""
+
+import re
+
+import numpy as np
+
+from vinecore._utils.types import Floats
+
+# Runs of nines, eights or sevens, perhaps with another last digit, and the ends of 16-bit integers.
+_CODE_DIGITS = re.compile(r"99|999+\d?|99[08]|888+|7777+|3276[678]|65535")
+_SMALLEST_CODE = 88
+# From here on one code is enough. A smaller one could be a storm, and must be repeated.
+_LARGE_CODE, _FEWEST_REPEATS = 800, 3
+# A code is so many times as frequent as all the other values within this share of it together.
+_TIMES_AS_FREQUENT, _NEAR = 4, 0.2
+
+
+def codes_among(values: Floats) -> Floats:
+    """The numbers that look like codes, and are too frequent for their place among the values.
+
+    So 999 hPa and 99 °F are no codes, because many other values lie beside them.
+    """
+    large = values[np.abs(values) >= (1 - _NEAR) * _SMALLEST_CODE]
+    numbers, counts = np.unique(large, return_counts=True)
+    frequent = (counts >= _FEWEST_REPEATS) | (np.abs(numbers) >= _LARGE_CODE)
+    # A code has at most two decimals, which spares the pattern most measured numbers.
+    short = np.isclose(numbers, numbers.round(2), rtol=1e-7, atol=0)
+    candidates = [at for at in np.flatnonzero(frequent & short) if _looks_like_code(numbers[at])]
+    others = counts.copy()
+    others[candidates] = 0
+
+    codes = []
+    for at in candidates:
+        near = np.abs(numbers - numbers[at]) <= _NEAR * abs(numbers[at])
+        if counts[at] > _TIMES_AS_FREQUENT * others[near].sum():
+            codes.append(numbers[at])
+    return np.array(codes)
+
+
+def _looks_like_code(number: float) -> bool:
+    digits = f"{abs(number):.2f}".rstrip("0").replace(".", "")
+    return abs(number) >= _SMALLEST_CODE and bool(_CODE_DIGITS.fullmatch(digits))
