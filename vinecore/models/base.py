@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 # A year or a month, which pandas reads as a day.
 _PERIOD = re.compile(r"\d{4}([-/. ]\d\d?)?")
+_ZONE = re.compile(r"(?<=:\d\d)(\.\d+)? ?(Z|[+-]\d\d:?(\d\d)?)$")
 
 
 class Model(ABC):
@@ -83,7 +84,7 @@ class Model(ABC):
             Fixes the draws of a model that predicts by simulation.
         """
         targets = self._targets(targets)
-        return Prediction(self._conditioned(given, dates, seed), targets)
+        return Prediction(self._conditioned(self._given(given), dates, seed), targets)
 
     def predict_grid(
         self,
@@ -128,9 +129,10 @@ class Model(ABC):
             ``mean``, ``quantile``, ``probability``, ``days_below``, ``member`` and
             ``extrapolated``. It is lazy if the grid is a file or is backed by Dask.
         """
+        network = self._given(given)
         return predict_grid(
-            self._conditioned(given, dates, seed),
-            Source(repr(self), self.network, given or self.network, self.covariates),
+            self._conditioned(network, dates, seed),
+            Source(repr(self), self.network, network, self.covariates),
             grid,
             quantiles=quantiles,
             thresholds=thresholds,
@@ -154,6 +156,7 @@ class Model(ABC):
         """The fitted model as a table."""
         days = self.network.observations.index
         rows = {
+            "values": str(self.network._quantity),
             "stations": f"{len(self.network.stations):,}",
             "period": f"{days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}",
             **{f"left out: {name}": why for name, why in self.left_out.items()},
@@ -207,11 +210,15 @@ class Model(ABC):
             raise ValueError(f"expected a table with one target, not {len(target):,}")
         return target
 
-    def _conditioned(self, given: Network | None, dates: Any, seed: int | None) -> Predictor:
-        network = self.network
-        if given is not None:
-            network = self._prepared.apply(_checked(given))
-            screening.warn_of_another_unit(given, self.network)
+    def _given(self, given: Network | None) -> Network:
+        """The observations to condition on, prepared as those of the fit were."""
+        if given is None:
+            return self.network
+        network = self._prepared.apply(_checked(given))
+        screening.warn_of_another_unit(given, self.network)
+        return network
+
+    def _conditioned(self, network: Network, dates: Any, seed: int | None) -> Predictor:
         days = pd.DatetimeIndex(network.observations.index)
         if dates is not None:
             days = _chosen(days, dates)
@@ -257,7 +264,9 @@ def _chosen(days: pd.DatetimeIndex, dates: Any) -> pd.DatetimeIndex:
     listed = list(dates) if pd.api.types.is_list_like(dates) else [dates]
     if not listed:
         raise ValueError("dates is empty")
-    wanted = pd.DatetimeIndex(pd.to_datetime(listed, format="ISO8601", errors="coerce"))
+    # As in a Network, a date counts as it is written, whatever its time zone.
+    local = [_without_zone(date) for date in listed]
+    wanted = pd.DatetimeIndex(pd.to_datetime(local, format="ISO8601", errors="coerce"))
     if unread := [date for date, day in zip(listed, wanted, strict=True) if day is pd.NaT]:
         raise ValueError(f"dates must be days such as 2025-01-31, not {listing(unread)}")
     if periods := [date for date in listed if isinstance(date, str) and _PERIOD.fullmatch(date)]:
@@ -268,3 +277,9 @@ def _chosen(days: pd.DatetimeIndex, dates: Any) -> pd.DatetimeIndex:
             f"they run from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
         )
     return days[days.isin(wanted.normalize())]
+
+
+def _without_zone(date: Any) -> Any:
+    if isinstance(date, str):
+        return _ZONE.sub("", date)
+    return date.replace(tzinfo=None) if getattr(date, "tzinfo", None) else date

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.atomic import replacing
+from vinecore._utils.quantity import Quantity
 from vinecore._utils.types import FilePath
 from vinecore._version import __version__
 from vinecore.data.opening.files import read_bytes
@@ -72,7 +73,7 @@ def read(path: FilePath) -> Stored:
         raise ValueError(f"{path} holds a model {name!r} that this vinecore lacks; upgrade it")
     with blaming(path, name):
         options, state = _revived(document["options"]), _revived(document["state"])
-        network = _network(document["network"])
+        network = _network(document["network"], name)
         return Stored(name, options, dict(document["left_out"]), state, network)
 
 
@@ -148,6 +149,7 @@ def _network_document(network: Network) -> dict[str, Any]:
     return {
         "ids": network.stations.index.tolist(),
         "columns": [_column_document(name, column) for name, column in network.stations.items()],
+        "quantity": network._quantity._asdict(),
         "start": f"{network.observations.index[0]:%Y-%m-%d}",
         "observations": [[None if v != v else v for v in row.tolist()] for row in values],
     }
@@ -163,7 +165,7 @@ def _column_document(name: object, column: pd.Series) -> dict[str, Any]:
     return {"name": str(name), "type": kind, "values": _plain(values)}
 
 
-def _network(document: dict[str, Any]) -> Network:
+def _network(document: dict[str, Any], model: str) -> Network:
     ids, rows = pd.Index(document["ids"], name="station"), document["observations"]
     columns = {}
     for column in document["columns"]:
@@ -174,4 +176,8 @@ def _network(document: dict[str, Any]) -> Network:
     if len(ids) * len(rows[0]) > MAX_VALUES:
         raise ValueError(f"more than the limit of {MAX_VALUES:,} values")
     days = pd.date_range(document["start"], periods=len(rows[0]))
-    return Network(pd.DataFrame(columns), pd.DataFrame(np.array(rows, float).T, days, ids))
+    tables = pd.DataFrame(columns), pd.DataFrame(np.array(rows, float).T, days, ids)
+    if "quantity" not in document:  # Before format 4, only the model could tell.
+        return Network(*tables, kind="rain" if model == "LocalRain" else None)
+    quantity = Quantity(**document["quantity"])
+    return Network(*tables, kind=quantity.kind, unit=quantity.unit)._holding(quantity)

@@ -3,8 +3,15 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from vinecore._utils.advice import option
 from vinecore._utils.messages import warn
 from vinecore.network import Network, screening
+from vinecore.network.agreement import in_terms_of
+from vinecore.network.impossible import without_impossible
+from vinecore.network.settling import settled
+
+# Nothing larger has been tried.
+MOST_STATIONS = 20_000
 
 
 class StationRules(NamedTuple):
@@ -33,6 +40,10 @@ class Preparation:
     @staticmethod
     def fit(network: Network, rules: StationRules, model_name: str) -> "Preparation":
         """Prepare the data of a fit. It warns of all that it changes."""
+        _check_size(network)
+        if rules.dry_days:
+            network = _as_rain(network, model_name)
+        network = without_impossible(network)
         network, left_out = screening.usable_stations(network, keep_dry=rules.dry_days)
         screening.warn_left_out(left_out)
         if not rules.dry_days:
@@ -44,10 +55,37 @@ class Preparation:
 
     def apply(self, given: Network) -> Network:
         """Prepare further observations in the same way."""
+        _check_size(given)
+        given = without_impossible(in_terms_of(given, self.network))
         known = self.network.stations.index if self.rules.keeps_silent else ()
         network, left_out = screening.usable_stations(given, known, keep_dry=self.rules.dry_days)
         screening.warn_left_out(left_out)
         return _with_elevations(network, self.network)
+
+
+def _check_size(network: Network) -> None:
+    if len(network.stations) <= MOST_STATIONS:
+        return
+    if (reporting := network.observations.notna().any().sum()) > MOST_STATIONS:
+        raise ValueError(
+            f"{reporting:,} stations report, and a model takes at most {MOST_STATIONS:,}: "
+            "select those of your region"
+        )
+
+
+def _as_rain(network: Network, model_name: str) -> Network:
+    """To choose a model of rain is to say that the values are rain, unless they clearly are not."""
+    quantity = network._quantity
+    if quantity.kind == "temperature" and not quantity.unsure:
+        raise ValueError(
+            f"{model_name} is a model of rain, but the network holds {quantity}: "
+            "use LocalVine, or if the values are rain, say " + option("kind", "rain")
+        )
+    if quantity.kind == "other" and not quantity.unsure:
+        warn(f"{model_name} takes the values for rain, although they seem to be another variable")
+    unit = quantity.unit if quantity.unit_stated else None
+    rain = settled(network.stations, network.observations, "rain", unit)
+    return network._holding(rain)
 
 
 def _with_elevations(network: Network, fitted: Network) -> Network:
