@@ -1,7 +1,10 @@
 import numpy as np
 import pandas as pd
+import pytest
 
 import vinecore as vc
+from tests.network.test_settling import CELSIUS, RAIN, STATIONS
+from vinecore.cli import main
 
 
 def test_a_kept_model_predicts_its_own_days_and_new_ones(run, network, tmp_path):
@@ -20,3 +23,12 @@ def test_a_kept_model_predicts_its_own_days_and_new_ones(run, network, tmp_path)
         np.testing.assert_allclose(written["mean"], mean.iloc[0], rtol=1e-5)
     assert "fitted already" in run("predict model.json targets.csv -o o.csv --transform log", 1).err
     assert "overwrite the input" in run("predict model.json targets.csv -o model.json", 1).err
+
+
+@pytest.mark.parametrize(("kind", "model"), [("rain", "LocalRain"), ("temperature", "LocalVine")])
+def test_the_default_model_follows_the_kind(kind, model, tmp_path, capsys):
+    STATIONS.to_csv(tmp_path / "stations.csv", index_label="station")
+    (RAIN if kind == "rain" else CELSIUS).to_csv(tmp_path / "values.csv", index_label="date")
+    files = [str(tmp_path / name) for name in ("stations.csv", "values.csv", "model.json")]
+    assert main(["fit", *files[:2], "-o", files[2]]) == 0
+    assert type(vc.load(files[2])).__name__ == model and f"{kind} in " in capsys.readouterr().out

@@ -25,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     terminal.escape_unencodable_output()
     try:
         with _warnings_as_lines(), cleanup_on_termination():
-            _run(arguments)
+            status = _run(arguments)
     except UsageError as error:
         terminal.report("error", error)
         return _MISUSED
@@ -41,15 +41,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         terminal.report("error", "interrupted")
         return _INTERRUPTED
-    return _DONE
+    return status or _DONE
 
 
-def _run(arguments: Sequence[str] | None) -> None:
+def _run(arguments: Sequence[str] | None) -> int | None:
+    """A command may return a status of its own."""
     given = parser().parse_args(arguments)
     from vinecore.cli import paths
 
     paths.check_all(given)
-    pkgutil.resolve_name(f"{__name__}.{given.run}")(given)
+    return pkgutil.resolve_name(f"{__name__}.{given.run}")(given)
 
 
 @contextmanager

@@ -9,7 +9,6 @@ import vinecore as vc
 from vinecore.cli import model_flags, reading
 from vinecore.cli.predict_flags import add_predict, add_seed
 from vinecore.cli.record_flags import add_check, add_fill
-from vinecore.data.opening import dwd_files
 
 
 class UsageError(Exception):
@@ -48,7 +47,7 @@ def _add_data(command: argparse.ArgumentParser) -> None:
     add("--stations", dest="ids", nargs="+", metavar="ID", help="DWD station ids, or all")
     add("--start", metavar="DATE", help="the first day, such as 2010-01-01")
     add("--end", metavar="DATE", help="the last day")
-    add("--variable", choices=list(dwd_files.VARIABLES), help="mean (default), max, min or rain")
+    add("--variable", metavar="NAME", help="the DWD's: TMK (default), TXK, TNK, RSK for rain, ...")
     add("--force", action="store_true", help="replace other tables of the same name")
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from vinecore.cli import model_flags, models, rasters, reading, terminal
+from vinecore.cli import models, rasters, terminal
 
 
 def run(given: argparse.Namespace) -> None:
@@ -12,6 +12,6 @@ def run(given: argparse.Namespace) -> None:
             f"cannot write {given.output}: fit writes a model, so name it .json; "
             "tables and maps come from vinecore predict"
         )
-    (model,) = models.unfitted([given.model or model_flags.DEFAULT], given)
-    model.fit(reading.network(given)).save(given.output)
+    model = models.fitted(given)
+    model.save(given.output)
     print(terminal.format_table(model.summary()))

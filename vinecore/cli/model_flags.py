@@ -13,6 +13,7 @@ MODELS = {
 }
 DEFAULT = "local-vine"
 FOR_TEMPERATURE = [name for name in MODELS if name != "local-rain"]
+FOR_RAIN = ["local-rain", "kriging"]
 _OFF: dict[str, Any] = {"action": "store_const", "const": False}
 # For each option of a model's constructor: its flag, and how that is parsed.
 FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -39,7 +40,7 @@ def add_to(command: argparse.ArgumentParser, *, several: bool = False) -> None:
     """Add ``--model`` and the models' options."""
     add = command.add_argument_group("the model").add_argument
     many: dict[str, Any] = {"nargs": "+", "action": "extend"} if several else {}
-    default = "all but local-rain" if several else DEFAULT
+    default = "all that suit the values" if several else "local-rain for rain, else local-vine"
     add("--model", type=_model_name, choices=list(MODELS), metavar="NAME", **many,
         help=f"{', '.join(MODELS)} (default: {default})")  # fmt: skip
     for option, (flag, parsing) in FLAGS.items():

@@ -5,7 +5,9 @@ import inspect
 from pathlib import Path
 
 import vinecore as vc
-from vinecore.cli import rasters
+from vinecore._utils.advice import option
+from vinecore._utils.messages import warn
+from vinecore.cli import rasters, reading
 from vinecore.cli.model_flags import FLAGS, MODELS, given_options
 from vinecore.models.base import Model
 from vinecore.models.local.terrain import Terrain
@@ -22,6 +24,30 @@ def unfitted(names: list[str], given: argparse.Namespace, *, mapping: bool = Fal
         crs = rasters.checked_crs(Path(given.terrain), given, alone=not mapping)
         options["terrain"] = Terrain(given.terrain, crs=crs)
     return [cls(**{name: options[name] for name in accepted[cls]}) for cls in classes]
+
+
+def fitted(given: argparse.Namespace, *, mapping: bool = False) -> Model:
+    """The model that was named, or else the one for the network's kind, fitted to the files."""
+    if given.model:  # Refuse a flag that does not apply before the files are read.
+        (model,) = unfitted([given.model], given, mapping=mapping)
+        return model.fit(reading.network(given))
+    network = reading.network(given)
+    name = "local-rain" if takes_rain(network, given) else "local-vine"
+    (model,) = unfitted([name], given, mapping=mapping)
+    return model.fit(network)
+
+
+def takes_rain(network: vc.Network, given: argparse.Namespace) -> bool:
+    """Whether the default is a model of rain. A flag that only other models have rules it out."""
+    if given_options(given).keys() - inspect.signature(vc.LocalRain).parameters.keys():
+        return False
+    if network._quantity.unsure:
+        warn(
+            f"the values do not show clearly what they are, and were taken for {network.kind}: "
+            "if that is wrong, say "
+            + option("kind", "rain" if network.kind != "rain" else "temperature")
+        )
+    return network.kind == "rain"
 
 
 def loaded(path: Path, given: argparse.Namespace) -> Model:

@@ -12,9 +12,12 @@ from vinecore.cli import model_flags, models, paths, reading, terminal, writing
 def run(given: argparse.Namespace) -> None:
     """Print cross-validated scores. A model that refuses is skipped, unless it was asked for."""
     paths.check_suffix(given.output, ".csv")
-    chosen = models.unfitted(given.model or model_flags.FOR_TEMPERATURE, given)
     network, predictions, refusals = reading.network(given), {}, []
-    for model in chosen:
+    names = given.model
+    if not names:
+        rain = models.takes_rain(network, given)
+        names = model_flags.FOR_RAIN if rain else model_flags.FOR_TEMPERATURE
+    for model in models.unfitted(names, given):
         name = type(model).__name__
         try:
             predictions[name] = vc.cross_validate(
