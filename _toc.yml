@@ -47,5 +47,4 @@ parts:
     chapters:
       - file: book/code-map
       - file: book/writing-chapters
-      - file: book/model-format
       - file: book/score-tables

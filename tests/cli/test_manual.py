@@ -27,20 +27,14 @@ def test_the_page_and_the_help_have_the_same_flags(capsys):
         with suppress(SystemExit):
             main([command, "--help"])
     offered = set(FLAG.findall(capsys.readouterr().out))
-    assert set(FLAG.findall(page)) == offered - {"--output"}
-
-
-def test_the_example_of_inspect(run):
-    Path("daily.csv").write_text(block("site;lon"))
-    assert run("inspect daily.csv").out.endswith(block("Cannot be read yet"))
-    assert "'gap' is not a number" in run("inspect daily.csv --variable TN").out
-    assert "Result: Network(" in run(block("--missing gap").removeprefix("vinecore")).out
+    for_reading = set(FLAG.findall(PAGE.with_name("input-formats.md").read_text("utf-8")))
+    assert set(FLAG.findall(page)) | (for_reading & offered) == offered - {"--output"}
 
 
 def test_the_example_of_rain(run, network):
     rain = simulated_rain(network.stations, network.observations.index, seed=0).observations
     writing.write_csv(rain.set_axis(rain.index.strftime("%Y-%m-%d")), Path("rain.csv"))
-    run(block("local-rain").removeprefix("vinecore"))
+    run(block("rain.csv targets.csv -o predicted.csv").removeprefix("vinecore"))
     predicted = pd.read_csv("predicted.csv")
     likely_dry = predicted["p_le_0"] >= 0.5
     assert 0.2 < likely_dry.mean() < 0.8

@@ -1,4 +1,4 @@
-"""The model file: one JSON document, described in book/model-format.md."""
+"""The model file: one JSON document, described in book/model-file.md."""
 
 import hashlib
 import json
