@@ -10,7 +10,7 @@ from vinecore.cli import main
 @pytest.fixture
 def files(tmp_path, monkeypatch):
     network = simulated.with_gaps(simulated.network(12, 90), 0.05)
-    network.observations.loc["2020-02-01", "s03"] = 123.456789
+    network.observations.loc["2020-02-01", "s03"] = 53.456789
     monkeypatch.chdir(tmp_path)
     network.stations.to_csv("stations.csv")
     network.observations.to_csv("values.csv")
@@ -23,7 +23,7 @@ def run(command, *options):
 
 def test_check_prints_and_writes_its_findings(files, capsys, tmp_path):
     assert run("check", "-o", "found.csv", "--cleaned", "clean.csv", "--figure", "found.pdf") == 0
-    assert "s03, 2020-02-01, outlier: The value is 123.457, where" in capsys.readouterr().out
+    assert "s03, 2020-02-01, outlier: The value is 53.4568, where" in capsys.readouterr().out
     report = vc.check(files)
     found = pd.read_csv("found.csv", parse_dates=["start", "end"])
     pd.testing.assert_frame_equal(found, report.findings, check_dtype=False)
@@ -42,7 +42,7 @@ def test_fill_marks_what_it_filled(files, checking):
     assert np.array_equal(wide["filled"], gaps)
     assert np.array_equal(wide["value"].to_numpy()[~gaps], given[~gaps])
     assert np.array_equal(wide["q0.025"] < wide["q0.975"], gaps)
-    assert (wide["value"].max(axis=None) < 100) == checking
+    assert (wide["value"].max(axis=None) < 50) == checking
 
 
 @pytest.mark.parametrize(

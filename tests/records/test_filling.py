@@ -99,10 +99,10 @@ def test_a_gross_error_stays_but_informs_no_gap():
     values = WHOLE.observations.copy()
     values.iloc[100, [1, 2, 3, 4, 15]] = np.nan
     before = fill_gaps(Network(WHOLE.stations, values)).mean().iloc[100]
-    values.iloc[100, 15] = 5505.0
+    values.iloc[100, 15] = 55.0
     with pytest.warns(VinecoreWarning, match="s15 on 2020-04-10"):
         after = fill_gaps(Network(WHOLE.stations, values)).mean().iloc[100]
-    assert after.pop("s15") == 5505
+    assert after.pop("s15") == 55
     assert after.equals(before.drop("s15"))
 
 

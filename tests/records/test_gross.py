@@ -79,5 +79,5 @@ def test_tiny_and_tied_networks_pass(stations, days, missing, scale):
     network = simulated.with_gaps(
         simulated.with_values(simulated.places(stations), values), missing
     )
-    flags = gross_errors(network)
+    flags = gross_errors(Network(network.stations, network.observations, kind="temperature"))
     assert flags.to_numpy().sum() <= 0.02 * network.observations.count().sum()

@@ -7,9 +7,12 @@ from vinecore.cli import reading
 
 # More findings than this go to the file alone, and more figures would take minutes.
 FINDINGS_SHOWN = 20
+# The exit status. 1 is for a failure, and 2 for arguments that cannot be understood.
+FOUND = 3
 
 
 def add_check(command: argparse.ArgumentParser) -> None:
+    command.epilog = "With a model file before DATA, the model's record is the history of DATA."
     reading.add_network(command)
     add = command.add_argument
     add("-o", "--output", type=Path, metavar="OUT", help="write all findings as CSV")
@@ -17,6 +20,8 @@ def add_check(command: argparse.ArgumentParser) -> None:
         help="write the observations as CSV, without the suspect values")  # fmt: skip
     add("--figure", type=Path, metavar="OUT",
         help=f"draw the first {FINDINGS_SHOWN} findings, one on each page of a PDF")  # fmt: skip
+    add("--exit-code", action="store_true",
+        help=f"end with the status {FOUND} if there is a finding")  # fmt: skip
 
 
 def add_fill(command: argparse.ArgumentParser) -> None:

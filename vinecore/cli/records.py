@@ -6,33 +6,36 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import vinecore as vc
 from vinecore._utils.atomic import replacing
 from vinecore._utils.extras import need
 from vinecore._utils.messages import listing, warn
 from vinecore.cli import paths, reading, terminal, writing
-from vinecore.cli.record_flags import FINDINGS_SHOWN
+from vinecore.cli.record_flags import FINDINGS_SHOWN, FOUND
 from vinecore.network import Network
+from vinecore.network.agreement import in_terms_of
+from vinecore.network.impossible import without_impossible
 from vinecore.records.checking import check
 from vinecore.records.filling import fill_gaps
 from vinecore.records.inputs import checked
 from vinecore.records.report import Report
-from vinecore.stats.rain_means import looks_like_rain
+from vinecore.records.rules import rules_name
 
 _INTERVAL = 0.025, 0.975
 
 
-def run_check(given: argparse.Namespace) -> None:
-    """Print the findings, and write what is asked for."""
+def run_check(given: argparse.Namespace) -> int:
+    """Print the findings, write what is asked for, and return the exit status."""
     for path, suffix in (given.output, ".csv"), (given.cleaned, ".csv"), (given.figure, ".pdf"):
         paths.check_suffix(path, suffix)
     if given.figure:
         need("matplotlib", "figures")
-    network = reading.network(given)
-    report = check(network)
+    network, history = _days_and_history(given)
+    report = check(network, history=history)
     findings = report.findings.assign(
         **{end: report.findings[end].dt.strftime("%Y-%m-%d") for end in ("start", "end")}
     )
-    print(network, report, sep="\n")
+    print(network, terminal.escaped(repr(report)), sep="\n")
     for each in findings.head(FINDINGS_SHOWN).itertuples():
         period = each.start if each.start == each.end else f"{each.start} to {each.end}"
         print(terminal.escaped(f"{each.station}, {period}, {each.kind}: {each.message}"))
@@ -48,6 +51,19 @@ def run_check(given: argparse.Namespace) -> None:
         _draw(report, given.figure)
     elif given.figure:
         warn(f"there is no finding to draw, so {given.figure} was not written")
+    return FOUND if given.exit_code and len(findings) else 0
+
+
+def _days_and_history(given: argparse.Namespace) -> tuple[Network, Network | None]:
+    """The network to check, and the record of the model file before it, if there is one."""
+    first, *others = given.data
+    if not paths.is_model_file(first):
+        return reading.network(given), None
+    if not others:
+        raise ValueError(f"name the new days after the model file: vinecore check {first} DATA")
+    history = vc.load(first).network
+    today = reading.network(argparse.Namespace(**vars(given) | {"data": others}), history.stations)
+    return in_terms_of(today, history), history
 
 
 def run_fill(given: argparse.Namespace) -> None:
@@ -55,13 +71,15 @@ def run_fill(given: argparse.Namespace) -> None:
     paths.check_suffix(given.output, ".csv")
     read = reading.network(given)
     wanted = read if given.all_stations else _reporting(read)
-    network = check(wanted).cleaned if given.check else wanted
+    network = check(wanted).cleaned if given.check else without_impossible(wanted)
     writing.write_csv(_filled_table(network), given.output)
     gaps, before = (each.observations.isna().to_numpy().sum() for each in (network, wanted))
     print(read)
-    replaced = f", and replaced {gaps - before:,} suspect values" if given.check else ""
-    print(f"Filled {before:,} gaps{replaced}")
-    if gaps and looks_like_rain(network.observations.to_numpy()):
+    replaced = ""
+    if given.check or gaps > before:
+        replaced = f", and replaced {gaps - before:,} suspect values"
+    print(f"Filled {before:,} gaps{replaced}, by the {rules_name(network)}")
+    if gaps and network.kind == "rain":
         warn(
             "the gaps hold means, which keep the total of rain but lose its dry days. Medians "
             "would lose rain. In Python, fill_gaps(network).sample(1) keeps both"

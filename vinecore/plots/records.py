@@ -10,7 +10,7 @@ from matplotlib import pyplot
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from vinecore.plots.labels import plain, station_names, with_unit
+from vinecore.plots.labels import network_words, plain, station_names, with_unit
 from vinecore.plots.style import BLUE, ORANGE, VERMILION, use_style
 from vinecore.records.report import Report
 
@@ -21,17 +21,20 @@ _LEAST_MARGIN, _MOST_DAYS = 20, 45
 
 
 def finding(
-    report: Report, row: int = 0, *, unit: str = "", variable: str = "Daily value"
+    report: Report, row: int = 0, *, unit: str | None = None, variable: str | None = None
 ) -> Figure:
     """The row of ``report.findings`` with this label: observed and expected, and their difference.
 
     The period of the finding is shaded. Of a long one, only a step is shown whole.
-    ``variable`` names the upper axis.
+    ``variable`` names the upper axis. It and ``unit`` are the network's by default.
     """
     if row not in report.findings.index:
         raise ValueError(f"the findings have no row {row!r}: there are {len(report.findings):,}")
+    own_variable, own_unit = network_words(report.cleaned)
+    variable = own_variable if variable is None else variable
+    unit = own_unit if unit is None else unit
     station, start, end, kind, message = report.findings.loc[row]
-    days, column = report.flags.index, report.flags.columns.get_loc(station)
+    days, column = report._observed.index, report._observed.columns.get_loc(station)
     first, last = days.get_loc(start), days.get_loc(end)
     if kind == "step":
         margin = last - first
@@ -40,7 +43,8 @@ def finding(
     shown = slice(max(first - margin, 0), last + margin + 1)
     days, observed = days[shown], report._observed[station].to_numpy()[shown]
     low, middle, high = report._band[:, shown, column]
-    flagged, size = report.flags[station].to_numpy()[shown], np.clip(900 / len(days), 1.5, 12)
+    flagged = report.flags[station].reindex(days, fill_value=False).to_numpy()
+    size = np.clip(900 / len(days), 1.5, 12)
 
     figure, panels = pyplot.subplots(2, figsize=(7.5, 4.6), sharex=True, height_ratios=[3, 2])
     half_a_day = pd.Timedelta(hours=12)

@@ -3,7 +3,7 @@
 Each is judged against the median of the near stations, which one bad neighbour cannot move.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from vinecore._utils.types import Floats, Integers
 from vinecore.records.findings import Finding, periods, runs
 from vinecore.records.neighbours import enough
-from vinecore.records.units import UNITS, Unit, other_unit
+from vinecore.records.units import Unit, other_unit
 from vinecore.stats.robust import EQUAL, median_size, row_medians, row_quantiles
 from vinecore.stats.sampling import evenly_spaced
 
@@ -24,6 +24,8 @@ _SHIFT_BETTER = 1.4
 # A station that is read in the morning is half a day late, which is no fault. A shift gives the
 # other day at least this share of the weight.
 _SHIFT_SHARE = 0.85
+# A shift is seldom found in a shorter record.
+FEWEST_DAYS_FOR_SHIFTS = 60
 # A run of equal values is a fault if so few of a network's stations would have one by chance.
 _STUCK_CHANCE = 1e-4
 # The same for a station that never has another value.
@@ -53,15 +55,18 @@ def _fault_periods(
     return runs(faulty)
 
 
-def other_units(values: Floats, near: Integers) -> Iterator[Finding]:
+def other_units(values: Floats, near: Integers, units: Sequence[Unit]) -> Iterator[Finding]:
     """Periods in which a conversion brings a station from far off to near its neighbours."""
     expected = neighbours_median(values, near)
     usual = median_size(values - expected)
     for station, (own, theirs) in enumerate(zip(values.T.copy(), expected.T, strict=True)):
-        for unit in UNITS:
+        for unit in units:
             gains = (np.abs(own - theirs) - np.abs(unit.converted(own) - theirs)) / usual
             confirmed = partial(_is_in_unit, unit, own, theirs, usual)
             for first, last in _fault_periods(own, gains, _UNIT_EVIDENCE, confirmed):
+                # One value shows that a unit has been put right, as on the first morning after.
+                fitting = first + np.flatnonzero(~(gains[first : last + 1] <= -_MOST_EVIDENCE))
+                first, last = fitting[~np.isnan(own[fitting])][[0, -1]]
                 own[first : last + 1] = np.nan  # No other unit may claim these days.
                 yield Finding(station, first, last, "unit", f"The values look like {unit.name}.")
 

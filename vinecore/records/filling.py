@@ -9,16 +9,17 @@ from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats
 from vinecore.models.transforms import Transformed
 from vinecore.network import Network
+from vinecore.network.impossible import without_impossible
 from vinecore.prediction import Prediction
 from vinecore.records import joint
 from vinecore.records.expectation import Expectation
 from vinecore.records.filled import Filled
 from vinecore.records.gross import gross_errors
-from vinecore.records.inputs import checked, symmetric
+from vinecore.records.inputs import checked
 from vinecore.records.rain_filling import fill_rain
+from vinecore.records.rules import cut_at_zero, symmetric, warn_if_unsure
 from vinecore.records.scale import ScaleRegression
 from vinecore.stats.distributions import SplitStudent
-from vinecore.stats.rain_means import looks_like_rain
 from vinecore.stats.sampling import evenly_spaced
 
 # The rehearsal hides about this share of the values, in runs of up to so many days.
@@ -30,11 +31,13 @@ _REHEARSED_YEARS = 10
 def fill_gaps(network: Network) -> Prediction:
     """Predict each station's missing days from its neighbours and its own record.
 
-    Gross errors inform no gap, and a warning names them. Run ``check`` first, and fill its
-    ``cleaned`` network, to have suspect values replaced.
+    Impossible values and codes are filled like gaps, and gross errors inform no gap. A warning
+    names both. Negative rain is refused, since it often stands for a dry day. Run ``check`` first,
+    and fill its ``cleaned`` network, to have all suspect values replaced.
 
-    Rain is known by its many zeros, and its gaps get a chance of being dry. Filling it with the
-    mean keeps the total but loses the dry days, and the median loses rain. A draw keeps both.
+    The rules follow from ``network.kind``. The gaps of rain get a chance of being dry. Filling it
+    with the mean keeps the total but loses the dry days, and the median loses rain. A draw keeps
+    both. Any other variable but temperature stays at or above zero if its record does.
 
     Returns
     -------
@@ -52,7 +55,10 @@ def fill_gaps(network: Network) -> Prediction:
     >>> filled.where(network.observations.notna()).equals(network.observations)
     True
     """
-    table, stations = checked(network).observations, network.stations
+    network = checked(without_impossible(checked(network)))
+    table, stations = network.observations, network.stations
+    if count := table.isna().to_numpy().sum():
+        warn_if_unsure(network, f"{count:,} of the values are filled")
     gross = gross_errors(network)
     if gross.any(axis=None):
         places = (
@@ -61,14 +67,16 @@ def fill_gaps(network: Network) -> Prediction:
             for name, count in gross.sum()[gross.any()].items()
         )
         warn(f"gross errors stay as they are, but inform no gap: {listing(places)}; see check")
-    values, transform = symmetric(table.mask(gross))
+    values, transform = symmetric(network, table.mask(gross))
     if len(empty := table.columns[np.isnan(values).all(axis=0)]):
         warn(
             f"station {listing(empty)} has no usable value, so it is filled from its neighbours "
             "alone; LocalVine and LocalRain are made for such places"
         )
-    if looks_like_rain(usable := table.mask(gross).to_numpy()):
-        return Prediction(fill_rain(network, usable), stations)
+    # A record without a wet day gets the rules below, which fill it with zeros.
+    if network.kind == "rain" and (values > 0).any():
+        return Prediction(fill_rain(network, table.mask(gross).to_numpy()), stations)
+    transform = transform or cut_at_zero(network, values)
     scaling = _rehearsed(values, stations, table.index)
     expectation = Expectation.of(values, stations, table.index)
     gaps = table.isna().to_numpy()

@@ -12,6 +12,7 @@ class Finding(NamedTuple):
     """A station's column, the first and last row, and what is wrong.
 
     ``offset`` is by how much the values stand above where they would be without the fault.
+    A ``tentative`` finding is reported, but flags no value.
     """
 
     station: int
@@ -20,6 +21,12 @@ class Finding(NamedTuple):
     kind: str
     message: str
     offset: float = 0.0
+    tentative: bool = False
+
+    @property
+    def values_stay(self) -> bool:
+        """With some faults the values may well be right."""
+        return self.tentative or self.kind in ("step", "height", "position")
 
     @property
     def cells(self) -> tuple[slice, int]:

@@ -2,7 +2,8 @@
 
 Each neighbour's value, plus its usual difference from the station, is one estimate of the
 station's value. A value is a gross error if it lies far from the median estimate, by the measure
-of the station's own history and of the day's disagreement among the estimates.
+of the station's own history and of the day's disagreement among the estimates. Where there is no
+history to go by, ``same_day.py`` judges.
 """
 
 from collections.abc import Iterable
@@ -13,19 +14,24 @@ import pandas as pd
 
 from vinecore._utils.types import Floats, Integers
 from vinecore.network import Network
-from vinecore.records.inputs import is_skewed
-from vinecore.records.neighbours import enough, nearest
+from vinecore.records.neighbours import (
+    FEWEST_NEIGHBOURS,
+    USUAL_NEIGHBOURS,
+    enough,
+    first_reporting,
+    nearest,
+)
+from vinecore.records.rules import is_skewed
+from vinecore.records.same_day import same_day_errors
 from vinecore.records.units import Unit, other_unit
-from vinecore.stats.rain_means import looks_like_rain, possible_amounts
+from vinecore.stats.rain_means import possible_amounts
 from vinecore.stats.robust import row_medians, row_quantiles
 from vinecore.stats.sampling import evenly_spaced
 
 # Where stations open and close, it takes many candidates to have a few neighbours on each day.
-_CANDIDATES, _NEIGHBOURS = 40, 8
-# A median needs three estimates to survive one bad one.
-_FEWEST_NEIGHBOURS = 3
+_CANDIDATES = 40
 # Enough days for a median and a 95% quantile; more would only cost time.
-_SAMPLE_DAYS, _FEWEST_DAYS = 400, 10
+_SAMPLE_DAYS, FEWEST_DAYS = 400, 10
 # A gross error is beyond this many times the miss that the station exceeds on one day in twenty,
 _TIMES_USUAL = 3.0
 # and beyond this many interquartile ranges of the day's estimates, which a front spreads out.
@@ -59,8 +65,9 @@ class _History:
 class Screen:
     """What a reference network says of its values: their bounds, and each station's history.
 
-    ``histories`` is empty if the neighbours cannot judge. ``unknown_miss`` stands for the usual
-    miss of a station without a history.
+    ``histories`` is empty if the neighbours cannot judge, as with skewed ``amounts``.
+    ``unknown_miss`` stands for the usual miss of a station without a history. The stations
+    ``with_past`` have enough days for one.
     """
 
     stations: pd.DataFrame
@@ -68,24 +75,28 @@ class Screen:
     histories: dict[str, _History]
     unknown_miss: float = np.inf
     tolerance: float = 1.0
+    with_past: tuple[str, ...] = ()
+    amounts: bool = False
 
     @classmethod
     def of(cls, reference: Network) -> "Screen":
         stations, past = reference.stations, reference.observations.to_numpy()
-        if looks_like_rain(past):
-            return cls(stations, possible_amounts(past), {})
-        skewed = is_skewed(past[evenly_spaced(np.arange(len(past)), 10 * _SAMPLE_DAYS)])
+        if reference.kind == "rain":
+            return cls(stations, possible_amounts(past), {}, amounts=True)
+        skewed = is_skewed(reference, past[evenly_spaced(np.arange(len(past)), 10 * _SAMPLE_DAYS)])
         bounds = _bounds(past, _RANGES_OF_AMOUNTS if skewed else _RANGES)
-        if skewed or len(stations) <= _FEWEST_NEIGHBOURS:
-            return cls(stations, bounds, {})
+        if skewed or len(stations) <= FEWEST_NEIGHBOURS:
+            return cls(stations, bounds, {}, amounts=skewed)
         histories, unknown_miss = _histories(stations, past)
         tolerance = _tolerance(past, histories.values()) if histories else 1.0
-        return cls(stations, bounds, histories, unknown_miss, tolerance)
+        with_past = stations.index[reference.observations.count() >= FEWEST_DAYS]
+        return cls(stations, bounds, histories, unknown_miss, tolerance, tuple(with_past))
 
     def __call__(self, network: Network) -> pd.DataFrame:
         """Days x stations: true where a value is plainly wrong, by that day's values alone."""
         table, values = network.observations, network.observations.to_numpy()
         flags = (values < self.bounds[0]) | (values > self.bounds[1])
+        unjudged = ~np.isnan(values)
         if self.histories:
             around = table.reindex(columns=self.stations.index).to_numpy()
             new = network.stations[~network.stations.index.isin(self.stations.index)]
@@ -96,6 +107,10 @@ class Screen:
                 flags[days, column] = np.where(
                     np.isnan(excess), flags[days, column], excess > self.tolerance
                 )
+                if name in self.with_past:
+                    unjudged[days, column] = np.isnan(excess)
+        if not self.amounts:
+            flags |= same_day_errors(network, unjudged)
         return pd.DataFrame(flags, table.index, table.columns)
 
 
@@ -115,9 +130,7 @@ def _bounds(past: Floats, ranges: float) -> tuple[float, float]:
 
 def _estimates(values: Floats, days: Integers, neighbours: Integers, offsets: Floats) -> Floats:
     """Days x estimates, from the first few neighbours that report on each day."""
-    estimates = values[days[:, None], neighbours] + offsets
-    estimates[np.cumsum(~np.isnan(estimates), axis=1) > _NEIGHBOURS] = np.nan
-    return estimates
+    return first_reporting(values[days[:, None], neighbours] + offsets)
 
 
 def _histories(stations: pd.DataFrame, past: Floats) -> tuple[dict[str, _History], float]:
@@ -127,10 +140,10 @@ def _histories(stations: pd.DataFrame, past: Floats) -> tuple[dict[str, _History
     pairs: dict[str, Floats] = {}
     for column, name in enumerate(stations.index):
         days = evenly_spaced(np.flatnonzero(~np.isnan(past[:, column])), _SAMPLE_DAYS)
-        own, neighbours = past[days, column], enough(past, days, near[column], _NEIGHBOURS)
+        own, neighbours = past[days, column], enough(past, days, near[column])
         theirs = past[days[:, None], neighbours]
         offsets = row_medians(own - theirs.T)
-        offsets[np.count_nonzero(~np.isnan(theirs), axis=0) < _FEWEST_DAYS] = np.nan
+        offsets[np.count_nonzero(~np.isnan(theirs), axis=0) < FEWEST_DAYS] = np.nan
         plain = row_medians(theirs)
         if not np.isnan(plain).all():
             pairs[name] = np.array([own, plain])[:, ~np.isnan(plain)]
@@ -164,7 +177,7 @@ def _plain_histories(
     places: pd.DataFrame, stations: pd.DataFrame, miss: float
 ) -> dict[str, _History]:
     """Histories that take the nearest other stations as they are."""
-    closest, histories = nearest(stations, 2 * _NEIGHBOURS, places), {}
+    closest, histories = nearest(stations, 2 * USUAL_NEIGHBOURS, places), {}
     own_columns = stations.index.get_indexer(places.index)
     for name, column, others in zip(places.index, own_columns, closest, strict=True):
         others = others[others != column]
@@ -182,7 +195,7 @@ def _excesses(own: Floats, around: Floats, days: Integers, history: _History) ->
     excess = np.clip(alone, excess / 2, excess)
     if history.unit:
         excess[history.unit.explains(own, expected, slack=history.usual_miss / 2)] = np.inf
-    judged = np.count_nonzero(~np.isnan(estimates), axis=1) >= _FEWEST_NEIGHBOURS
+    judged = np.count_nonzero(~np.isnan(estimates), axis=1) >= FEWEST_NEIGHBOURS
     return np.where(judged, excess, np.inf if history.unit else np.nan)
 
 

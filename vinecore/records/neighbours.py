@@ -6,6 +6,10 @@ import pandas as pd
 from vinecore._utils.types import Floats, Integers
 from vinecore.stats import geometry, neighbours
 
+# A median needs three estimates to survive one bad one.
+FEWEST_NEIGHBOURS = 3
+USUAL_NEIGHBOURS = 8
+
 
 def nearest(stations: pd.DataFrame, count: int, places: pd.DataFrame | None = None) -> Integers:
     """For each place, the nearest stations in position and height; by default, for each station."""
@@ -21,8 +25,15 @@ def nearest(stations: pd.DataFrame, count: int, places: pd.DataFrame | None = No
     return neighbours.nearest(points(stations), points(places), count)[1]
 
 
-def enough(values: Floats, days: Integers, candidates: Integers, wanted: int = 8) -> Integers:
+def enough(
+    values: Floats, days: Integers, candidates: Integers, wanted: int = USUAL_NEIGHBOURS
+) -> Integers:
     """The first candidates, as many as give nine days in ten the wanted number of values."""
     reporting = np.cumsum(~np.isnan(values[days[:, None], candidates]), axis=1)
     short = (reporting < wanted).sum(axis=0) > 0.1 * len(days)
     return candidates[: short.sum() + 1]
+
+
+def first_reporting(estimates: Floats) -> Floats:
+    """Days x candidates, with NaN for all but the first few that report on each day."""
+    return np.where(np.cumsum(~np.isnan(estimates), axis=1) > USUAL_NEIGHBOURS, np.nan, estimates)

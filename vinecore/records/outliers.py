@@ -41,20 +41,22 @@ class Outliers(NamedTuple):
     half_width: Floats
 
 
-def find_outliers(
-    values: Floats, gross: Booleans, stations: pd.DataFrame, days: pd.DatetimeIndex
-) -> Outliers:
-    """Judge every value. The ``gross`` errors are left out of all that is fitted.
+def find_outliers(network: Network, values: Floats, gross: Booleans) -> Outliers:
+    """Judge ``values``, which are the network's or a transform. ``gross`` errors inform no fit.
 
     A bad value makes its neighbours, and the days beside it, look bad too. So the suspects inform
     no expectation, and any other value counts only if it is worse than all around it.
     """
-    network = Network(stations, pd.DataFrame(values, days, stations.index))
+    stations, days = network.stations, network.observations.index
+    network = network._with(observations=pd.DataFrame(values, days, stations.index))
     suspects = gross | replace(Screen.of(network), tolerance=_SUSPECT)(network).to_numpy()
     expectation = Expectation.of(np.where(suspects, np.nan, values), stations, days)
 
     errors, sd = values - expectation.mean, expectation.sd
     covariates, usable = expectation.covariates(values), ~np.isnan(values) & ~gross
+    if network.kind == "other" and (usable & (values != 0)).any():
+        # Summers without snow are expected without error, which says nothing of the winters.
+        usable &= values != 0
     scaling = ScaleRegression.of((errors / sd)[usable], covariates[usable])
     scale = sd * scaling.factor(covariates)
     widened = scale * np.sqrt(np.maximum(1, expectation.mahalanobis / _FRONT))

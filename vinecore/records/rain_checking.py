@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from vinecore._utils.types import Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.network import Network
-from vinecore.records import faults, placing
+from vinecore.records import faults
+from vinecore.records.examination import Examination, without
 from vinecore.records.findings import Finding, runs
 from vinecore.records.neighbours import nearest
 from vinecore.records.rain_expectation import RainExpectation
 from vinecore.records.rain_outliers import contradicted
-from vinecore.records.report import Report, outlier_findings
 from vinecore.stats.rain_means import possible_amounts
 
 _CANDIDATES = 40
@@ -20,37 +20,34 @@ _CANDIDATES = 40
 _DRY_CHANCE = 1e-8
 
 
-def check_rain(network: Network, comparable: bool) -> Report:
+def examine_rain(network: Network, impossible: Booleans, comparable: bool) -> Examination:
     """``comparable``: there are enough stations to tell which of them is a day late."""
     table, stations = network.observations, network.stations
-    observed, days = table.to_numpy(), pd.DatetimeIndex(table.index)
+    observed, days = np.where(impossible, np.nan, table), pd.DatetimeIndex(table.index)
     low, high = possible_amounts(observed)
-    impossible = (observed < low) | (observed > high)
-    values, near = np.where(impossible, np.nan, observed), nearest(stations, _CANDIDATES)
+    gross = (observed < low) | (observed > high)
+    values, near = np.where(gross, np.nan, observed), nearest(stations, _CANDIDATES)
 
     found = [*faults.stuck_sensors(observed, near, amounts=True), *_dry_gauges(values, near)]
-    if comparable:
-        found += faults.day_shifts(np.sqrt(_without(values, found)), near)
-    values, impossible = _without(values, found), impossible & ~np.isnan(_without(observed, found))
+    values, gross = without(values, found), gross & ~np.isnan(without(observed, found))
+    shifts = list(faults.day_shifts(np.sqrt(values), near)) if comparable else []
+    if table.count().max() < faults.FEWEST_DAYS_FOR_SHIFTS:
+        # A few storms are all the evidence, and the gauge's whole record would go.
+        remark = " The record is short, so the values stay."
+        found += [each._replace(message=each.message + remark, tentative=True) for each in shifts]
+    else:
+        found, values = found + shifts, without(values, shifts)
 
     suspect, band = np.zeros(values.shape, bool), np.full((3, *values.shape), np.nan)
-    if (values > 0).any():
-        # An error misleads the neighbours and widens all distributions, so it is judged twice.
-        for _ in range(2):
-            trusted = np.where(suspect, np.nan, values)
+    # An error misleads the neighbours and widens all distributions, so it is judged twice.
+    for _ in range(2):
+        trusted = np.where(suspect, np.nan, values)
+        if (trusted > 0).any():
             expected = RainExpectation.of(trusted, stations, days).distribution
             suspect = contradicted(values, expected, float(trusted[trusted > 0].mean()))
+    if (values > 0).any():
         band = np.array([expected.quantile(level) for level in (0.025, 0.5, 0.975)])
-    found += outlier_findings(suspect | impossible, observed, band[1])
-    found += placing.misplaced(observed, stations, None, [])
-    return Report.of(network, found, band)
-
-
-def _without(values: Floats, found: list[Finding]) -> Floats:
-    values = values.copy()
-    for finding in found:
-        values[finding.cells] = np.nan
-    return values
+    return Examination(found, suspect | gross, band)
 
 
 def _dry_gauges(values: Floats, near: Integers) -> Iterator[Finding]:

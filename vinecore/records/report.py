@@ -7,23 +7,25 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.messages import listing
 from vinecore._utils.types import Booleans, Floats
 from vinecore.network import Network
 from vinecore.records.findings import Finding, runs
-
-# With these faults the values may well be right, so they stay.
-_FLAG_NOTHING = "step", "height", "position"
+from vinecore.records.rules import rules_name
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Report:
-    """What ``check`` found. Printed, it says how many values each kind takes out of ``cleaned``.
+    """What ``check`` found.
+
+    Printed, it says by which rules, how many values each kind of finding takes out of ``cleaned``,
+    and what the record is too short to show.
 
     Attributes
     ----------
     flags : pandas.DataFrame
-        Days x stations, true for a suspect value: an outlier, or one in a period of the kind
-        ``unit``, ``stuck`` or ``shift``.
+        Days x stations, true for a suspect value: an outlier, which may be an impossible value or
+        a code, or one in a period of the kind ``unit``, ``stuck`` or ``shift``.
     findings : pandas.DataFrame
         ``station``, ``start``, ``end``, ``kind`` and ``message``, with the lasting faults first.
         The kinds ``step``, ``height`` and ``position`` flag no value: it may well be right.
@@ -37,30 +39,71 @@ class Report:
     _observed: pd.DataFrame = field(kw_only=True)
     _band: Floats = field(kw_only=True)
     _removed: Counter[str] = field(kw_only=True)
+    _blind_spot: str = field(kw_only=True)
 
     @classmethod
-    def of(cls, network: Network, found: list[Finding], band: Floats) -> "Report":
-        """``band`` holds the 2.5%, 50% and 97.5% quantiles that were expected of each value."""
-        table = network.observations
-        kept = table.notna().to_numpy(copy=True)
+    def of(
+        cls,
+        network: Network,
+        found: list[Finding],
+        band: Floats,
+        *,
+        blind_spot: str = "",
+        about: Network | None = None,
+    ) -> "Report":
+        """``band`` holds the 2.5%, 50% and 97.5% quantiles that were expected of each value.
+
+        A report may be ``about`` a part of the network. Its figures then show the rest too.
+        """
+        about, table = about or network, network.observations
+        judged = about.observations.notna()
+        kept = about.observations.reindex_like(table).notna().to_numpy(copy=True)
         found = sorted(found, key=lambda each: (each.kind == "outlier", each.station, each.first))
         removed: Counter[str] = Counter()
         for finding in found:
-            if finding.kind not in _FLAG_NOTHING:
+            if not finding.values_stay:
                 removed[finding.kind] += int(kept[finding.cells].sum())
                 kept[finding.cells] = False
-        flags, findings = table.notna() & ~kept, _as_table(found, table)
-        cleaned = network._with(observations=table.mask(flags))
-        return cls(flags, findings, cleaned, _observed=table, _band=band, _removed=removed)
+        flags = judged & ~pd.DataFrame(kept, table.index, table.columns).reindex_like(judged)
+        return cls(
+            flags,
+            _as_table(found, table),
+            about._with(observations=about.observations.mask(flags)),
+            _observed=table,
+            _band=band,
+            _removed=removed,
+            _blind_spot=blind_spot,
+        )
 
     def __repr__(self) -> str:
         kinds = self.findings["kind"]
         found = ", ".join(f"{n:,} {kind}" for kind, n in kinds.value_counts(sort=False).items())
         removed = ", ".join(f"{n:,} by {kind}" for kind, n in self._removed.items() if n)
-        flagged, values = self.flags.to_numpy().sum(), self._observed.count().sum()
-        return f"Report({flagged:,} of {values:,} values flagged; findings: {found or 'none'}" + (
-            f"; values taken out of cleaned: {removed})" if removed else ")"
-        )
+        flagged = self.flags.to_numpy().sum()
+        parts = [
+            f"{flagged:,} of {flagged + self.cleaned.observations.count().sum():,} values flagged",
+            rules_name(self.cleaned),
+            self._blind_spot,
+            f"findings: {found or 'none'}",
+            removed and f"values taken out of cleaned: {removed}",
+        ]
+        return f"Report({'; '.join(filter(None, parts))})"
+
+
+def impossible_findings(flags: Booleans, network: Network) -> Iterator[Finding]:
+    """One finding for each run of days with an impossible value or a code."""
+    observed, (low, high) = network.observations.to_numpy(), network._quantity.possible
+    for station in np.flatnonzero(flags.any(axis=0)).tolist():
+        for first, last in runs(flags[:, station]):
+            values = np.unique(observed[first : last + 1, station])
+            subject = "The value is"
+            if last > first:
+                subject = f"The values of {last + 1 - first:,} days in a row are"
+            cause = "which looks like a code"
+            if ((values < low) | (values > high)).all():
+                cause = f"which is impossible for {network._quantity}"
+            message = f"{subject} {listing((f'{value:.6g}' for value in values), 3)}, {cause}."
+            yield Finding(station, first, last, "outlier", message)
 
 
 def outlier_findings(flags: Booleans, observed: Floats, expected: Floats) -> Iterator[Finding]:
@@ -72,10 +115,10 @@ def outlier_findings(flags: Booleans, observed: Floats, expected: Floats) -> Ite
             subject = "The value"
             if last > first:
                 subject = f"{last + 1 - first} days in a row are suspect. The worst"
-            message = (
-                f"{subject} is {observed[worst]:.6g}, "
-                f"where about {expected[worst]:z.1f} was expected."
-            )
+            reason = f"where about {expected[worst]:z.1f} was expected"
+            if np.isnan(expected[worst]):
+                reason = "which is out of range"
+            message = f"{subject} is {observed[worst]:.6g}, {reason}."
             yield Finding(station, first, last, "outlier", message)
 
 

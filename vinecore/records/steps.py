@@ -25,6 +25,7 @@ _MOST_STEPS, _SAMPLE_DAYS = 4, 1000
 # A level must hold this long, and twice as long between two steps. A shorter departure may be
 # weather, such as snow or an inversion.
 _FEWEST_DAYS = 45
+FEWEST_DAYS_FOR_STEPS = 3 * _FEWEST_DAYS
 # A step is at least this share of the usual change from one day to the next: 0.8 °C in Germany.
 _LEAST_SIZE = 0.55
 # It is so many standard errors too. Those come from monthly means, as days are not independent.
@@ -45,7 +46,7 @@ def steps(anomalies: SeasonalAnomalies, near: Integers) -> Iterator[Finding]:
         around = neighbours[days] + row_medians(values[sample, station] - neighbours[sample].T)
         judged = np.count_nonzero(~np.isnan(around), axis=1) >= 3
         days, around = days[judged], around[judged]
-        if len(days) < 3 * _FEWEST_DAYS or np.isnan(least):
+        if len(days) < FEWEST_DAYS_FOR_STEPS or np.isnan(least):
             continue
         middle = row_medians(around)
         apart = np.nan_to_num(around - middle[:, None])

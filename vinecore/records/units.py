@@ -34,14 +34,17 @@ class Unit(NamedTuple):
         return np.abs(self.converted(readings) - expected) < np.abs(readings - expected) + slack
 
 
+MULTIPLES = (
+    Unit("tenths of the others' unit", 10.0, 0.0),
+    Unit("hundredths of the others' unit", 100.0, 0.0),
+    Unit("a unit ten times the others'", 0.1, 0.0),
+)
 UNITS = (
     Unit("°F among stations in °C", 1.8, 32.0),
     Unit("°C among stations in °F", 1 / 1.8, -32 / 1.8),
     Unit("kelvin among stations in °C", 1.0, 273.15),
     Unit("°C among stations in kelvin", 1.0, -273.15),
-    Unit("tenths of the others' unit", 10.0, 0.0),
-    Unit("hundredths of the others' unit", 100.0, 0.0),
-    Unit("a unit ten times the others'", 0.1, 0.0),
+    *MULTIPLES,
 )
 
 
@@ -53,6 +56,8 @@ def other_unit(readings: Floats, expected: Floats, usual: float) -> Unit | None:
     far = np.abs(readings - expected) > _FARTHER * usual
     if not usual > 0 or far.sum() < max(_FEWEST_DAYS, _LEAST_SHARE * len(far)):
         return None
+    first, last = np.flatnonzero(far)[[0, -1]]
+    own_change, their_change = np.abs(np.diff([readings, expected])[:, first:last]).sum(axis=1)
     readings, expected = readings[far], expected[far]
     apart = np.median(np.abs(readings - expected))
     # Dividing by ten brings anything near to a winter's values, but flattens it. So the unit is
@@ -60,6 +65,9 @@ def other_unit(readings: Floats, expected: Floats, usual: float) -> Unit | None:
     misses = [np.median(np.abs(unit.converted(readings) - expected)) for unit in UNITS]
     unit, left = min(zip(UNITS, misses, strict=True), key=lambda x: x[1] * np.sqrt(x[0].factor))
     if _NEARER * left > apart:
+        return None
+    # Above an inversion, a hilltop can have ten times the valleys' values, but not their changes.
+    if unit.factor >= 10 and own_change < np.sqrt(unit.factor) * their_change:
         return None
     if unit.factor == 1 or _PLAINLY_NEARER * left < apart:
         return unit

@@ -1,0 +1,79 @@
+"""New days beside the stations' past, so that the rules for a whole record can judge them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from vinecore._utils.messages import listing, warn
+from vinecore._utils.types import Booleans
+from vinecore.network import Network
+from vinecore.network.ids import spelled_as
+from vinecore.records.findings import Finding
+from vinecore.stats import geometry
+
+# Two years show every season twice. More would cost time each morning, and find little more.
+_MOST_DAYS = 730
+# Two tables may round a station's place differently. Beyond these, its past is another station's.
+_MOVED_KM, _MOVED_M = 5.0, 200.0
+
+
+@dataclass(frozen=True)
+class WithHistory:
+    """A ``network`` of the new days and their past, and which of its cells hold ``new`` values."""
+
+    network: Network
+    new: Booleans
+
+    @classmethod
+    def of(cls, today: Network, history: Network) -> "WithHistory":
+        """Where both have a value, today's counts. The kind and the unit are today's."""
+        values, past = today.observations, _past_of(today, history)
+        # On days that both cover, a station that today lacks is still a neighbour.
+        shared_days = past.reindex(values.index).dropna(axis=1, how="all")
+        others = shared_days.columns.difference(values.columns)
+        past = past[past.columns.intersection(values.columns[values.count() > 0]).union(others)]
+        if past.isna().all(axis=None):
+            raise ValueError(
+                f"the history has no value of any station that reports on the new days: it has "
+                f"{listing(history.stations.index, 3)}, and they have {listing(values.columns, 3)}"
+            )
+        past = _nearest_days(past.dropna(how="all"), values.index)
+        stations = pd.concat([today.stations, _stations_of(history, today).loc[others]])
+        network = today._with(stations=stations, observations=values.combine_first(past))
+        new = values.reindex_like(network.observations).notna()
+        return cls(network, new.to_numpy())
+
+    def narrowed(self, found: list[Finding]) -> Iterator[Finding]:
+        """The findings that flag new values, cut to those."""
+        for finding in found:
+            days = finding.first + np.flatnonzero(self.new[finding.cells])
+            if len(days) and not finding.values_stay:
+                yield finding._replace(first=days[0], last=days[-1])
+
+
+def _stations_of(history: Network, today: Network) -> pd.DataFrame:
+    """The history's stations, under today's spelling of their ids."""
+    ids = spelled_as(today.stations.index.tolist(), history.stations.index.tolist())
+    if len(set(ids)) < len(ids):
+        return history.stations
+    return history.stations.set_axis(pd.Index(ids, name="station"))
+
+
+def _past_of(today: Network, history: Network) -> pd.DataFrame:
+    """The history's values, but for those of stations that have moved since."""
+    former = _stations_of(history, today)
+    ids = former.index.intersection(today.stations.index)
+    then, now = former.loc[ids], today.stations.loc[ids]
+    km = np.linalg.norm(geometry.cartesian(then) - geometry.cartesian(now), axis=1)
+    moved = ids[(km > _MOVED_KM) | ((then["elevation"] - now["elevation"]).abs() > _MOVED_M)]
+    if len(moved):
+        warn(f"station {listing(moved)} stands elsewhere in the history, so its past is not used")
+    return history.observations.set_axis(former.index, axis=1).drop(columns=moved)
+
+
+def _nearest_days(past: pd.DataFrame, days: pd.DatetimeIndex) -> pd.DataFrame:
+    """The rows that lie among the days, and the nearest of the others."""
+    apart = np.maximum((days[0] - past.index).days, (past.index - days[-1]).days)
+    return past.iloc[np.sort(np.argsort(apart, kind="stable")[: _MOST_DAYS + np.sum(apart <= 0)])]

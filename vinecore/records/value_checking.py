@@ -1,0 +1,48 @@
+"""The check of temperatures, and of any other variable but rain."""
+
+import numpy as np
+
+from vinecore._utils.types import Booleans, Floats
+from vinecore.network import Network
+from vinecore.records import faults
+from vinecore.records.anomalies import SeasonalAnomalies
+from vinecore.records.examination import Examination, step_offsets, without
+from vinecore.records.gross import FEWEST_DAYS, gross_errors
+from vinecore.records.neighbours import nearest
+from vinecore.records.outliers import find_outliers
+from vinecore.records.rules import symmetric
+from vinecore.records.steps import steps
+from vinecore.records.units import MULTIPLES, UNITS
+
+_CANDIDATES = 40
+
+
+def examine_values(network: Network, impossible: Booleans, comparable: bool) -> Examination:
+    """``comparable``: there are enough stations to tell which of them has a lasting fault."""
+    table, near = network.observations, nearest(network.stations, _CANDIDATES)
+    observed = table.to_numpy()
+    values, transform = symmetric(network, table.mask(impossible))
+
+    amounts = transform is not None or network.kind == "other"
+    found = list(faults.stuck_sensors(np.where(impossible, np.nan, observed), near, amounts))
+    if comparable and not transform:
+        # Another unit may be why values are impossible, so they are among the evidence.
+        units = UNITS if network.kind == "temperature" else MULTIPLES
+        found += faults.other_units(without(observed, found), near, units)
+    if comparable:
+        found += faults.day_shifts(without(values, found), near)
+    values = without(values, found)
+
+    gross = gross_errors(network._with(observations=table.mask(np.isnan(values)))).to_numpy()
+    if np.isnan(values[~gross]).all():
+        return Examination(found, gross, np.full((3, *values.shape), np.nan))
+    anomalies = None
+    if comparable and not transform:
+        anomalies = SeasonalAnomalies.of(np.where(gross, np.nan, values), table.index)
+        found += steps(anomalies, near)
+    values -= step_offsets(found, values.shape)
+    outliers, mean, half_width = find_outliers(network, values, gross)
+    # So short a record leaves a station's level too uncertain to confirm what the screen has found.
+    outliers |= gross & (table.count().to_numpy() < FEWEST_DAYS)
+    band: Floats = np.stack([mean - half_width, mean, mean + half_width])
+    return Examination(found, outliers, transform.back(band) if transform else band, anomalies)
