@@ -2,97 +2,23 @@
 
 from collections.abc import Callable, Iterator
 from numbers import Integral, Real
-from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
 
 from vinecore._utils.messages import listing, progress
 from vinecore._utils.types import Floats
+from vinecore.prediction.protocols import (
+    Distribution,
+    Predictor,
+    check_size,
+    pit_range,
+    randomised_pit,
+)
+from vinecore.prediction.seeds import generator
 
 # A prediction whose distributions take less than this keeps them between calls.
 _KEPT_BYTES = 400e6
-_MOST_BYTES_AT_ONCE = 8e9
-
-
-class Distribution(Protocol):
-    """The predictive distributions of a block of targets. Arrays are days x targets."""
-
-    @property
-    def nbytes(self) -> int: ...
-    def mean(self) -> Floats: ...
-    def quantile(self, level: float) -> Floats: ...
-    def cdf(self, values: Floats) -> Floats: ...
-    def crps(self, observed: Floats) -> Floats: ...
-    def sample(self, draws: int, rng: np.random.Generator) -> Floats: ...
-
-
-class Invertible(Distribution, Protocol):
-    """Distributions that a copula can join: they give their quantiles at any normal scores."""
-
-    def at_scores(self, scores: Floats) -> Floats: ...
-
-
-class Predictor(Protocol):
-    """A fitted model with the work for its days done. It pickles, and is safe in threads.
-
-    A target's result does not depend on the other targets of its block, and memory is bounded
-    for blocks of up to ``block_size`` targets.
-    """
-
-    @property
-    def days(self) -> pd.DatetimeIndex: ...
-    @property
-    def block_size(self) -> int: ...
-    def __call__(self, targets: pd.DataFrame) -> Distribution: ...
-
-
-@runtime_checkable
-class JointPredictor(Predictor, Protocol):
-    """A predictor whose draws are joint over days and places, even across its blocks.
-
-    A caller may work on several small blocks at once, with ``threads`` threads.
-    """
-
-    threads: int | None
-
-    def prepare_draws(self) -> None:
-        """Estimate what draws need, so that copies of the predictor need not each do it."""
-
-
-def generator(seed: Any) -> np.random.Generator:
-    """A generator with a seed of its own, which coherent draws read instead of its stream."""
-    try:
-        rng = np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise ValueError(f"seed must be a whole number of at least 0, not {seed!r}") from None
-    # The caller's own generator must move on, so that its next draws differ.
-    has_state = (np.random.Generator, np.random.BitGenerator, np.random.RandomState)
-    return np.random.default_rng(rng.integers(2**63)) if isinstance(seed, has_state) else rng
-
-
-def pit_range(distribution: Distribution, observed: Floats) -> tuple[Floats, Floats]:
-    """The cdf just below each observation, and at it. They differ at an atom, which lies at 0."""
-    upper, zero = distribution.cdf(observed), observed == 0
-    if not zero.any():
-        return upper, upper
-    below = np.full(observed.shape, -np.finfo(float).tiny)
-    return np.where(zero, distribution.cdf(below), upper), upper
-
-
-def randomised_pit(
-    distribution: Distribution, observed: Floats, rng: np.random.Generator
-) -> Floats:
-    """A uniform draw from each ``pit_range``."""
-    lower, upper = pit_range(distribution, observed)
-    # Drawn target by target, so that the numbers do not depend on where a block ends.
-    return lower + (upper - lower) * rng.random(observed.shape[::-1]).T
-
-
-def check_size(size_in_bytes: float, advice: str) -> None:
-    """Refuse a result that is unlikely to fit in memory, before the work starts."""
-    if size_in_bytes > _MOST_BYTES_AT_ONCE:
-        raise ValueError(f"the result would take {size_in_bytes / 1e9:,.0f} GB of memory: {advice}")
 
 
 class Prediction:
