@@ -18,6 +18,7 @@ from vinecore.draws import estimation, space
 from vinecore.draws.persistence import Persistence
 from vinecore.draws.process import ErrorProcess
 from vinecore.models import files
+from vinecore.prediction import batches, generator
 from vinecore.stats import geometry
 
 TRUTH = Persistence(0.3, 0.1, 0.15, 0.45, slow_days=15.0, fast_days=1.2)
@@ -135,10 +136,10 @@ def test_each_day_and_place_keeps_its_distribution(kind, transform):
     on_a_station, far_away = training().stations.iloc[:1], TARGETS.iloc[:1].assign(lon=16.0)
     places = pd.concat([TARGETS.iloc[1:2], on_a_station, far_away])
     prediction = fitted(kind, transform=transform).predict(places, dates="2020-06-01")
-    draws = prediction.sample(2000, seed=0)
+    draws = prediction.sample(3000, seed=0)
     for level in 0.02, 0.25, 0.5, 0.9:
         below = (draws <= prediction.quantile(level).to_numpy()).mean(axis=0)
-        np.testing.assert_allclose(below, level, atol=3.5 * np.sqrt(level * (1 - level) / 2000))
+        np.testing.assert_allclose(below, level, atol=3.5 * np.sqrt(level * (1 - level) / 3000))
 
 
 @pytest.mark.parametrize("kind", [vc.Kriging, vc.LocalVine])
@@ -324,3 +325,25 @@ def test_the_benchmark_scores_agree_with_scoringrules():
 @pytest.mark.parametrize("draws", [7, 39])
 def test_uniform_ranks_are_covered_at_the_level(draws):
     assert sums.covered(np.arange(draws + 1), 0, draws).mean() == pytest.approx(0.9)
+
+
+def test_models_of_different_data_draw_independently_under_one_seed(tmp_path):
+    minima = training()
+    maxima = vc.Network(minima.stations, minima.observations + 8)
+    models = [fitted(), vc.Kriging().fit(maxima)]
+    models[1].save(tmp_path / "model.json")
+    models.append(vc.load(tmp_path / "model.json"))
+    dates = minima.observations.index[:20]
+    low, high, loaded = (scores_of(model.predict(TARGETS, dates=dates), 200) for model in models)
+    assert abs(np.mean(low * high)) < 0.1
+    np.testing.assert_array_equal(loaded, high)
+
+
+def test_batches_are_the_draws_of_one_call_also_on_a_day_without_reports():
+    values = training().observations.iloc[:4].copy()
+    values.iloc[2] = np.nan
+    with pytest.warns(vc.VinecoreWarning, match="no station reported"):
+        prediction = fitted().predict(TARGETS, given=vc.Network(training().stations, values))
+    parts = list(batches(prediction._predictor(prediction.targets), 7, generator(3), 3))
+    assert [len(part) for part in parts] == [3, 3, 1]
+    np.testing.assert_allclose(np.concatenate(parts), prediction.sample(7, seed=3))

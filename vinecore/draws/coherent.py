@@ -27,6 +27,7 @@ from vinecore.draws.persistence import Filter, Persistence, years
 from vinecore.draws.process import ErrorProcess
 from vinecore.network import Network
 from vinecore.prediction import Invertible, Predictor
+from vinecore.prediction.seeds import draw_numbers, from_draw
 
 # The waves of this many places take 8 MB.
 _PLACES_AT_ONCE = 2048
@@ -53,18 +54,23 @@ class Deferred:
 
 
 class CoherentPredictor:
-    """Joins the distributions of ``inner``, which is conditioned on ``network``."""
+    """Joins the distributions of ``inner``, which is conditioned on ``network``.
+
+    ``data_key`` is mixed into every seed. Without it, two variables would share their errors.
+    """
 
     def __init__(
         self,
         inner: Predictor,
         process: Deferred,
         network: Network,
+        data_key: int,
         with_height: bool,
         threads: int | None,
     ) -> None:
         self.inner, self.days, self.block_size = inner, inner.days, inner.block_size
         self.process, self.threads, self._with_height = process, threads, with_height
+        self.data_key = data_key
         calendar = pd.DatetimeIndex(network.observations.index)
         reported = network.observations.notna().to_numpy()
         self._silent = ~reported.any(axis=1)[calendar.get_indexer(self.days)]
@@ -81,11 +87,11 @@ class CoherentPredictor:
     def prepare_draws(self) -> None:
         self.process()
 
-    def scores(self, places: pd.DataFrame, draws: int, key: int) -> Floats:
-        """Standard normal scores, draws x days x places."""
+    def scores(self, places: pd.DataFrame, members: range, key: int) -> Floats:
+        """Standard normal scores, members x days x places."""
         process, points = self.process(), space.coordinates(places, self._with_height)
         waves = space.Waves(process.covariance, key)
-        scores = np.empty((draws, len(self.days), len(points)))
+        scores = np.empty((len(members), len(self.days), len(points)))
 
         for rows in years(self.days):
             in_time = Filter(process.persistence, self.days[rows], waves.lasting)
@@ -94,22 +100,25 @@ class CoherentPredictor:
             for start in range(0, len(points), _PLACES_AT_ONCE):
                 columns = slice(start, start + _PLACES_AT_ONCE)
                 in_space = waves.errors(kriging, points[columns]).T
-                _fill(scores[:, rows, columns], in_time, in_space, key, self.threads)
+                _fill(scores[:, rows, columns], members, in_time, in_space, key, self.threads)
         if self._silent.any():
             days, share = self.days[self._silent], process.unseen_weather
-            common = _UNSEEN_WEATHER.series(days, 1, draws, np.random.default_rng(key))
+            rng = from_draw(members.start, np.random.default_rng(key))
+            common = _UNSEEN_WEATHER.series(days, 1, len(members), rng)
             scores[:, self._silent] *= np.sqrt(1 - share)
             scores[:, self._silent] += np.sqrt(share) * common
         return scores
 
 
-def _fill(scores: Floats, in_time: Filter, in_space: Floats, key: int, threads: int | None) -> None:
+def _fill(
+    scores: Floats, members: range, in_time: Filter, in_space: Floats, key: int, threads: int | None
+) -> None:
     count, days, _ = scores.shape
     step, scales = math.ceil(_ROWS_AT_ONCE / days), 1 / in_time.deviations(in_space)
 
     def work(first: int) -> None:
-        members = [Noise(key, member, space.COLUMNS) for member in range(count)[first:][:step]]
-        np.multiply(in_time.mixed(members, in_space), scales, out=scores[first : first + step])
+        noises = [Noise(key, member, space.COLUMNS) for member in members[first : first + step]]
+        np.multiply(in_time.mixed(noises, in_space), scales, out=scores[first : first + step])
 
     thread_map(work, range(0, count, step), threads)
 
@@ -140,7 +149,8 @@ class Coherent:
 
     def sample(self, draws: int, rng: np.random.Generator) -> Floats:
         """Only the seed of ``rng`` counts, so that all blocks draw from one field."""
-        values = self.predictor.scores(self.targets, draws, key_of(rng))
+        key = key_of(rng) ^ self.predictor.data_key
+        values = self.predictor.scores(self.targets, draw_numbers(draws, rng), key)
 
         def transform(member: int) -> None:
             values[member] = self.margins.at_scores(values[member])

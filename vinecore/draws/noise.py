@@ -1,5 +1,6 @@
 """Standard normal numbers that can be looked up by seed, member and day, in any order."""
 
+import hashlib
 from functools import cache
 
 import numpy as np
@@ -18,6 +19,16 @@ _ROW_OF_DAY_ZERO = 2**32
 def key_of(rng: np.random.Generator) -> int:
     """The seed behind a generator, which is the same however much was drawn from it."""
     return int(rng.bit_generator.seed_seq.generate_state(1, np.uint64)[0])
+
+
+def key_of_data(values: Floats) -> int:
+    """A number that tells one table of days x stations from another, on any machine.
+
+    It goes by each day's extremes, which neither the stations' order nor a model file changes.
+    """
+    extremes = np.array([np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)])
+    canonical = np.nan_to_num(extremes) + 0.0  # -0 becomes 0
+    return int.from_bytes(hashlib.sha256(canonical.astype("<f8").tobytes()).digest()[:8])
 
 
 @cache

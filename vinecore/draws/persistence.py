@@ -21,6 +21,7 @@ from scipy.special import softmax
 
 from vinecore._utils.types import Floats, Integers
 from vinecore.draws.noise import Noise, key_of
+from vinecore.prediction.seeds import draw_numbers
 from vinecore.stats.annual import YEAR_DAYS, day_numbers, goes_round_the_year, harmonics
 
 # What lasts longer than the slow decay can, the annual wave and the constant take.
@@ -110,8 +111,8 @@ class Persistence:
         key, result = key_of(rng), np.empty((draws, len(days), columns))
         for rows in years(days):
             in_time = Filter(self, days[rows])
-            for member in range(draws):
-                result[member, rows] = in_time(Noise(key, member, columns))
+            for position, member in enumerate(draw_numbers(draws, rng)):
+                result[position, rows] = in_time(Noise(key, member, columns))
             result[:, rows] /= in_time.deviations(np.ones((1, 1)))
         return result
 

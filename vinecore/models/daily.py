@@ -12,6 +12,7 @@ from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats, Integers
 from vinecore.draws import estimation
 from vinecore.draws.coherent import CoherentPredictor, Deferred
+from vinecore.draws.noise import key_of_data
 from vinecore.draws.process import ErrorProcess
 from vinecore.field import drift
 from vinecore.models.base import Model
@@ -72,6 +73,10 @@ class DailyModel(Model):
         """Only draws need the errors' copula. It is that of this fit, even after another."""
         return Deferred(copy.copy(self)._estimate_errors)
 
+    @cached_property
+    def _data_key(self) -> int:
+        return key_of_data(self.network.observations.to_numpy(float))
+
     def _estimate_errors(self) -> ErrorProcess:
         values = self._values(self.network)
         return estimation.estimate(
@@ -114,7 +119,9 @@ class DailyModel(Model):
             predictor = TransformedPredictor(predictor, transform)
         with_height = screening.uses_elevation(self.network.stations)
         threads = getattr(self, "threads", None)
-        return CoherentPredictor(predictor, self._errors, network, with_height, threads)
+        return CoherentPredictor(
+            predictor, self._errors, network, self._data_key, with_height, threads
+        )
 
     @abstractmethod
     def _estimate(self, values: Floats) -> None:

@@ -10,7 +10,7 @@ from vinecore.prediction.protocols import (
     pit_range,
     randomised_pit,
 )
-from vinecore.prediction.seeds import generator
+from vinecore.prediction.seeds import batches, generator
 
 __all__ = [
     "Distribution",
@@ -18,6 +18,7 @@ __all__ = [
     "JointPredictor",
     "Prediction",
     "Predictor",
+    "batches",
     "check_size",
     "generator",
     "pit_range",

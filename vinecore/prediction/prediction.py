@@ -83,7 +83,7 @@ class Prediction:
         A draw of ``LocalVine``, ``LocalRain`` or ``Kriging`` is coherent: its errors last in time
         and are shared by near places, so it can be summed over days and targets. For one ``seed``,
         its value on a day at a place is the same whichever other dates, targets and draws are asked
-        for. Give different variables different seeds.
+        for. Models that were fitted to different data draw independently, even with one seed.
 
         ``SpatialVine`` and ``SpatialGaussian`` draw each target on its own, as the paper does.
         """
