@@ -8,7 +8,7 @@ import vinecore as vc
 from tests import simulated
 from tests.grid.arrays import places
 from tests.grid.rasters import lon_lat
-from vinecore.grid import predict_grid, tiles
+from vinecore.grid import tiles
 from vinecore.models.local import predictor
 
 
@@ -19,7 +19,7 @@ def test_longitudes_may_count_on_beyond_the_date_line(model):
 
 @given(st.lists(st.integers(1, 300_000), min_size=1, max_size=3), st.integers(0, 99))
 def test_tiles_are_bounded_and_contiguous(kriging, shape, count):
-    statistics = tiles.Statistics(kriging._conditioned(None, None, 0), (0.5,) * count, ())
+    statistics = tiles.Statistics(kriging._conditioned(kriging.network, None, 0), (0.5,) * count, ())
     tile = tiles.tile_shape(tuple(shape), [statistics])
     assert np.prod([*statistics.shape, *tile]) <= tiles._TILE_VALUES
     assert all(tile[i] == 1 or list(tile[i + 1 :]) == shape[i + 1 :] for i in range(len(tile)))
@@ -40,7 +40,7 @@ def test_tiles_and_threads_change_nothing_in_a_record_with_gaps(network, terrain
 @pytest.mark.parametrize("lazy", [False, True])
 def test_members_are_the_draws_at_points(lazy, kriging, terrain, small_tiles, tmp_path):
     options = {"dates": kriging.network.observations.index[:4], "seed": 3}
-    result = predict_grid(kriging, terrain.chunk() if lazy else terrain, members=2, **options)
+    result = kriging.predict_grid(terrain.chunk() if lazy else terrain, members=2, **options)
     draws = kriging.predict(places(terrain), **options).sample(2, seed=3)
     land = terrain.notnull().values
     assert result["member"].dims == ("realization", "time", "lat", "lon")

@@ -11,7 +11,7 @@ from vinecore._utils.extras import need
 from vinecore._utils.lengths import metres_per
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Integers
-from vinecore.grid import georeference
+from vinecore.grid import cf, georeference
 from vinecore.grid.raster import FILES
 
 # For each column: the usual names in lower case, then the CF standard names and units.
@@ -170,6 +170,10 @@ def find_columns(
         )
 
     coords, mapping = _labels(grid, names, dims)
+    if transformer and "grid_mapping_name" not in coords[mapping].attrs:
+        coords[mapping].attrs |= cf.grid_mapping(georeference.crs_of(grid))
+    for coordinate in coords.values() if mapping else ():
+        coordinate.encoding[georeference.REMEMBERED] = {mapping: coords[mapping].attrs}
     columns = {column: grid.variables[name].set_dims(dims).data for column, name in names.items()}
     lazy = any(grid.variables[name].chunks is not None for name in grid.variables)
     return GridColumns(dims, shape, columns, coords, mapping, lazy, transformer)

@@ -11,6 +11,8 @@ from vinecore.data import projections
 
 # rioxarray's name for the grid mapping, which it finds even after xarray has dropped attributes.
 MAPPING = "spatial_ref"
+# Some reductions, such as quantile, drop the mapping too. The axes keep a copy in their encoding.
+REMEMBERED = "vinecore_mapping"
 # Spelled out, since a grid in lon and lat must not need pyproj.
 WGS84 = {
     "grid_mapping_name": "latitude_longitude",
@@ -41,6 +43,15 @@ def mapping_name(grid: Any) -> Hashable | None:
             return name
     marked = [name for name in grid.variables if _MAPPING_MARKS & grid[name].attrs.keys()]
     return marked[0] if len(marked) == 1 and grid[marked[0]].size == 1 else None
+
+
+def with_remembered_mapping(result: Any) -> Any:
+    """A part of a prediction with its grid mapping, if xarray has dropped that."""
+    if mapping_name(result) is None:
+        for axis in result.coords.values():
+            for name, attrs in axis.encoding.get(REMEMBERED, {}).items():
+                return result.assign_coords({name: ((), np.int32(0), attrs)})
+    return result
 
 
 def crs_of(grid: Any) -> Any:

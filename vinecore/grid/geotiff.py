@@ -34,8 +34,9 @@ def write_geotiff(flat: Any, path: Path, scheduling: dict[str, Any]) -> None:
     rasterio, da = need("rasterio"), need("dask.array")
     if (dims := map_dims(flat)) is None or (crs := georeference.crs_of(flat)) is None:
         raise ValueError(
-            "a GeoTIFF needs rows and columns in a known projection, "
-            "which this grid lacks: write NetCDF (.nc)"
+            "a GeoTIFF needs rows and columns in a known projection, which this grid lacks. "
+            "If xarray dropped it, put it back with .assign_coords(spatial_ref=maps.spatial_ref). "
+            "Otherwise write NetCDF (.nc)"
         )
     flat, transform = _north_up(flat, dims, crs)
     fields = [field for field in flat.data_vars.values() if set(dims) <= set(field.dims)]

@@ -19,9 +19,12 @@ _HDF5 = threading.RLock()
 def write_netcdf(result: Any, path: Path, scheduling: dict[str, Any]) -> None:
     """Write on the active cluster, or else with the threads of ``scheduling``."""
     xr, dask, _ = need("xarray"), need("dask"), need("netCDF4")
-    if dask.base.get_scheduler() not in (None, need("dask.threaded").get, dask.get):
+    scheduler = dask.base.get_scheduler()
+    if getattr(scheduler, "__module__", "").startswith("distributed"):
         _encoded(result).to_netcdf(path, engine="netcdf4")
         return
+    if scheduler is not dask.get:  # Processes without a cluster cannot share an open file.
+        scheduling = scheduling | {"scheduler": "threads"}
     # These are the steps of to_netcdf. It takes no lock, even with compute=False, so one thread
     # would write while another sets up its file.
     writer = xr.backends.common.ArrayWriter(lock=_HDF5)

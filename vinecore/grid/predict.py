@@ -15,6 +15,7 @@ import pandas as pd
 from vinecore._utils.extras import need
 from vinecore._utils.messages import progress
 from vinecore._utils.types import FilePath
+from vinecore.grid import cf
 from vinecore.grid.columns import GridColumns, find_columns
 from vinecore.grid.georeference import whole_rows
 from vinecore.grid.plausibility import warn_of_faults
@@ -93,7 +94,8 @@ def predict_grid(
         arrays, flags = _lazily(cells, make_tile, outputs, extent)
     else:
         arrays, flags = _at_once(cells, tile, make_tile, outputs, extent)
-    return labelled(arrays, flags, cells, statistics, unit, source.name)
+    described = cf.attributes(source.fitted._quantity, unit=unit)
+    return labelled(arrays, flags, cells, statistics, described, source.name)
 
 
 def _sample(cells: GridColumns, *, read: bool) -> pd.DataFrame:

@@ -13,21 +13,22 @@ from vinecore.network.extrapolation import OUTSIDE_AREA, OUTSIDE_RANGE
 if TYPE_CHECKING:
     import xarray
 
-_CF_UNITS = {"°C": "degC", "°F": "degF"}
-
 
 def labelled(
     arrays: list[Any],
     flags: Any,
     grid: GridColumns,
     statistics: Statistics,
-    unit: str | None,
+    described: dict[str, str],
     model: str,
 ) -> "xarray.Dataset":
-    """Statistics x days x cells, and perhaps members x days x cells, with CF attributes."""
+    """Statistics x days x cells, and perhaps members x days x cells, with CF attributes.
+
+    ``described`` holds those of the predicted variable.
+    """
     values, *ensemble = arrays
     xr, days = need("xarray"), statistics.predictor.days
-    units = {"units": _CF_UNITS.get(unit, unit)} if unit else {}
+    units = {"units": described["units"]} if "units" in described else {}
     mapping = {"grid_mapping": grid.grid_mapping} if grid.grid_mapping else {}
 
     def field(dims: list[str], data: Any, long_name: str, **attrs: Any) -> Any:
@@ -39,12 +40,12 @@ def labelled(
 
     coords = {"time": axis("time", days, standard_name="time", axis="T"), **grid.coords}
     coords["time"].encoding |= {"units": f"days since {days[0]:%Y-%m-%d}", "dtype": "int32"}
-    fields = {"mean": field(["time"], values[0], "predictive mean", **units)}
+    fields = {"mean": field(["time"], values[0], "predictive mean", **described)}
     first = 1 + len(statistics.levels)
     if statistics.levels:
         coords["level"] = axis("level", statistics.levels, long_name="quantile level", units="1")
         name = "predictive quantile"
-        fields["quantile"] = field(["level", "time"], values[1:first], name, **units)
+        fields["quantile"] = field(["level", "time"], values[1:first], name, **described)
     if statistics.thresholds:
         coords["threshold"] = axis(
             "threshold", statistics.thresholds, long_name="threshold", **units
@@ -57,7 +58,7 @@ def labelled(
     for draws in ensemble:
         numbers = np.arange(len(draws), dtype=np.int32)
         coords["realization"] = axis("realization", numbers, standard_name="realization", units="1")
-        fields["member"] = field(["realization", "time"], draws, "ensemble member", **units)
+        fields["member"] = field(["realization", "time"], draws, "ensemble member", **described)
     fields["extrapolated"] = field(
         [],
         flags,

@@ -11,6 +11,7 @@ from vinecore._utils.atomic import replacing
 from vinecore._utils.extras import need
 from vinecore._utils.messages import progress
 from vinecore._utils.threads import thread_count
+from vinecore.grid.georeference import with_remembered_mapping
 from vinecore.grid.geotiff import GEOTIFF_SUFFIXES, remove_sidecars, write_geotiff
 from vinecore.grid.layout import flattened, rows_first
 from vinecore.grid.netcdf import write_netcdf
@@ -62,6 +63,7 @@ def write_grid(
         file.exists() and file.samefile(target) for file in read
     ):
         raise ValueError(f"the output would overwrite the input {path}, on which the map is made")
+    result = with_remembered_mapping(result)
     as_geotiff = Path(path).suffix.lower() in GEOTIFF_SUFFIXES
     result = flattened(rows_first(result)) if as_geotiff or layout == "flat" else rows_first(result)
     with replacing(path) as temporary, _scheduling() as scheduling:
