@@ -19,7 +19,9 @@ def test_longitudes_may_count_on_beyond_the_date_line(model):
 
 @given(st.lists(st.integers(1, 300_000), min_size=1, max_size=3), st.integers(0, 99))
 def test_tiles_are_bounded_and_contiguous(kriging, shape, count):
-    statistics = tiles.Statistics(kriging._conditioned(kriging.network, None, 0), (0.5,) * count, ())
+    statistics = tiles.Statistics(
+        kriging._conditioned(kriging.network, None, 0), (0.5,) * count, ()
+    )
     tile = tiles.tile_shape(tuple(shape), [statistics])
     assert np.prod([*statistics.shape, *tile]) <= tiles._TILE_VALUES
     assert all(tile[i] == 1 or list(tile[i + 1 :]) == shape[i + 1 :] for i in range(len(tile)))

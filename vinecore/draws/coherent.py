@@ -25,6 +25,7 @@ from vinecore.draws import space
 from vinecore.draws.noise import Noise, key_of
 from vinecore.draws.persistence import Filter, Persistence, years
 from vinecore.draws.process import ErrorProcess
+from vinecore.draws.series import SharedSeries
 from vinecore.network import Network
 from vinecore.prediction import Invertible, Predictor
 from vinecore.prediction.seeds import draw_numbers, from_draw
@@ -35,6 +36,11 @@ _PLACES_AT_ONCE = 2048
 _ROWS_AT_ONCE = 150
 # Weather that no station saw is taken to fade as a temperature anomaly does, by e in four days.
 _UNSEEN_WEATHER = Persistence(0.0, 0.0, 1.0, 0.0, slow_days=4.0, fast_days=1.0)
+# Places share their series if the logarithms of their gains round to one multiple of this. That
+# changes the spread of a sum by 1% at most.
+_GAIN_STEP = 0.04
+# So many values of shared series go through the margins at once, which keeps them in the cache.
+_SERIES_VALUES = 100_000
 # One lock for all, since a Deferred must pickle.
 _estimating = threading.Lock()
 
@@ -95,19 +101,68 @@ class CoherentPredictor:
 
         for rows in years(self.days):
             in_time = Filter(process.persistence, self.days[rows], waves.lasting)
-            usual_stations = self._usual_stations[self.days[rows.start].year]
-            kriging = space.KrigingErrors(process.covariance, self._stations[usual_stations])
+            kriging = self._kriging(rows)
             for start in range(0, len(points), _PLACES_AT_ONCE):
                 columns = slice(start, start + _PLACES_AT_ONCE)
                 in_space = waves.errors(kriging, points[columns]).T
                 _fill(scores[:, rows, columns], members, in_time, in_space, key, self.threads)
         if self._silent.any():
-            days, share = self.days[self._silent], process.unseen_weather
             rng = from_draw(members.start, np.random.default_rng(key))
-            common = _UNSEEN_WEATHER.series(days, 1, len(members), rng)
-            scores[:, self._silent] *= np.sqrt(1 - share)
-            scores[:, self._silent] += np.sqrt(share) * common
+            common = _UNSEEN_WEATHER.series(self.days[self._silent], 1, len(members), rng)
+            self._add_unseen_weather(scores, common)
         return scores
+
+    def of_series(
+        self, statistic: Callable[[Floats], Floats], targets: pd.DataFrame, count: int
+    ) -> Floats:
+        """``statistic`` of the series of ``SharedSeries``. See ``SeriesPredictor``."""
+        process = self.process()
+        shared = SharedSeries(process.persistence, self.days, count)
+        if self._silent.any():
+            common = SharedSeries(_UNSEEN_WEATHER, self.days[self._silent], count, member=1)(1.0)
+        gains, group_of = np.unique(self._gains(targets), axis=0, return_inverse=True)
+        year_lengths = [rows.stop - rows.start for rows in years(self.days)]
+        size = max(_SERIES_VALUES // len(self.days), 1)
+
+        def work(group: int) -> list[Floats]:
+            scores = shared(np.repeat(gains[group], year_lengths))
+            if self._silent.any():
+                self._add_unseen_weather(scores, common)
+            places = targets[group_of == group]
+            blocks = (places.iloc[start : start + size] for start in range(0, len(places), size))
+            return [self._of_scores(statistic, block, scores) for block in blocks]
+
+        parts = thread_map(work, range(len(gains)), self.threads)
+        in_groups = np.concatenate([block for part in parts for block in part], axis=2)
+        return in_groups[:, :, np.argsort(np.argsort(group_of, kind="stable"))]
+
+    def _of_scores(
+        self, statistic: Callable[[Floats], Floats], places: pd.DataFrame, scores: Floats
+    ) -> Floats:
+        margins = cast(Invertible, self.inner(places))
+        if hasattr(margins, "for_many_series"):
+            margins, scores = margins.for_many_series(), scores.astype(np.float32)
+        step = max(_SERIES_VALUES // (len(self.days) * len(places)), 1)
+        parts = (scores[first : first + step, :, None] for first in range(0, len(scores), step))
+        return np.concatenate([statistic(margins.at_scores(part)) for part in parts])
+
+    def _gains(self, places: pd.DataFrame) -> Floats:
+        """Places x years: the factors on the lasting variance, rounded."""
+        points = space.coordinates(places, self._with_height)
+        parts = np.array_split(points, math.ceil(len(points) / _PLACES_AT_ONCE))
+        krigings = [self._kriging(rows) for rows in years(self.days)]
+        shares = [np.concatenate([each.fine_shares(part) for part in parts]) for each in krigings]
+        gains = self.process().covariance.lasting_gain(np.column_stack(shares))
+        return np.exp(_GAIN_STEP * np.rint(np.log(gains) / _GAIN_STEP))
+
+    def _kriging(self, year: slice) -> space.KrigingErrors:
+        usual_stations = self._usual_stations[self.days[year.start].year]
+        return space.KrigingErrors(self.process().covariance, self._stations[usual_stations])
+
+    def _add_unseen_weather(self, scores: Floats, common: Floats) -> None:
+        share = self.process().unseen_weather
+        scores[:, self._silent] *= np.sqrt(1 - share)
+        scores[:, self._silent] += np.sqrt(share) * common
 
 
 def _fill(

@@ -62,6 +62,11 @@ class FieldCovariance:
     nugget: float
     fine_share: float = 0.0
 
+    def lasting_gain(self, fine_share: Floats) -> Floats:
+        """The factor on the lasting variance, where the fine part has this share of the error."""
+        extra = _LASTING_NUGGET - 1
+        return (1 + extra * fine_share) / (1 + extra * self.fine_share)
+
     @property
     def broad_km(self) -> float:
         return _BROAD_RANGE_IN_SPACINGS * self.spacing_km
@@ -169,8 +174,8 @@ class Waves:
         self._vectors[-1, _BROAD_WAVES:] = 0
         variances[_BROAD_WAVES:] *= covariance.nugget
         self._amplitudes = np.tile(np.sqrt(variances), 2)
-        gains = np.tile(np.repeat([1, _LASTING_NUGGET], [_BROAD_WAVES, _FINE_WAVES]), 2)
-        self.lasting = np.sqrt(gains / (1 + (_LASTING_NUGGET - 1) * covariance.fine_share))
+        is_fine = np.tile(np.repeat([0.0, 1.0], [_BROAD_WAVES, _FINE_WAVES]), 2)
+        self.lasting = np.sqrt(covariance.lasting_gain(is_fine))
 
     def errors(self, kriging: KrigingErrors, points: Floats) -> Floats:
         """Points x columns: what kriging misses of each cosine and sine."""

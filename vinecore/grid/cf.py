@@ -4,6 +4,7 @@ from typing import Any
 
 from vinecore._utils.quantity import MILLIMETRES_IN, TEMPERATURE_UNITS, Quantity, canonical_unit
 
+_METHODS = {"sum": "sum", "mean": "mean", "min": "minimum", "max": "maximum"}
 # CF has no Web Mercator, but its formulas are those of Mercator's projection of this sphere.
 _WEB_MERCATOR = {
     "grid_mapping_name": "mercator",
@@ -34,6 +35,20 @@ def attributes(
         if unit in MILLIMETRES_IN:
             found["standard_name"] = "lwe_thickness_of_precipitation_amount"
     found["cell_methods"] = f"area: {area} time: {daily}" if daily else f"area: {area}"
+    return found
+
+
+def of_periods(daily: dict[str, str], statistic: str | None, unit: str | None) -> dict[str, str]:
+    """The attributes of a statistic of days that have the attributes ``daily``.
+
+    ``statistic`` is None for the user's own function, whose unit is known only if it is given.
+    """
+    area = daily["cell_methods"].partition(" time: ")[0]
+    if statistic is None:
+        return {"cell_methods": area} | ({"units": daily["units"]} if unit else {})
+    found = daily | {"cell_methods": f"{area} time: {_METHODS[statistic]} (interval: 1 day)"}
+    if statistic == "sum" and daily.get("standard_name") == "air_temperature":
+        del found["standard_name"]
     return found
 
 

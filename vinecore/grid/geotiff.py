@@ -98,7 +98,11 @@ def _labels(field: Any) -> list[str]:
     if along not in field.dims and (along not in field.coords or field.name == "extrapolated"):
         return [""]
     values = np.atleast_1d(field[along].values)
-    return list(map(str, values.astype("datetime64[D]") if values.dtype.kind == "M" else values))
+    labels = list(map(str, values.astype("datetime64[D]") if values.dtype.kind == "M" else values))
+    if along == "time" and "complete" in field.coords:
+        pairs = zip(labels, np.atleast_1d(field["complete"].values), strict=True)
+        return [label if whole else f"{label} incomplete" for label, whole in pairs]
+    return labels
 
 
 def _described_bands(file: Any, fields: list[Any], labels: list[list[str]]) -> list[_Bands]:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import option
 from vinecore._utils.extras import need
 from vinecore._utils.messages import progress
 from vinecore._utils.types import FilePath
@@ -25,6 +26,8 @@ from vinecore.grid.tiles import Layers, Members, Statistics, Tile, tile_shape
 from vinecore.network import Network, screening
 from vinecore.network.extrapolation import StationExtent
 from vinecore.prediction import Predictor, check_size
+from vinecore.prediction.aggregation import PeriodPredictor, warn_of_far_levels
+from vinecore.prediction.protocols import SeriesPredictor
 from vinecore.sites.cells import SAMPLE_SIDE
 from vinecore.stats.sampling import evenly_spaced
 
@@ -37,7 +40,7 @@ _FEW_VALUES = 10_000_000
 
 
 @dataclass(frozen=True)
-class Source:
+class MappedModel:
     """What a grid must know of the model behind a predictor.
 
     ``fitted`` is the model's network, and ``given`` the one that the predictor is conditioned on.
@@ -51,7 +54,7 @@ class Source:
 
 def predict_grid(
     predictor: Predictor,
-    source: Source,
+    model: MappedModel,
     grid: "xarray.DataArray | xarray.Dataset | FilePath",
     *,
     quantiles: float | Iterable[float],
@@ -60,17 +63,24 @@ def predict_grid(
     unit: str | None,
     crs: Any,
     members: int | None,
+    aggregate: str | Callable[..., Any] | None = None,
+    by: str | None = None,
 ) -> "xarray.Dataset":
     """The options are those of ``Model.predict_grid``."""
     levels, cuts = _numbers(quantiles, "quantiles"), _numbers(thresholds, "thresholds")
     if not all(0 < level < 1 for level in levels):
         raise ValueError(f"quantiles must lie strictly between 0 and 1, not {quantiles!r}")
-    needs_elevation = screening.uses_elevation(source.fitted.stations)
+    if aggregate is not None:
+        predictor = _of_periods(predictor, aggregate, by)
+        warn_of_far_levels(levels)
+    elif by is not None:
+        raise ValueError(option("by") + " needs a statistic, such as " + option("aggregate", "sum"))
+    needs_elevation = screening.uses_elevation(model.fitted.stations)
     in_file = isinstance(grid, str | os.PathLike)
 
     def read(chunks: dict[Any, int] | None = None) -> GridColumns:
         opened = open_grid(grid, chunks=chunks) if isinstance(grid, str | os.PathLike) else grid
-        return find_columns(opened, source.covariates, needs_elevation, crs)
+        return find_columns(opened, model.covariates, needs_elevation, crs)
 
     cells = read()
     if in_file:  # In thin chunks, a sample of its rows is quick to read.
@@ -85,17 +95,30 @@ def predict_grid(
         # Where tiles straddle the chunks, Dask reads all chunks before it predicts the first tile.
         cells = read(dict(zip(cells.dims, whole_rows(cells.shape, tile[0]), strict=True)))
     cells = cells.tiled(tile)
-    warn_of_faults(cells, sample, source.fitted)
+    warn_of_faults(cells, sample, model.fitted)
 
-    used = ("elevation", *source.covariates) if needs_elevation else source.covariates
+    used = ("elevation", *model.covariates) if needs_elevation else model.covariates
     make_tile = partial(Tile.of, tuple(cells.columns), used)
-    extent = StationExtent(source.given, used)
+    extent = StationExtent(model.given, used)
     if cells.lazy:
         arrays, flags = _lazily(cells, make_tile, outputs, extent)
     else:
         arrays, flags = _at_once(cells, tile, make_tile, outputs, extent)
-    described = cf.attributes(source.fitted._quantity, unit=unit)
-    return labelled(arrays, flags, cells, statistics, described, source.name)
+    described = cf.attributes(model.fitted._quantity, unit=unit)
+    if isinstance(predictor, PeriodPredictor):
+        described = cf.of_periods(described, predictor.statistic.name, unit)
+    return labelled(arrays, flags, cells, statistics, described, model.name)
+
+
+def _of_periods(daily: Predictor, aggregate: object, by: str | None) -> PeriodPredictor:
+    if not isinstance(daily, SeriesPredictor):
+        raise ValueError(
+            "the paper's models simulate each place on its own, which is too slow and too noisy "
+            "for a map: " + option("aggregate") + " needs LocalVine, LocalRain or Kriging"
+        )
+    predictor = PeriodPredictor(daily, aggregate, "all" if by is None else by)
+    predictor.prepare_draws()
+    return predictor
 
 
 def _sample(cells: GridColumns, *, read: bool) -> pd.DataFrame:

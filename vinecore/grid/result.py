@@ -9,6 +9,8 @@ from vinecore._version import __version__
 from vinecore.grid.columns import GridColumns
 from vinecore.grid.tiles import Statistics
 from vinecore.network.extrapolation import OUTSIDE_AREA, OUTSIDE_RANGE
+from vinecore.prediction.aggregation import PeriodPredictor
+from vinecore.prediction.periods import Periods
 
 if TYPE_CHECKING:
     import xarray
@@ -27,7 +29,8 @@ def labelled(
     ``described`` holds those of the predicted variable.
     """
     values, *ensemble = arrays
-    xr, days = need("xarray"), statistics.predictor.days
+    xr, predictor = need("xarray"), statistics.predictor
+    days, of_periods = predictor.days, isinstance(predictor, PeriodPredictor)
     units = {"units": described["units"]} if "units" in described else {}
     mapping = {"grid_mapping": grid.grid_mapping} if grid.grid_mapping else {}
 
@@ -52,6 +55,7 @@ def labelled(
         )
         name = "probability of a value at or below the threshold"
         fields["probability"] = field(["threshold", "time"], values[first:], name, units="1")
+    if statistics.thresholds and not of_periods:
         count = values[first:].sum(axis=1, dtype=float).astype(np.float32)
         name = "expected number of the predicted days with a value at or below the threshold"
         fields["days_below"] = field(["threshold"], count, name, units="1")
@@ -74,4 +78,23 @@ def labelled(
         "comment": "The statistics hold for each cell alone. "
         "Sums over cells or days need members, each of which is a joint field.",
     }
+    if isinstance(predictor, PeriodPredictor):
+        coords |= _period_labels(predictor.periods)
+        coords["time"].attrs["long_name"] = "first day of the period"
+        about["title"] = _period_title(predictor)
     return xr.Dataset(fields, coords, about)
+
+
+def _period_labels(periods: Periods) -> dict[str, Any]:
+    counted = {"long_name": "number of predicted days in the period", "units": "1"}
+    whole = {"long_name": "whether all days of the period are predicted"}
+    return {
+        "days": ("time", periods.counts.astype(np.int32), counted),
+        "complete": ("time", periods.complete, whole),
+    }
+
+
+def _period_title(predictor: PeriodPredictor) -> str:
+    statistic, by = predictor.statistic.name or "user's statistic", predictor.periods.by
+    span = "all days" if by == "all" else f"each {by}"
+    return f"The {statistic} of daily values over {span}, predicted from stations"

@@ -14,6 +14,7 @@ from vinecore._utils.types import Floats, Integers
 from vinecore.network.extrapolation import StationExtent
 from vinecore.network.places import LOWEST_M, InvalidPlaces, checked_places
 from vinecore.prediction import JointPredictor, Predictor, generator
+from vinecore.prediction.aggregation import PeriodPredictor
 
 # A tile holds at most this many results (48 MB) and this many of the model's blocks.
 _TILE_VALUES = 12_000_000
@@ -115,9 +116,9 @@ class Statistics(Layers):
         self, predictor: Predictor, levels: tuple[float, ...], thresholds: tuple[float, ...]
     ) -> None:
         count, size = 1 + len(levels) + len(thresholds), predictor.block_size
-        if isinstance(predictor, JointPredictor):
+        if isinstance(predictor, JointPredictor) and not isinstance(predictor, PeriodPredictor):
             super().__init__(predictor, count, max(size // _BLOCK_PARTS, 1), predictor.threads)
-        else:  # The paper's models take small blocks, and share out the work themselves.
+        else:  # The paper's models and periods share out the work of a block themselves.
             super().__init__(predictor, count, size)
         self.levels, self.thresholds = levels, thresholds
 

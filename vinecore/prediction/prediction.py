@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vinecore._utils.messages import listing, progress
 from vinecore._utils.types import Floats
+from vinecore.prediction.aggregation import PeriodPredictor, warn_of_far_levels
 from vinecore.prediction.protocols import (
     Distribution,
     Predictor,
@@ -99,13 +101,41 @@ class Prediction:
             result[:, :, columns] = block.sample(draws, rng)
         return result
 
+    def aggregate(self, statistic: str | Callable[..., Any], *, by: str = "all") -> "Prediction":
+        """The distribution of a statistic of each period, as a prediction of periods x targets.
+
+        Its ``days`` are the first days of the periods. Its ``sample`` gives the statistics of this
+        prediction's draws. Its quantiles and probabilities come from 399 fixed series of days.
+
+        A period of which only some days are predicted gets the statistic of those, with a warning.
+        The result's attribute ``complete`` is a Series that is False for such periods.
+
+        Parameters
+        ----------
+        statistic
+            ``"sum"``, ``"mean"``, ``"min"``, ``"max"``, or a function that turns an array of one
+            period's days into a number. A function with a parameter ``axis`` gets many series
+            at once, which is quicker.
+        by
+            ``"month"``, ``"season"``, ``"year"`` or ``"all"``. Winter is December to February.
+
+        Examples
+        --------
+        >>> import vinecore as vc
+        >>> study = vc.load_study("eastern-us")
+        >>> prediction = vc.Kriging().fit(study.train).predict(study.held_out.stations)
+        >>> prediction.aggregate("max", by="month").quantile(0.95).shape
+        (12, 21)
+        """
+        return PeriodPrediction(PeriodPredictor(self._predictor, statistic, by), self.targets)
+
     def _covered(self, observations: pd.DataFrame, level: float) -> pd.DataFrame:
         """How far each observation counts as inside the interval: see ``scores.coverage``."""
         low, high = 0.5 - level / 2, 0.5 + level / 2
 
         def covered(block: Distribution, observed: Floats) -> Floats:
             inside = (block.quantile(low) <= observed) & (observed <= block.quantile(high))
-            if not (observed == 0).any():
+            if not ((observed == 0).any() or getattr(block, "has_ties", False)):
                 return inside.astype(float)
             lower, upper = pit_range(block, observed)
             overlap = np.clip(upper, low, high) - np.clip(lower, low, high)
@@ -158,3 +188,38 @@ class Prediction:
             infinite = names[np.isinf(observed).any(axis=0)]
             raise ValueError(f"the observations of {listing(infinite)} hold an infinite value")
         return observed
+
+
+class PeriodPrediction(Prediction):
+    """What ``Prediction.aggregate`` returns."""
+
+    def __init__(self, predictor: PeriodPredictor, targets: pd.DataFrame) -> None:
+        super().__init__(predictor, targets)
+        self.complete = pd.Series(predictor.periods.complete, self.days, name="complete")
+        self._later_days = predictor.daily.days.difference(self.days)
+
+    def __repr__(self) -> str:
+        return f"Prediction({len(self.days):,} periods x {len(self.targets):,} targets)"
+
+    def quantile(self, level: float) -> pd.DataFrame:
+        result = super().quantile(level)
+        warn_of_far_levels([level])
+        return result
+
+    def aggregate(self, statistic: str | Callable[..., Any], *, by: str = "all") -> Prediction:
+        raise ValueError(
+            "this prediction is of periods already: aggregate the daily one with a function "
+            "that takes both steps"
+        )
+
+    def _aligned(self, observations: pd.DataFrame) -> Floats:
+        # Or the first day of a month would be taken for its total.
+        if (
+            isinstance(observations, pd.DataFrame)
+            and self._later_days.isin(observations.index).any()
+        ):
+            raise ValueError(
+                "a prediction of periods needs the observed statistic of each, labelled with its "
+                "first day, as from observations.resample('MS').sum(skipna=False)"
+            )
+        return super()._aligned(observations)

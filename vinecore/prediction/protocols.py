@@ -1,5 +1,6 @@
 """What a model must provide, and what follows from that for any distribution."""
 
+from collections.abc import Callable
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -55,9 +56,24 @@ class JointPredictor(Predictor, Protocol):
         """Estimate what draws need, so that copies of the predictor need not each do it."""
 
 
+@runtime_checkable
+class SeriesPredictor(JointPredictor, Protocol):
+    """A predictor that can draw series which are right at each place, but are not joint."""
+
+    def of_series(
+        self, statistic: Callable[[Floats], Floats], targets: pd.DataFrame, count: int
+    ) -> Floats:
+        """``statistic`` of ``count`` fixed series, which it gets as series x days x targets."""
+
+
 def pit_range(distribution: Distribution, observed: Floats) -> tuple[Floats, Floats]:
-    """The cdf just below each observation, and at it. They differ at an atom, which lies at 0."""
+    """The cdf just below each observation, and at it. They differ at an atom.
+
+    That lies at 0, unless the distribution says that it ``has_ties``.
+    """
     upper, zero = distribution.cdf(observed), observed == 0
+    if getattr(distribution, "has_ties", False):
+        return distribution.cdf(np.nextafter(observed, -np.inf)), upper
     if not zero.any():
         return upper, upper
     below = np.full(observed.shape, -np.finfo(float).tiny)
