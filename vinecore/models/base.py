@@ -3,7 +3,7 @@
 import inspect
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.threads import serial_blas
 from vinecore._utils.types import FilePath
-from vinecore.grid import Source, predict_grid
+from vinecore.grid import MappedModel, predict_grid
 from vinecore.models import files
 from vinecore.models.preparation import Preparation, StationRules
 from vinecore.network import Network, screening
@@ -98,10 +98,12 @@ class Model(ABC):
         unit: str | None = None,
         crs: Any = None,
         members: int | None = None,
+        aggregate: str | Callable[..., Any] | None = None,
+        by: str | None = None,
     ) -> "xarray.Dataset":
         """Predict on every cell of a grid. This needs the extra ``grid``.
 
-        The statistics hold for each cell alone. Sums over cells or days need ``members``.
+        The statistics hold for each cell alone. Sums over cells need ``members``.
 
         Parameters
         ----------
@@ -116,12 +118,16 @@ class Model(ABC):
         given, dates, seed
             As for ``predict``.
         unit
-            The unit of the observations, such as ``"degC"``, for the result's attributes.
+            The result's unit, if it is not the network's own or if ``aggregate`` is a function.
+            It converts nothing.
         crs
             The projection of a grid that does not name its own, such as ``"EPSG:32632"``.
         members
             Also give this many ensemble fields: the draws of ``Prediction.sample`` at the cells.
             ``seed`` fixes them.
+        aggregate, by
+            Map a statistic of each period in place of the days, as ``Prediction.aggregate`` gives
+            it. ``time`` then holds the periods' first days, and ``complete`` marks the whole ones.
 
         Returns
         -------
@@ -132,7 +138,7 @@ class Model(ABC):
         network = self._given(given)
         return predict_grid(
             self._conditioned(network, dates, seed),
-            Source(repr(self), self.network, network, self.covariates),
+            MappedModel(repr(self), self.network, network, self.covariates),
             grid,
             quantiles=quantiles,
             thresholds=thresholds,
@@ -140,6 +146,8 @@ class Model(ABC):
             unit=unit,
             crs=crs,
             members=members,
+            aggregate=aggregate,
+            by=by,
         )
 
     def save(self, path: FilePath) -> None:
