@@ -120,3 +120,7 @@ def test_the_shared_networks_get_their_kinds(shared_data):
         name: next((kinds[word] for word in kinds if word in name), "temperature") for name in found
     }
     assert len(found) > 15 and found == expected
+
+
+def test_cooling_degree_days_are_not_taken_for_rain():
+    assert vc.Network(STATIONS, (CELSIUS - 17).clip(lower=0)).kind == "other"

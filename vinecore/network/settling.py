@@ -32,6 +32,8 @@ _LEAST_SKEW = 1.2
 # From one day to the next, positive values change by this share of their size: about 1 for rain,
 # 0.3 for wind and dust, and 0.1 for snow depth and for temperatures well above zero.
 _JUMPY, _STEADY = 0.45, 0.18
+# Rain correlates with the next day's by 0.2 to 0.6, and degree days by about 0.8.
+_LASTING = 0.7
 # Codes of weather types have no more values than this.
 _MOST_CLASSES = 10
 # The mean of a wet day, in mm. In inches it is smaller, and in tenths of a millimetre larger.
@@ -97,6 +99,15 @@ class ValueSample:
         if len(first) < _FEW:
             return np.nan
         return float(np.median(2 * np.abs(first - second) / (first + second)))
+
+    @cached_property
+    def correlation_with_next_day(self) -> float:
+        """NaN if the values do not vary."""
+        both = ~np.isnan(self.values + self.following)
+        first, second = self.values[both], self.following[both]
+        if len(first) < _FEW or not np.ptp(first) or not np.ptp(second):
+            return np.nan
+        return float(np.corrcoef(first, second)[0, 1])
 
     @cached_property
     def daily_medians(self) -> Floats:
@@ -182,6 +193,8 @@ def _kind_with_zeros(sample: ValueSample) -> tuple[str, bool]:
         return "other", few
     if not few and len(np.unique(wet)) <= _MOST_CLASSES:
         return "other", False
+    if not few and sample.correlation_with_next_day > _LASTING:
+        return "other", True
     if _is_skewed(sample):
         return "rain", bool(np.isnan(sample.relative_change))
     mostly_dry = len(wet) < len(sample.known) / 2
