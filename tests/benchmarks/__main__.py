@@ -21,6 +21,7 @@ PARTS = (
     "rain",
     "grids",
     "members",
+    "periods",
     "models",
     "records",
     "scale",
