@@ -9,6 +9,7 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import message_of
 from vinecore._utils.messages import VinecoreWarning, progress, warn
 from vinecore._utils.types import Floats, Integers
 from vinecore.models.base import Model
@@ -85,7 +86,7 @@ def cross_validate(
             try:
                 parts.append(unfitted().fit(network.drop(held.index)).predict(held, seed=seed))
             except ValueError as error:
-                raise ValueError(f"fold {fold + 1} of {folds}: {error}") from error
+                raise ValueError(f"fold {fold + 1} of {folds}: " + message_of(error)) from error
             bar.update()
     _warn_once(about_network, about_folds)
     return joined(parts, stations.index)
@@ -107,15 +108,15 @@ def _warn_once(
         return getattr(caught.message, "_origin", (caught.filename, caught.lineno))
 
     for caught in about_network:
-        warn(str(caught.message))
+        warn(message_of(caught.message))
     given = {kind(caught) for caught in about_network}
     further: dict[object, list[str]] = {}
     for caught in about_folds:
         if kind(caught) not in given:
-            further.setdefault(kind(caught), []).append(str(caught.message))
+            further.setdefault(kind(caught), []).append(message_of(caught.message))
     for first, *others in further.values():
         similar = len(set(others) - {first})
-        warn(f"{first} (the folds gave {similar:,} more like this)" if similar else first)
+        warn(first + f" (the folds gave {similar:,} more like this)" if similar else first)
 
 
 def joined(parts: list[Prediction], order: pd.Index | None = None) -> Prediction:

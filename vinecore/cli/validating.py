@@ -5,6 +5,7 @@ import argparse
 import pandas as pd
 
 import vinecore as vc
+from vinecore._utils.advice import message_of
 from vinecore._utils.messages import warn
 from vinecore.cli import model_flags, models, paths, reading, terminal, writing
 
@@ -24,11 +25,11 @@ def run(given: argparse.Namespace) -> None:
                 model, network, folds=given.folds, by=given.by, seed=given.seed
             )
         except ValueError as error:
-            refusals.append(f"{name}: {error}")
+            refusals.append(f"{name}: " + message_of(error))
     if refusals and (given.model or not predictions):
         raise ValueError(refusals[0])
     for refusal in refusals:
-        warn(f"no scores for {refusal}")
+        warn("no scores for " + refusal)
     table = vc.scores.summary(predictions, network.observations).rename_axis(None)
     scores = table.rename_axis("model")
     if given.per_station:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import option
 from vinecore._utils.messages import listing
 from vinecore._utils.types import Floats
 
@@ -35,7 +36,7 @@ def checked_places(places: pd.DataFrame, kind: str) -> pd.DataFrame:
 
     def refuse(column: str, bad: np.ndarray, cause: str) -> None:
         if bad.any():
-            error = InvalidPlaces(f"{kind} {listing(places.index[bad])}: {cause}")
+            error = InvalidPlaces(f"{kind} {listing(places.index[bad])}: " + cause)
             error.labels, error.column, error.cause = places.index[bad], column, cause
             raise error
 
@@ -52,7 +53,8 @@ def checked_places(places: pd.DataFrame, kind: str) -> pd.DataFrame:
         "lon",
         (np.abs(lon) > 1000) | (np.abs(lat) > 1000),
         "lon and lat must be in degrees; if they are projected (metres), read them with "
-        'crs="EPSG:...", the code of their system',
+        + option("crs", "EPSG:...")
+        + ", the code of their system",
     )
     refuse(
         "lat", np.abs(lat) > 90, "lat must be in degrees, from -90 to 90; are lon and lat swapped?"
