@@ -9,7 +9,7 @@ from tests.benchmarks.figures import coverage_dots
 from tests.benchmarks.networks import PM10, fitted
 from tests.benchmarks.tables import markdown
 
-PAGE, APPENDIX = "book/draws.md", "book/score-tables.md"
+PAGE = "book/draws.md"
 # The coverage of ranks is unbiased for any number of draws, and the stations set its error.
 DRAWS = 39
 BAND = (0.85, 0.95)
@@ -50,8 +50,8 @@ def extremes(minima, maxima):
     crossed, counts = [], []
     for seed, folds in enumerate(zip(minima.folds, maxima.folds, strict=True)):
         low, high = (
-            fitted(vc.LocalVine(), train).predict(held.stations).sample(DRAWS, seed=2 * seed + k)
-            for k, (train, held) in enumerate(folds)
+            fitted(vc.LocalVine(), train).predict(held.stations).sample(DRAWS, seed=seed)
+            for train, held in folds
         )
         crossed.append(np.mean(low > high))
         low, high = np.minimum(low, high), np.maximum(low, high)
@@ -81,7 +81,7 @@ def main(pages, cases):
     ]
     if rows:
         head = ["Network", "Above the maximum", "Minimum", "Maximum", "Range"]
-        pages.text("extremes", markdown(head, rows), PAGE)
+        pages.csv("extremes", markdown(head, rows))
 
     coverages, ratios, dots = [], [], []
     for name, case in cases.items():
@@ -96,7 +96,7 @@ def main(pages, cases):
         ratios.append([name, *(f"{ratio:.3f}" for ratio in over_alone)])
         pages.faults += misses(name, results["`LocalVine`"][0])
     head = ["Network", "Draws", *results[ALONE][0]]
-    pages.text("sums", markdown(head, coverages, text_columns=2), APPENDIX)
+    pages.csv("sums", markdown(head, coverages, text_columns=2))
     pages.figure("sums", coverage_dots(pd.concat(dots), 90, "Cases inside the 90% interval (%)"))
     head = ["Network", "Energy, 30 days", "Variogram, next day", "Variogram, nearest place"]
-    pages.text("joint-scores", markdown(head, ratios), APPENDIX)
+    pages.csv("joint-scores", markdown(head, ratios))

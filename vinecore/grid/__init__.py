@@ -4,6 +4,4 @@ from vinecore.grid.predict import MappedModel, predict_grid
 from vinecore.grid.reading import open_grid
 from vinecore.grid.writing import write_grid
 
-Source = MappedModel
-
 __all__ = ["MappedModel", "open_grid", "predict_grid", "write_grid"]
