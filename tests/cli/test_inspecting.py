@@ -1,8 +1,5 @@
-import pytest
-
 from tests.data.files import STATIONS, save
 from vinecore.cli import main
-from vinecore.cli.terminal import as_flags
 
 ROWS = "2020 1 1 a 5 T\n2020 1 1 b 7 9\n2020 1 2 a 5 30\n"
 
@@ -16,18 +13,3 @@ def test_the_flags_reach_the_reader(tmp_path, monkeypatch, capsys):
         main(["inspect", "s.csv", "7.txt", *flags.split(), *header.split()])
         text = " ".join(capsys.readouterr().out.split())
         assert "7 2020-01-01 0.0 7 2020-01-02 3.0 Result: Network" in text
-
-
-@pytest.mark.parametrize(
-    ("option", "flags"),
-    [
-        ('where={"a b": "c, d"}', '--where "a b=c, d"'),
-        ('replace={"(": "", ")": ""}', '--replace "(=" --replace ")="'),
-        ('replace={"Ip": 0}', '--replace "Ip=0"'),
-        ('missing=["M", "X"]', '--missing "M" "X"'),
-        ('missing=["---"]', '--missing="---"'),
-        ("header=4 scale=0.1", "--header 4 --scale 0.1"),
-    ],
-)
-def test_options_are_written_as_flags(option, flags):
-    assert as_flags(option) == flags

@@ -6,8 +6,15 @@ Build such a message with ``+``. An f-string would turn it into plain text, in P
 """
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
+
+
+class Placeholder(str):
+    """A value that the user has to fill in. It is shown without quotation marks."""
+
+
+A_NUMBER = Placeholder("N")
 
 
 class Option(NamedTuple):
@@ -19,9 +26,7 @@ class Option(NamedTuple):
     def in_python(self) -> str:
         if self.value is None:
             return f"{self.name}="
-        if isinstance(self.value, bool):
-            return f"{self.name}={self.value}"
-        return f"{self.name}={json.dumps(self.value, ensure_ascii=False)}"
+        return f"{self.name}={_literal(self.value)}"
 
 
 class Message(str):
@@ -53,11 +58,26 @@ def option(name: str, value: Any = None) -> Message:
     return Message(Option(name, value))
 
 
+def joined(separator: str, messages: Iterable[str]) -> Message:
+    """Like ``separator.join``, which would turn the options into plain text."""
+    return Message(*[part for each in messages for part in (separator, each)][1:])
+
+
 def message_of(raised: object) -> Message:
     """What an error or a warning says, with its options still as data."""
     if isinstance(raised, BaseException) and len(raised.args) == 1:
         raised = raised.args[0] if isinstance(raised.args[0], Message) else raised
     return raised if isinstance(raised, Message) else Message(str(raised))
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_literal(k)}: {_literal(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_literal, value)) + "]"
+    if isinstance(value, str) and not isinstance(value, Placeholder):
+        return json.dumps(value, ensure_ascii=False)
+    return str(value)
 
 
 def _joined(parts: tuple[str | Option, ...], spell: Callable[[Option], str]) -> str:

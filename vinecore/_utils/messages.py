@@ -9,6 +9,8 @@ from typing import Any
 
 from tqdm import tqdm
 
+from vinecore._utils.advice import message_of
+
 
 class VinecoreWarning(UserWarning):
     """The result stands, but part of the input was left out, filled in or extrapolated."""
@@ -37,7 +39,8 @@ def like_warnings_as_one() -> Iterator[None]:
         alike.setdefault(getattr(each.message, "_origin", str(each.message)), []).append(each)
     for first, *rest in alike.values():
         if issubclass(first.category, VinecoreWarning):
-            warn(f"{first.message}" + (f" (and {len(rest):,} more like it)" if rest else ""))
+            more = f" (and {len(rest):,} more like it)" if rest else ""
+            warn(message_of(first.message) + more)
         else:
             warnings.warn_explicit(first.message, first.category, first.filename, first.lineno)
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 import inspect
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,11 +26,24 @@ class Parser(argparse.ArgumentParser):
         # Intermixed parsing calls this method in turn, and cannot handle subcommands.
         if self._mixing or self._subparsers:
             return super().parse_known_args(args, namespace)
+        args = _with_dashed_values(sys.argv[1:] if args is None else args)
         self._mixing = True
         try:
             return self.parse_known_intermixed_args(args, namespace)
         finally:
             self._mixing = False
+
+
+def _with_dashed_values(words: Sequence[str]) -> list[str]:
+    """Join ``--replace -1=0`` into one word, since argparse would take -1=0 for a flag."""
+    joined: list[str] = []
+    for word in words:
+        dashed = word.startswith("-") and not word.lstrip("-")[:1].isalpha()
+        if dashed and joined and joined[-1] in ("--replace", "--shift"):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def add_network(command: argparse.ArgumentParser) -> None:

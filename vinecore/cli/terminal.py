@@ -1,54 +1,73 @@
 """Text for the terminal: errors, warnings and tables."""
 
 import io
-import re
+import shlex
 import sys
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
+
+from vinecore._utils.advice import Option, Placeholder, message_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-# Messages name the options of the readers and models in Python; these turn them into flags.
-_AS_FLAGS: dict[str, str | Callable[[re.Match[str]], str]] = {
-    r'columns=\{"(\w+)": "(.*?)"\}': r'--column "\1=\2"',
-    r'\b(where|replace)=\{(".*?": .*?)\}': lambda found: " ".join(
-        f'--{found[1]} "{name}={value}"'
-        for name, value in re.findall(r'"(.*?)": "?(.*?)"?(?:, (?=")|$)', found[2])
-    ),
-    r'\b(missing|header)=\[(".*?")\]': lambda found: (
-        f"--{found[1]} " + found[2].replace('", "', '" "')
-    ),
-    r'variable=\["...", "..."\]': '--variable "..." --variable "..."',
-    r'date_format=(")': r"--date-format \1",
-    r'\b(variable|daily|crs|decimal|duplicates|encoding)=(")': r"--\1 \2",
-    r"\b(transform|degrees|terrain)=([\"'])": r"--\1 \2",
-    r"\b(sites|screen)=False": r"--no-\1",
-    r"\b(header|scale)=([\dN])": r"--\1 \2",
-    # A mark such as --- would pass for a flag.
-    r'--(missing|replace) ("-\D)': r"--\1=\2",
-    r"skip_unlocated=True": "--skip-unlocated",
-    r'\{"id": file\}': "a file named after the id",
-}
+# The options whose flag is not named after them, and those whose flag takes several words.
+_FLAG_OF = {"columns": "--column"}
+_TAKES_WORDS = ("header", "missing", "covariates")
+# What a shell would still interpret between double quotation marks.
+_ACTIVE = set('"$`\\!')
 
 
 def report(kind: str, message: object) -> None:
-    """Write an error or a warning as one line, with Python's options spelled as flags."""
+    """Write an error or a warning as one line, with its options spelled as flags."""
     if isinstance(message, OSError) and message.strerror and not message.filename:
         message = message.strerror  # Without the number of the error.
-    text = as_flags(" ".join(str(message).split()))
+    text = " ".join(line.strip() for line in as_flags(message).splitlines())
     # Unlike print, this leaves a progress bar intact.
     tqdm.write(f"vinecore: {kind}: {escaped(text)}", file=sys.stderr)
 
 
-def as_flags(message: str) -> str:
-    """A message, with the options that it names written as flags."""
-    for pattern, flag in _AS_FLAGS.items():
-        message = re.sub(pattern, flag, message)
-    return message
+def as_flags(message: object) -> str:
+    """A message, an error or a warning, with the options that it names written as flags."""
+    return message_of(message).spelled(flag_of)
+
+
+def flag_of(option: Option) -> str:
+    """An option as it can be pasted into a shell."""
+    name, value = option
+    flag = _FLAG_OF.get(name, "--" + name.replace("_", "-"))
+    if value is None or value is True:
+        return flag
+    if value is False:
+        return "--no-" + flag.removeprefix("--")
+    if isinstance(value, dict):
+        words = [f"{key}={each}" for key, entry in value.items() for each in _listed(entry)]
+    else:
+        words = _listed(value)
+    if any(map(_passes_for_a_flag, words)):
+        return " ".join(f"{flag}={_quoted(word)}" for word in words)
+    if name in _TAKES_WORDS:
+        return " ".join([flag, *map(_quoted, words)])
+    return " ".join(f"{flag} {_quoted(word)}" for word in words)
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _passes_for_a_flag(word: object) -> bool:
+    """Of the words that start with a dash, argparse takes only plain numbers for values."""
+    text = str(word)
+    return text.startswith("-") and not text[1:].replace(".", "", 1).isdecimal()
+
+
+def _quoted(word: object) -> str:
+    """Double quotation marks where they do, since the shells of Windows know no others."""
+    if not isinstance(word, str) or isinstance(word, Placeholder):
+        return str(word)
+    return shlex.quote(word) if _ACTIVE & set(word) else f'"{word}"'
 
 
 def format_table(table: "pd.DataFrame", *, index: bool = True) -> str:

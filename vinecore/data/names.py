@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from vinecore._utils.messages import listing
-from vinecore.data.options import Options
+from vinecore.data.options import Options, column_option
 
 _DEGREES = "(dec(imal)?)?(deg(rees?)?|dd|grad)?{}?(wgs84)?"
 _HEIGHTS = "(stations?)?(elev(ation)?|alt(itude)?|height|(see)?hoe?he)(in)?"
@@ -169,7 +169,7 @@ class Header(NamedTuple):
         if len(found) > 1:
             raise ValueError(
                 f"{self.source}: {listing(map(repr, names))} could each be the {role}; "
-                f'choose with columns={{"{role}": "{names[0]}"}}'
+                "choose with " + column_option(role, names[0])
             )
         # The two tables may name their station column differently.
         binding = said and role != "station" and not self.options.for_targets

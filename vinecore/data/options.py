@@ -6,6 +6,7 @@ from math import inf
 from numbers import Real
 from typing import Any
 
+from vinecore._utils.advice import Message, option
 from vinecore._utils.quantity import KINDS
 
 ROLES = (
@@ -14,6 +15,11 @@ ROLES = (
 )
 DUPLICATES = ("mean", "first", "last")
 DAILY = ("mean", "min", "max", "sum")
+# Options as messages suggest them, where the user has to fill in the value.
+ANY_NAMES = option("header", ["...", "..."])
+ANY_VARIABLE = option("variable", "...")
+SEVERAL_NAMES = option("variable", ["...", "..."])
+ANY_ROWS = option("where", {"...": "..."})
 
 
 @dataclass(kw_only=True)
@@ -61,6 +67,11 @@ class Options:
         self.header = _headers(self.header)
         # Where a file's variables have names, that of the column of values chooses too.
         self.wanted = self.variable or list(filter(None, [self.columns.get("value")]))
+
+
+def column_option(role: str, name: str = "...") -> Message:
+    """The advice to name the column that has a role."""
+    return option("columns", {role: name})
 
 
 def _texts(given: Any) -> list[str]:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import pandas as pd
 
+from vinecore._utils.advice import message_of
 from vinecore._utils.messages import like_warnings_as_one, listing, progress, warn
 from vinecore.data.applying import apply_layout
 from vinecore.data.applying.places import read_places
@@ -24,7 +25,7 @@ from vinecore.data.inferring.mixtures import refuse_mixture
 from vinecore.data.inferring.station_list import StationList
 from vinecore.data.opening import open_input
 from vinecore.data.opening.files import Inputs, Source
-from vinecore.data.options import Options
+from vinecore.data.options import ANY_VARIABLE, SEVERAL_NAMES, Options, column_option
 from vinecore.data.rows import Rows
 from vinecore.data.table import Table, check_cells
 from vinecore.network import Network
@@ -47,7 +48,7 @@ def network_of(stations: Inputs, observations: Inputs | None, options: Options) 
     except NoTable as error:
         if not listed and len(inputs) == 1 and lists_stations(inputs[0], options):
             advice = "If it lists stations, pass the observations after it"
-            raise ValueError(f"{error}. {advice}") from None
+            raise ValueError(message_of(error) + f". {advice}") from None
         raise
     name = pieces[0].name if len(pieces) == 1 == len(inputs) else name
     everyone = len(inputs) == 1 and pieces[0].layout.any_stations
@@ -94,7 +95,7 @@ def _read_one(given: Source, context: Context, reasons: dict[type, ValueError]) 
             if taken and not continues(rows, taken, options):
                 raise NoTable(
                     f"{table.name} does not continue the sheets before it; "
-                    'to read it instead, give its name as variable="..."'
+                    "to read it instead, give its name as " + ANY_VARIABLE
                 )
             taken.append(rows)
     return taken
@@ -109,11 +110,15 @@ def _passing_over(
         yield
     except Absent as error:
         reasons.setdefault(Absent, error)
-        advice = '. If a variable has several names, list them with variable=["...", "..."]'
-        warn(f"passed over a table, since {error}" + advice * (len(options.variable) == 1))
+        advice = ". If a variable has several names, list them with " + SEVERAL_NAMES
+        warn(
+            "passed over a table, since "
+            + message_of(error)
+            + (advice if len(options.variable) == 1 else "")
+        )
     except harmless as error:
         reasons.setdefault(NoTable, error)
-        warn(f"passed over a table, since {error}")
+        warn("passed over a table, since " + message_of(error))
 
 
 def _matched(
@@ -125,7 +130,7 @@ def _matched(
         raise ValueError(
             f"{name}: the table of stations has no coordinates for {listing(map(repr, labels))}; "
             f"its ids are {listing(stations.ids, 3)}. If another of its columns holds the ids, "
-            'name it with columns={"station": "..."}'
+            "name it with " + column_option("station")
         )
     draft.assign("station", column)
     if draft.table.provider or not (everyone and by_header):

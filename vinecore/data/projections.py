@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from vinecore._utils.advice import option
 from vinecore._utils.extras import need
 from vinecore._utils.types import Floats
 
@@ -32,7 +33,9 @@ def to_degrees(
     if not (source.is_geographic or source.is_projected):
         raise ValueError(f"{name}: {source.name} is not tied to the Earth; save it in another crs")
     if source.is_geographic and (np.abs(x) > 1000).any():
-        raise ValueError(f'{name}: the coordinates are not degrees; give their own crs="EPSG:..."')
+        raise ValueError(
+            f"{name}: the coordinates are not degrees; give their own " + option("crs", "EPSG:...")
+        )
     if source.is_projected and metres:
         x, y = (axis * (metres / source.axis_info[0].unit_conversion_factor) for axis in (x, y))
     elif source.is_projected and not ((np.abs(x) > 360) | (np.abs(y) > 90)).any():

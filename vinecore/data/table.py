@@ -47,7 +47,7 @@ class Cells:
         shown = repr(text[:40]) if text else "an empty cell"
         more = f" ({found.sum():,} such cells)" if found.sum() > 1 else ""
         place = self.table.place(int(self.rows[row]), int(self.columns[column]))
-        return f"{place}: {shown} {cause}{more}"
+        return f"{place}: {shown} " + cause + more
 
     def refuse(self, bad: Sequence[bool] | np.ndarray, cause: str) -> None:
         """Raise for the first cell, if any, whose text is marked in ``bad``."""
@@ -127,7 +127,7 @@ class Table:
 
     def refuse(self, cause: str) -> NoReturn:
         """Raise for the table as a whole."""
-        raise ValueError(f"{self.name}: {cause}")
+        raise ValueError(f"{self.name}: " + cause)
 
 
 def check_cells(name: str, count: int) -> None:

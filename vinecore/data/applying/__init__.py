@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from vinecore._utils.advice import option
 from vinecore._utils.types import Floats
 from vinecore.data.applying import dates
 from vinecore.data.applying.numbers import Numbers, as_number, far_code, with_gaps
@@ -12,8 +13,6 @@ from vinecore.data.applying.places import ROWS, read_places, station_labels
 from vinecore.data.layout import CAMPBELL, OPTION, Layout
 from vinecore.data.rows import Arrays, Rows
 from vinecore.data.table import Cells, Table
-
-_CODE_ADVICE = 'looks like a code for a gap; say missing=["{:g}"], or missing=[""] if it is real'
 
 
 def apply_layout(table: Table | Arrays, layout: Layout) -> Rows:
@@ -23,8 +22,8 @@ def apply_layout(table: Table | Arrays, layout: Layout) -> Rows:
         rows = table.read(layout.variable or "")
         raw = with_gaps(rows.value, layout.missing)
         if code := _unknown_code(raw, layout):
-            advice = _CODE_ADVICE.format(code)
-            raise ValueError(f"{table.name}, variable {layout.variable!r}: {code:g} {advice}")
+            place = f"{table.name}, variable {layout.variable!r}"
+            raise ValueError(f"{place}: {code:g} " + _advice_on_a_code(code))
         rows.value = _converted(raw, layout)
     else:
         rows = _table_rows(table, layout)
@@ -53,8 +52,8 @@ def _table_rows(table: Table, layout: Layout) -> Rows:
             text = table.row(row + 1)[layout.values[column]]
             advice = ""
             if layout.across in ("month", "day") and not impossible[row].all():
-                advice = f'; if {text} marks such days, say missing=["{text}"]'
-            raise ValueError(f"{table.name}, {table.line(row + 1)}: there is no such date{advice}")
+                advice = f"; if {text} marks such days, say " + option("missing", [text])
+            raise ValueError(f"{table.name}, {table.line(row + 1)}: there is no such date" + advice)
         when = when._replace(day=np.where(impossible, when.day[~impossible][0], when.day))
     rows = Rows(
         name=table.name,
@@ -109,7 +108,7 @@ def _values(table: Table, layout: Layout) -> Floats:
     numbers.refuse_texts()
     raw = numbers.values(layout.decimals[layout.values[0]])
     if code := _unknown_code(raw, layout):
-        cells.refuse(raw == code, _CODE_ADVICE.format(code))
+        cells.refuse(raw == code, _advice_on_a_code(code))
     values = _converted(raw, layout)
     for mark, value in words.items():
         values[[text.lower() == mark for text in cells.texts]] = np.nan if value == "" else value
@@ -119,6 +118,11 @@ def _values(table: Table, layout: Layout) -> Floats:
 def _unknown_code(raw: Floats, layout: Layout) -> float | None:
     """A likely code for a gap, unless the user or the provider has named all the codes."""
     return None if "missing" in layout.origins else far_code(with_gaps(raw, layout.replace))
+
+
+def _advice_on_a_code(code: float) -> str:
+    gap, real = option("missing", [f"{code:g}"]), option("missing", [""])
+    return "looks like a code for a gap; say " + gap + ", or " + real + " if it is real"
 
 
 def _converted(raw: Floats, layout: Layout) -> Floats:

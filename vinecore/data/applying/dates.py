@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import A_NUMBER, option
 from vinecore.data.applying.numbers import as_number
 from vinecore.data.layout import Layout
 from vinecore.data.names import PARTS
@@ -61,7 +62,9 @@ def date_cells(table: Table, layout: Layout, role: str = "date") -> Cells:
 def advice_on_months(texts: list[str]) -> str:
     """What to say if the first of these texts has a word, which may be a month's name."""
     word = "".join(_WORD.findall(texts[0])[:1]) if texts else ""
-    return word and f'. If {word!r} is a month, give its number with replace={{"{word}": N}}'
+    if not word:
+        return ""
+    return f". If {word!r} is a month, give its number with " + option("replace", {word: A_NUMBER})
 
 
 def read_dates(cells: Cells, form: str, as_written: bool) -> Dates:
@@ -78,13 +81,15 @@ def read_dates(cells: Cells, form: str, as_written: bool) -> Dates:
         seconds = np.array([seconds_of(time) for time in times], np.int32)
     like = f"of the form {form}" if as_written else f"like the others ({form})"
     if (bad := np.isnat(days)).any():
-        cells.refuse(bad, f"is not a date {like}{_advice(cells, bad)}")
+        cells.refuse(bad, f"is not a date {like}" + _advice(cells, bad))
     _check_years(cells, days.astype("datetime64[Y]").astype(int) + 1970)
     if not (any(times) or seconds.any()):
         return Dates(cells.spread(days))
     error = cells.complaint(
         [] if as_written else list(map(_other_day_in_utc, times)),
-        f'is another day in UTC; say date_format="{form}" to take each date as written',
+        "is another day in UTC; say "
+        + option("date_format", form)
+        + " to take each date as written",
     )
     example = next((time[0].strip() for time in times if time and seconds_of(time)), None)
     warning = example and f"took each date as written, without its time ({example})"
@@ -97,7 +102,7 @@ def _advice(cells: Cells, bad: np.ndarray) -> str:
     texts = [text for text, each in zip(cells.strings(), wrong, strict=True) if each]
     at_an_end = np.count_nonzero(np.diff(wrong)) == 1 and not any(map(looks_like_date, texts))
     if at_an_end and len(cells.columns) == 1 and table.lines[0] and not table.header_given:
-        return f". If its row is no part of the table, say header={table.lines[0]}"
+        return ". If its row is no part of the table, say " + option("header", int(table.lines[0]))
     return advice_on_months(texts) if looks_like_date(texts[0]) else ""
 
 
@@ -173,13 +178,13 @@ def _part(table: Table, layout: Layout, role: str) -> np.ndarray:
     texts = [_MONTHS.get(t.lower(), t) for t in cells.texts] if role == "month" else cells.texts
     if any(bad := [not re.fullmatch(r"[0-9]{1,5}(\.0)?", text) for text in texts]):
         advice = advice_on_months(texts[bad.index(True) :]) if role == "month" else ""
-        cells.refuse(bad, f"is no {role.removesuffix('_of_year')}{advice}")
+        cells.refuse(bad, f"is no {role.removesuffix('_of_year')}" + advice)
     numbers = np.array(texts, float).astype(int)
     if role == "year" and numbers.max() < 100:
         # As strptime has it: 69 is 1969, and 68 is 2068.
         numbers = 1969 + (numbers - 69) % 100
-        advice = f'say date_format="%y" for the years {numbers.min()} to {numbers.max()}'
-        cells.refuse([layout.date_format != "%y"] * len(texts), f"has no century; {advice}")
+        advice = option("date_format", "%y") + f" for the years {numbers.min()} to {numbers.max()}"
+        cells.refuse([layout.date_format != "%y"] * len(texts), "has no century; say " + advice)
     if role == "year":
         _check_years(cells, numbers)
     return cells.spread(numbers)

@@ -1,11 +1,11 @@
 """Numbers and angles as people write them."""
 
-import json
 import re
 from collections.abc import Collection
 
 import numpy as np
 
+from vinecore._utils.advice import A_NUMBER, option
 from vinecore._utils.types import Floats
 from vinecore.data.table import Cells
 from vinecore.network.network import MISSING_CODES
@@ -119,15 +119,19 @@ class Numbers:
         if first in marks or not replaceable:
             beside = None
         if beside and first[0] in "<>≤≥":
-            advice = f'; give the value that it stands for, as in replace={{"{first}": N}}'
+            advice = "; give the value that it stands for, as in " + option(
+                "replace", {first: A_NUMBER}
+            )
         elif beside and first[-1] in "-−":
             advice = "; a minus sign has to stand before its number"
         elif beside:
-            dropped = ", ".join(f'"{mark.strip()}": ""' for mark in beside.groups() if mark)
-            advice = f"; to read the number in it, say replace={{{dropped}}}"
+            dropped = {mark.strip(): "" for mark in beside.groups() if mark}
+            advice = "; to read the number in it, say " + option("replace", dropped)
         elif first in marks and len(marks) <= _MOST_MARKS:
-            advice = f"; if it marks a gap, say missing={json.dumps(marks, ensure_ascii=False)}"
-            trace = f'. If it stands for a value, as a trace does, say replace={{"{first}": 0}}'
+            advice = "; if it marks a gap, say " + option("missing", marks)
+            trace = ". If it stands for a value, as a trace does, say " + option(
+                "replace", {first: 0}
+            )
             advice += trace if replaceable else ""
         else:
             advice = "; is this the right column?"

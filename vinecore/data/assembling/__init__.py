@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import option
 from vinecore._utils.messages import listing, warn
 from vinecore.data.assembling import checks
 from vinecore.data.assembling.observations import Assembly
@@ -91,7 +92,8 @@ def _located(
         cause = f"{name}: the table of stations has no coordinates for {listing(unknown)}"
         if not options.skip_unlocated:
             kept = f"{len(ids) - len(unknown):,} of the {len(ids):,} stations"
-            raise ValueError(f"{cause}; add them, or say skip_unlocated=True to read only {kept}")
+            skip = option("skip_unlocated", True)
+            raise ValueError(f"{cause}; add them, or say " + skip + f" to read only {kept}")
         warn(f"{cause}, whose values are left out")
     # Of 44 and 00044, keep the spelling that no spreadsheet has shortened.
     longest = {each: each for each in ids.values()}

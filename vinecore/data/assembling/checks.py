@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import option
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.quantity import MILLIMETRES_IN, canonical_unit
 from vinecore.data.names import (
@@ -15,7 +16,7 @@ from vinecore.data.names import (
     simplified,
     temperature_scale,
 )
-from vinecore.data.options import Options
+from vinecore.data.options import ANY_VARIABLE, SEVERAL_NAMES, Options
 from vinecore.data.rows import Rows
 
 _SCALE_IN_NAME = re.compile(r"(?:°|deg(?:rees?)? ?|[(\[]|temp\w*_)([CFK])\b", re.I)
@@ -49,10 +50,10 @@ def check_scales(pieces: list[Rows]) -> None:
     plain = (piece for piece in pieces if piece.layout.scale == 1)
     if scaled and (others := [piece for piece in plain if np.nansum(np.abs(piece.value))]):
         scale, whole = scaled[0].layout.scale, not any(np.nansum(p.value % 1) for p in others)
-        advice = f"; if all are in that unit, say scale={scale:g}" if whole else ""
+        advice = "; if all are in that unit, say " + option("scale", scale) if whole else ""
         warn(
             f"the files were scaled differently: {listing((p.name for p in others), 3)} not at "
-            f"all, but {listing((p.name for p in scaled), 1)} by {scale:g}{advice}"
+            f"all, but {listing((p.name for p in scaled), 1)} by {scale:g}" + advice
         )
 
 
@@ -66,7 +67,9 @@ def check_one_variable(name: str, pieces: list[Rows], options: Options) -> None:
         offered = listing(map(repr, sorted([*kinds.values(), *generic[:1]])), 50)
         raise ValueError(
             f"{name}: this set of files holds the variables {offered}; choose one with "
-            'variable="...", or list the names of one with variable=["...", "..."]'
+            + ANY_VARIABLE
+            + ", or list the names of one with "
+            + SEVERAL_NAMES
         )
     # Brackets may hold a unit, a logger's number, or a height that makes another variable.
     asked = [each for each in options.variable[:1] if not any(n.startswith(each) for n in names)]
@@ -95,4 +98,4 @@ def check_whole_units(name: str, variable: str | None, observations: pd.DataFram
         kelvin = _KELVIN[0] <= low and high <= _KELVIN[1]
         if high > _HOTTEST and not kelvin and not np.nansum(values % 1):
             cause = f"{variable!r} has whole numbers up to {high:g}"
-            warn(f"{name}: {cause}; are they tenths? If so, say scale=0.1")
+            warn(f"{name}: {cause}; are they tenths? If so, say " + option("scale", 0.1))

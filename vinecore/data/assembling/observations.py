@@ -9,11 +9,12 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import option
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats
 from vinecore.data.assembling.daily import ENOUGH, daily_values
 from vinecore.data.names import bare
-from vinecore.data.options import Options
+from vinecore.data.options import ANY_ROWS, ANY_VARIABLE, Options, column_option
 from vinecore.data.rows import ALIKE, DAY, Rows
 from vinecore.network.days import calendar
 
@@ -58,7 +59,7 @@ class Assembly:
         return pd.DataFrame(grid, days, self.ids, copy=False)
 
     def _refuse(self, cause: str) -> NoReturn:
-        raise ValueError(f"{self.name}: {cause}")
+        raise ValueError(f"{self.name}: " + cause)
 
     def _rows(self, at: int, timed: bool = False) -> dict[str, np.ndarray]:
         """A piece's values that are present. Each has a ``slot``: its day and its station."""
@@ -111,7 +112,7 @@ class Assembly:
             found = (pd.DataFrame(self._rows(at)).assign(piece=at) for at in pieces)
             pool = pd.concat([rows[clashing[rows["slot"]]] for rows in found], ignore_index=True)
             pool["moment"] = pool["slot"]
-            self._check_clashes(pool, overlap, '"mean", "first" or "last"')
+            self._check_clashes(pool, overlap, ', "first" or "last"')
             settled = pool.groupby("slot")["value"].agg(self.options.duplicates)
             grid[settled.index] = settled
 
@@ -121,7 +122,8 @@ class Assembly:
         if not said and variable and _EXTREME.search(bare(variable)):
             self._refuse(
                 f"{variable!r} is read within the day; say which value of the day you want, with "
-                'daily="..." (mean, min, max or sum)'
+                + option("daily", "...")
+                + " (mean, min, max or sum)"
             )
         short = 0
         for column, rows in self._by_station(pieces):
@@ -138,10 +140,11 @@ class Assembly:
             grid[days, column] = np.fmax(grid[days, column], values)
             short += int(np.isnan(values).sum())
         if not said:
-            warn(
-                f"{self.name}: took the mean of each day's readings; "
-                'for an extreme, say daily="min" or daily="max", and for a total daily="sum"'
+            extremes = option("daily", "min") + " or " + option("daily", "max")
+            advice = (
+                "for an extreme, say " + extremes + ", and for a total " + option("daily", "sum")
             )
+            warn(f"{self.name}: took the mean of each day's readings; " + advice)
         if short and not np.isnan(grid).all():
             days_are = "1 day is a gap" if short == 1 else f"{short:,} days are gaps"
             share = "not all" if options.daily == "sum" else f"under {ENOUGH:.0%}"
@@ -169,19 +172,19 @@ class Assembly:
         moments = rows.groupby("moment")["value"]
         pool = rows[moments.transform("min") != moments.transform("max")]
         if len(pool) > 2 + _REPEATED_MOMENTS * len(rows):
-            self._check_clashes(pool, int(rows["moment"].duplicated().sum()), '"mean"')
+            self._check_clashes(pool, int(rows["moment"].duplicated().sum()))
         settled = moments.agg(self.options.duplicates or "mean")
         if self.options.daily == "sum" and not self.options.duplicates:
             settled[pool["moment"].unique()] = np.nan
         return settled
 
-    def _check_clashes(self, pool: pd.DataFrame, overlap: int, remedies: str) -> None:
+    def _check_clashes(self, pool: pd.DataFrame, overlap: int, other_remedies: str = "") -> None:
         """Refuse different values for one moment, unless ``duplicates`` can soundly settle them."""
         moved = [self.ids.index(station) for station in self.moved]
         if len(shared := pool[(pool["slot"] % len(self.ids)).isin(moved)]):
             self._refuse(
                 f"{self._clash(shared)}, and more than one position; if two stations share the "
-                'id, name a column that tells them apart with columns={"station": "..."}'
+                "id, name a column that tells them apart with " + column_option("station")
             )
         moments = pool.groupby("moment")
         spread = moments["value"].max() - moments["value"].min()
@@ -191,19 +194,21 @@ class Assembly:
             self._refuse(
                 f"{self._clash(pool[pool['moment'].isin(apart.index[apart])])}, as on most days: "
                 "these files hold different variables or units. Pass those of one, or choose "
-                'them by a word of their names with variable="..."'
+                "them by a word of their names with " + ANY_VARIABLE
             )
         if self.options.duplicates is not None:
             return
-        advice = f"if they are one variable, say duplicates={remedies}"
+        advice = "if they are one variable, say " + option("duplicates", "mean") + other_remedies
         if len(spread) > _CLASHES_BY_CHANCE and spread.median() > ALIKE:
             advice = (
                 "so many differ so much that they are hardly one value. Select the rows with "
-                'where={"...": "..."}, or name the column of times with columns={"hour": "..."}'
+                + ANY_ROWS
+                + ", or name the column of times with "
+                + column_option("hour")
             )
         elif differ_in := self.pieces[pool["piece"].iloc[0]].differ_in:
-            advice += '. To keep some rows only, say where={{"{}": "{}"}}'.format(*differ_in)
-        self._refuse(f"{self._clash(pool)}; {advice}")
+            advice += ". To keep some rows only, say " + option("where", dict([differ_in]))
+        self._refuse(f"{self._clash(pool)}; " + advice)
 
     def _clash(self, pool: pd.DataFrame) -> str:
         same = pool[pool["moment"] == pool["moment"].iloc[0]]

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import message_of, option
 from vinecore._utils.messages import listing, warn
 from vinecore.data.applying.places import END, LINE, ROWS, START
-from vinecore.data.options import Options
+from vinecore.data.options import ANY_ROWS, Options, column_option
 from vinecore.network.places import checked_places
 from vinecore.stats import geometry
 
@@ -39,7 +40,7 @@ def settle_places(
     try:
         return checked_places(places, kind)[places.columns], moved
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise ValueError(f"{name}: " + message_of(error)) from None
 
 
 def _where_most_rows_are(sites: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -56,8 +57,8 @@ def _located(places: pd.DataFrame, name: str, kind: str, options: Options) -> pd
     if lost.any():
         which = listing(f"{label} ({line})" for label, line in places[LINE][lost].items())
         if lost.all() or not options.skip_unlocated:
-            advice = "" if lost.all() else ", or say skip_unlocated=True"
-            raise ValueError(f"{name}: no coordinates for {kind} {which}; add them{advice}")
+            advice = "" if lost.all() else ", or say " + option("skip_unlocated", True)
+            raise ValueError(f"{name}: no coordinates for {kind} {which}; add them" + advice)
         warn(f"{name}: left out {kind} {which}, without coordinates")
         places = places[~lost]
     if "" in places.index:
@@ -76,10 +77,12 @@ def _once_each(
     changed = differ.index[differ[binding].any(axis=1)]
     if len(changed) and (days_of is None or START not in places):
         lines = listing(places[LINE].loc[changed[0]])
-        advice = 'select some with where={"...": "..."}' if days_of else "keep one"
+        advice = "select some with " + ANY_ROWS if days_of else "keep one"
         raise ValueError(
-            f"{name}: {kind} {changed[0]} has rows that differ ({lines}); {advice}, or name the "
-            'ids with columns={"station": "..."}'
+            f"{name}: {kind} {changed[0]} has rows that differ ({lines}); "
+            + advice
+            + ", or name the ids with "
+            + column_option("station")
         )
     places = places.assign(**{ROWS: 1})
     for station in changed:

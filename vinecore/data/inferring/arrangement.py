@@ -17,6 +17,7 @@ from vinecore.data.inferring.header_row import MOST_UNIT_ROWS, HeaderTest
 from vinecore.data.inferring.times import year_column
 from vinecore.data.layout import GUESS, OPTION
 from vinecore.data.names import Header, is_unnamed, plain_id, simplified, words
+from vinecore.data.options import ANY_VARIABLE
 from vinecore.network.ids import id_key
 
 _DAY_OF_MONTH = re.compile(r"[^\W\d]{0,5}[ _.]?([0-3]?\d)\.?")
@@ -184,7 +185,7 @@ def whole_names(draft: Draft) -> list[str]:
     if len(usual) == 1 and not asked and not options.variable:
         whole = names.pop(usual[0], own[usual[0]])
         if whole != own[usual[0]]:
-            warn(f'{table.name}: took the values from {whole!r}; choose with variable="..."')
+            warn(f"{table.name}: took the values from {whole!r}; choose with " + ANY_VARIABLE)
     counts, seen = Counter(names.values()), Counter[str]()
     for at, name in names.items():
         # Of several columns with the name that the user gave, the first is meant.

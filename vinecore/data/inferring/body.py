@@ -8,9 +8,11 @@ from itertools import chain, count
 
 import numpy as np
 
+from vinecore._utils.advice import option
 from vinecore._utils.messages import warn
 from vinecore.data.errors import NoTable
 from vinecore.data.opening.sheets import Lines, Sheet
+from vinecore.data.options import ANY_NAMES
 from vinecore.data.table import Table, check_cells, cleaned, table_of
 
 _UNIT = re.compile(r"[(\[]?(-?|m|k|(°|deg(rees?)?)[ _]?[cfne]?|celsius|yyyy-?mm-?dd)[)\]]?", re.I)
@@ -100,10 +102,10 @@ def _check_widths(table: Table, rows: np.ndarray, widths: np.ndarray, filled: np
         row = rows[(short | long).argmax()]
         hint = "is it cut short?" if widths[row] < named else "is a separator inside a value?"
         if table.lines[0] and row > rows[0] and (short | long)[rows >= row].all():
-            hint += f" If the table ends above it, say header={table.lines[0]}"
+            hint += " If the table ends above it, say " + option("header", int(table.lines[0]))
         elif table.separator == " " and table.lines[0]:
-            hint += ' If the columns have fixed widths, name them with header=["...", "..."]'
+            hint += " If the columns have fixed widths, name them with " + ANY_NAMES
         raise ValueError(
             f"{table.name}, {table.line(row)}: {widths[row]} fields, but the header has "
-            f"{widths[0]}; {hint}"
+            f"{widths[0]}; " + hint
         )

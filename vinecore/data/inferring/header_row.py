@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
+from vinecore._utils.advice import A_NUMBER, option
 from vinecore._utils.messages import listing
 from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.applying.numbers import GAPS, has_number
@@ -13,6 +14,7 @@ from vinecore.data.errors import NoTable
 from vinecore.data.inferring.body import is_footer, is_remark, is_units, table_below, without_margin
 from vinecore.data.inferring.times import year_column
 from vinecore.data.opening.sheets import Sheet, text_lines
+from vinecore.data.options import ANY_NAMES
 from vinecore.data.table import Table, cleaned
 
 HEADER_WITHIN = 200
@@ -63,12 +65,13 @@ def guess_header_rows(
     # Blanks come last among the separators, and would also split the names.
     firsts = [each.rows[0] for each in tops if each.rows] or [[]]
     first = next((row for row in firsts if len(row) > 1), firsts[0])
-    advice = f'If it has none, name its {len(first)} columns with header=["...", "..."]'
+    advice = f"If it has none, name its {len(first)} columns with " + ANY_NAMES
     if not has_number(first) or len(first) < 2:
-        advice = 'Give the line of its header with header=N, or names with header=["...", "..."]'
+        line = option("header", A_NUMBER)
+        advice = "Give the line of its header with " + line + ", or names with " + ANY_NAMES
     shown = listing(repr(cell[:30]) for cell in first)
     raise NoTable(
-        f"{sheets[0].name}: found no header with {needs}; it starts with {shown}. {advice}"
+        f"{sheets[0].name}: found no header with " + needs + f"; it starts with {shown}. " + advice
     )
 
 

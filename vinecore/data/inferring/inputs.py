@@ -60,7 +60,7 @@ def guess_list(inputs: list[Source], options: Options) -> Source | None:
     if len(found) > 1:
         raise ValueError(
             f"{listing((each.name for each in found), 3)} could each be the table of stations; "
-            f"pass one before the observations. Or are they observations? {times.NAME_THE_DATES}"
+            "pass one before the observations. Or are they observations? " + times.NAME_THE_DATES
         )
     if found or len(called) != 1 or has_observations(called[0], options):
         return found[0] if found else None

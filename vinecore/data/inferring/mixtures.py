@@ -8,7 +8,7 @@ import pandas as pd
 from vinecore.data.inferring.variables import MOST_VARIABLES, refuse_labels
 from vinecore.data.layout import Layout
 from vinecore.data.names import PROVENANCE, Header, simplified
-from vinecore.data.options import Options
+from vinecore.data.options import Options, column_option
 from vinecore.data.rows import ALIKE, DAY, Rows
 from vinecore.data.table import Table
 
@@ -57,7 +57,7 @@ def refuse_mixture(table: Table, layout: Layout, rows: Rows, options: Options) -
         if mixed:
             more = _other_meanings(name, cells.texts, Header(layout.names, options))
             if len(clashing) and not usual:
-                more.append('If they are no variables, say columns={"variable": ""}')
+                more.append("If they are no variables, say " + column_option("variable", ""))
             refuse_labels(table.name, name, cells.texts, options, *more)
 
 
@@ -65,7 +65,7 @@ def _other_meanings(name: str, labels: list[str], header: Header) -> list[str]:
     if not all(map(str.isdecimal, labels)):
         return []
     roles = ["hour"] * (max(map(int, labels)) <= 24) + ["station"] * (not header.ids())
-    return [f'If they are {role}s, say columns={{"{role}": "{name}"}}' for role in roles]
+    return [f"If they are {role}s, say " + column_option(role, name) for role in roles]
 
 
 def tells_apart(clashing: pd.DataFrame, worded: bool) -> bool:

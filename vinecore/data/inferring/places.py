@@ -21,14 +21,13 @@ from vinecore.data.layout import ECAD, GHCN, GUESS, OPTION, STATED, Layout
 from vinecore.data.names import Header, is_unnamed, simplified, words
 from vinecore.data.opening.fixed_forms import knmi_stations
 from vinecore.data.opening.frames import frame_table
-from vinecore.data.options import Options
+from vinecore.data.options import Options, column_option
 from vinecore.data.projections import system
 from vinecore.data.table import Table
 from vinecore.network.places import checked_places
 
-NEEDS_COORDINATES = (
-    'longitude and latitude (name them with columns={"lon": "..."} and columns={"lat": "..."})'
-)
+_ANY_COORDINATES = column_option("lon") + " and " + column_option("lat")
+NEEDS_COORDINATES = "longitude and latitude (name them with " + _ANY_COORDINATES + ")"
 _AXES = (("lon", "lat", False), ("lon", "lat", True), ("east", "north", True))
 _PROVIDERS_LISTS = {GHCN: "ghcnd-stations.txt", ECAD: "ECA&D's stations.txt"}
 
@@ -58,7 +57,7 @@ def guess_place_columns(draft: Draft) -> None:
     """The roles in a table of stations or targets."""
     table, layout, header = draft.table, draft.layout, draft.header
     if not (coordinates := coordinate_columns(header)):
-        table.refuse(f"it has no {NEEDS_COORDINATES}, only {listing(layout.names, 12)}")
+        table.refuse("it has no " + NEEDS_COORDINATES + f", only {listing(layout.names, 12)}")
     for role, column in coordinates.items():
         draft.assign(role, column)
     draft.assign("station", header.one("station"))
@@ -112,8 +111,8 @@ def guess_place_forms(draft: Draft) -> None:
     elif "elevation" not in draft.options.columns:
         further = (layout.names[at] for at in layout.further.values())
         if name := next(filter(could_be_elevation, further), None):
-            advice = f'if {name!r} is that, in metres, say columns={{"elevation": "{name}"}}'
-            warn(f"{table.name} has no elevation; {advice}")
+            advice = f"if {name!r} is that, in metres, say " + column_option("elevation", name)
+            warn(f"{table.name} has no elevation; " + advice)
     # Further columns are numbers if all cells are, and none is a code with leading zeros.
     for column in layout.further.values():
         cells = table.cells([column])
@@ -241,5 +240,5 @@ def take_places(
         advice = _PROVIDERS_LISTS.get(provider) or "a table of stations (id, lon, lat)"
         raise Unlocated(
             f"{name} has no coordinates; pass {advice} before it, or name its own with "
-            'columns={"lon": "..."} and columns={"lat": "..."}'
+            + _ANY_COORDINATES
         )

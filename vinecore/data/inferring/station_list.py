@@ -7,7 +7,7 @@ from functools import cached_property
 from vinecore._utils.messages import listing
 from vinecore.data.layout import Layout
 from vinecore.data.names import Header, is_unnamed, plain_id, words
-from vinecore.data.options import Options
+from vinecore.data.options import Options, column_option
 from vinecore.data.table import Table
 from vinecore.network.ids import id_key, spelled_as
 
@@ -86,7 +86,7 @@ class StationList:
                 if outdone:
                     column, best, by_header = own[0], tied[own[0]], False
         if column is None:
-            self.table.refuse('no column holds the ids; name it with columns={"station": "..."}')
+            self.table.refuse("no column holds the ids; name it with " + column_option("station"))
         ids = self.texts(column)
         return column, [None if row is None else ids[row] for row in best], by_header
 
@@ -120,7 +120,7 @@ class StationList:
             shown = [repr(name) if name else 'the first column (its name is "")' for name in names]
             self.table.refuse(
                 f"{listing(shown)} could each hold the ids, and they differ; say which, as in "
-                f'columns={{"station": "{self.table.header[likeliest]}"}}'
+                + column_option("station", self.table.header[likeliest])
             )
 
 

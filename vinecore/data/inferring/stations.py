@@ -13,6 +13,7 @@ from vinecore.data.inferring.preamble import stated
 from vinecore.data.inferring.station_list import loose_key
 from vinecore.data.layout import GUESS
 from vinecore.data.names import simplified, stem, words
+from vinecore.data.options import column_option
 
 # 2021-12-01, 01.12.2021 or 2021-12, whose parts are no ids.
 _DATE = re.compile(
@@ -45,9 +46,10 @@ def guess_stations(draft: Draft) -> None:
         ids = listing(draft.stations.ids, 3) or "in no column of a usual name"
         draft.table.refuse(
             f"the table of stations has no coordinates for {listing(map(repr, heads))}; its ids "
-            f'are {ids}. Name the column of ids with columns={{"station": "{shared[0]}"}}, or put '
-            "them in the header, or name a file of one station after its id (a DataFrame by its "
-            "key in a dictionary)"
+            f"are {ids}. Name the column of ids with "
+            + column_option("station", shared[0])
+            + ", or put them in the header, or name a file of one station after its id (a "
+            "DataFrame by its key in a dictionary)"
         )
 
 

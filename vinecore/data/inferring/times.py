@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from vinecore._utils.advice import joined, option
 from vinecore._utils.messages import warn
 from vinecore.data.applying import dates
 from vinecore.data.applying.dates import CLOCK, looks_like_date
@@ -14,6 +15,7 @@ from vinecore.data.inferring.draft import Draft
 from vinecore.data.inferring.variables import NAME_THE_COLUMNS
 from vinecore.data.layout import GUESS, Layout
 from vinecore.data.names import PARTS
+from vinecore.data.options import column_option
 from vinecore.data.table import Cells, Table
 
 _FORMATS = (
@@ -29,7 +31,7 @@ _OFFERED = (
 _YEAR_MONTH_DAY = re.compile(r"(1[6-9]|2[0-2])\d\d (0?[1-9]|1[0-2]) [0-3]?\d")
 _MONTH = re.compile(r"\d{4}[-/.]?(0[1-9]|1[0-2])|\d{4}-\d|\d\d?[-/.]\d{4}")
 NAME_THE_DATES = (
-    'Name the dates with columns={"date": "..."}, or the "year", "month" and "day" likewise'
+    "Name the dates with " + column_option("date") + ', or the "year", "month" and "day" likewise'
 )
 _MONTHLY = "the values look monthly, and only daily values can be read"
 # So many months with one row each are no chance.
@@ -95,12 +97,12 @@ def _likeliest(draft: Draft, shaped: list[int], named: list[int]) -> int:
         by_month = date_parts_by_name(draft, ["year", "month"])
         wide = len(names) > (31 if by_month else 12)
         cause = f", so {_MONTHLY}" if by_month and not wide else ""
-        advice = f"{NAME_THE_DATES}. {NAME_THE_COLUMNS}" if wide else NAME_THE_DATES
-        raise NoTable(f"{name}: no column holds the dates{cause}. {advice}")
+        advice = NAME_THE_DATES + ". " + NAME_THE_COLUMNS if wide else NAME_THE_DATES
+        raise NoTable(f"{name}: no column holds the dates{cause}. " + advice)
     if len(likely) > 1:
         warn(
             f"{name}: took the dates from {names[likely[0]]!r}; for other ones, "
-            f'say columns={{"date": "{names[likely[1]]}"}}'
+            "say " + column_option("date", names[likely[1]])
         )
     return likely[0]
 
@@ -122,7 +124,7 @@ def guess_date_format(cells: Cells) -> str:
     readings = _readings(texts, fitting)
     if len({days.tobytes() for days in readings.values()}) == 1:
         return next(iter(readings))
-    cause = f"has two readings; say {_either(readings)}"
+    cause = "has two readings; say " + _either(readings)
     if not readings:
         # The form of most cells, if there is one. Reading under it will name the odd cell.
         misfits = {form: np.isnat(dates.parsed(texts, form)).sum() for form in _FORMATS}
@@ -137,17 +139,18 @@ def _unknown_form(texts: list[str]) -> str:
         return f"is a month: {_MONTHLY}"
     if all(re.fullmatch(r"\d{5}([.,]\d+)?", text) for text in texts):
         reading = _either(_readings(texts, ["days since 1899-12-30"]))
-        return f"is not a date; if it is a spreadsheet's day number, say {reading}"
+        return "is not a date; if it is a spreadsheet's day number, say " + reading
     if readings := _readings(texts, [form for form in _OFFERED if _fits(texts[0], form)]):
         # A reading that scatters the rows is not offered beside one that makes them consecutive.
         shortest = min(map(np.ptp, readings.values()))
         close = {form: days for form, days in readings.items() if np.ptp(days) <= 2 * shortest}
         daily = {form: days for form, days in close.items() if _usual_step(days) == 1}
-        return f"is of a form that is never guessed; say {_either(daily or readings)}"
+        return "is of a form that is never guessed; say " + _either(daily or readings)
     if all(map(dates.UNIX.fullmatch, texts)):
-        return 'is not a date; if it counts seconds since 1970 in UTC, say date_format="%s"'
-    advice = 'give that with date_format="...", as in "%d/%m/%Y" for day, month and year'
-    return f"is not a date of a known form; {advice}{dates.advice_on_months(texts)}"
+        seconds = option("date_format", "%s")
+        return "is not a date; if it counts seconds since 1970 in UTC, say " + seconds
+    advice = option("date_format", "...") + ', as in "%d/%m/%Y" for day, month and year'
+    return "is not a date of a known form; give that with " + advice + dates.advice_on_months(texts)
 
 
 def _fits(text: str, form: str) -> bool:
@@ -167,9 +170,11 @@ def _readings(texts: list[str], forms: list[str]) -> dict[str, np.ndarray]:
 
 
 def _either(readings: dict[str, np.ndarray]) -> str:
-    return " or ".join(
-        f'date_format="{form}" for {days.min()} to {days.max()}' for form, days in readings.items()
-    )
+    forms = [
+        option("date_format", form) + f" for {days.min()} to {days.max()}"
+        for form, days in readings.items()
+    ]
+    return joined(" or ", forms)
 
 
 def _usual_step(days: np.ndarray) -> float:
@@ -233,5 +238,5 @@ def refuse_monthly_values(draft: Draft) -> None:
     if months == rows and enough and len(table.distinct(roles["day"])) > 1:
         table.refuse(
             f"each month has one row, so {_MONTHLY}. If each is the value of a single day, "
-            f'say columns={{"day": "{draft.layout.names[roles["day"]]}"}}'
+            "say " + column_option("day", draft.layout.names[roles["day"]])
         )

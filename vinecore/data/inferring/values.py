@@ -2,6 +2,7 @@
 
 import re
 
+from vinecore._utils.advice import option
 from vinecore._utils.messages import warn
 from vinecore.data.applying import value_cells
 from vinecore.data.applying.numbers import GAPS, TWO_READINGS, Numbers
@@ -44,10 +45,10 @@ def guess_decimal(cells: Cells, missing: list[str], nearby: set[str] | None = No
         elif (numbers.marks or nearby) == {other} and (numbers.grouped or nearby is not None):
             decimal = other
         elif numbers.marks or numbers.doubtful[","] or cells.table.separator == ";":
+            advice = option("decimal", mark) + " for the former, or " + option("decimal", other)
             cells.refuse(
                 [at in doubtful[:1] for at in range(len(cells.texts))],
-                f'may have decimals or thousands; say decimal="{mark}" for the former, or '
-                f'decimal="{other}" for the latter',
+                "may have decimals or thousands; say " + advice + " for the latter",
             )
     return decimal
 
@@ -89,4 +90,5 @@ def point_out_tenths(draft: Draft) -> None:
     """Warn if the variable's name or legend speaks of tenths."""
     variable = draft.layout.variable
     if variable and not draft.options.scale and _TENTHS.search(f"{variable} {legend_of(draft)}"):
-        warn(f"{draft.table.name}: {variable!r} seems to be in tenths; if so, say scale=0.1")
+        cause = f"{draft.table.name}: {variable!r} seems to be in tenths"
+        warn(f"{cause}; if so, say " + option("scale", 0.1))

@@ -6,6 +6,7 @@ from typing import NoReturn
 
 import pandas as pd
 
+from vinecore._utils.advice import joined, option
 from vinecore._utils.messages import listing, warn
 from vinecore.data.applying.numbers import Numbers
 from vinecore.data.errors import Absent
@@ -21,12 +22,12 @@ from vinecore.data.names import (
     simplified,
     words,
 )
-from vinecore.data.options import Options
+from vinecore.data.options import ANY_NAMES, ANY_VARIABLE, Options, column_option
 
 MOST_VARIABLES = 200
 NAME_THE_COLUMNS = (
     'If the columns stand for months, days or hours, call them "month1", "month2" etc., '
-    'or "day1" or "hour1", in header=["...", "..."]'
+    'or "day1" or "hour1", in ' + ANY_NAMES
 )
 
 
@@ -62,7 +63,7 @@ def choose(name: str, offered: list[str], options: Options, layout: Layout) -> s
         _lacks(name, wanted, offered)
     if len(choices := list(dict.fromkeys(found or offered))) > 1:
         raise ValueError(
-            f'{name}: it holds the variables {shown(choices)}; choose one with variable="..."'
+            f"{name}: it holds the variables {shown(choices)}; choose one with " + ANY_VARIABLE
         )
     layout.set(OPTION if wanted else STATED, variable=choices[0])
     return choices[0]
@@ -134,11 +135,11 @@ def refuse_labels(
     name: str, column: str, labels: list[str], options: Options, *more: str
 ) -> NoReturn:
     """Refuse rows of several variables. ``variable`` is offered only if it is still free."""
-    advice = f'where={{"{column}": "{labels[0]}"}}'
+    advice = option("where", {column: labels[0]})
     if not options.variable:
-        advice = f'variable="{labels[0]}" or {advice}'
-    cause = f"column {column!r} holds the variables {shown(labels)}; choose one, as with {advice}"
-    raise ValueError(". ".join([f"{name}: {cause}", *more]))
+        advice = option("variable", labels[0]) + " or " + advice
+    cause = f"column {column!r} holds the variables {shown(labels)}; choose one, as with "
+    raise ValueError(joined(". ", [f"{name}: {cause}" + advice, *more]))
 
 
 def _matching(labels: list[str], wanted: list[str]) -> list[str]:
@@ -211,12 +212,12 @@ def guess_value_column(draft: Draft, rest: list[int], by_name: bool) -> int:
         usual = [at for at in draft.header.best("value", loosely=True) if at in rest]
         rest = usual if len(usual) == 1 else rest
     if len(rest) != 1:
-        option = 'variable="..."' if by_name else 'columns={"value": "..."}'
+        advice = ANY_VARIABLE if by_name else column_option("value")
         offered = shown(names[at] for at in rest) or "no column"
         # Of the twelve initials of the months, M, M and D can pass for parts of the date.
         if len(rest) >= 9 and not wanted:
-            option += f". {NAME_THE_COLUMNS}"
-        draft.table.refuse(f"{offered} could hold the values; choose one with {option}")
+            advice += ". " + NAME_THE_COLUMNS
+        draft.table.refuse(f"{offered} could hold the values; choose one with " + advice)
     return rest[0]
 
 

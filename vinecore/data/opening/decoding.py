@@ -4,6 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
+from vinecore._utils.advice import joined, option
 from vinecore._utils.messages import warn
 from vinecore.data.errors import NoTable
 
@@ -72,13 +73,13 @@ def decoded(content: bytes, name: str, encoding: str | None) -> str:
         line = text.count("\n", 0, other.start()) + 1
         raise ValueError(
             f"{name}, line {line}: this is neither UTF-8 nor Windows-1252; "
-            f"say which of these reads rightly: {_readings(content, line)}"
+            "say which of these reads rightly: " + _readings(content, line)
         )
     if doubt := _DOUBTFUL.search(text):
         sample = text[max(doubt.start() - 8, 0) : doubt.end() + 8].translate(_STRAY_BYTES)
         warn(
             f"{name} is not UTF-8, and was read as Windows-1252 ({sample!r}); "
-            'name another code page with, say, encoding="cp1250"'
+            "name another code page with, say, " + option("encoding", "cp1250")
         )
     return text.translate(_STRAY_BYTES)
 
@@ -90,5 +91,7 @@ def _readings(content: bytes, line: int) -> str:
         with suppress(UnicodeDecodeError):
             text = content.decode(code_page).split("\n", line)[line - 1]
             sample = re.findall(r"\w*[^\0-\x7f].{0,11}|$", text)[0].strip()
-            found.append(f'encoding="{code_page}" gives {sample!r}')
-    return ", ".join(found) or 'none does, so name its code page with encoding="..."'
+            found.append(option("encoding", code_page) + f" gives {sample!r}")
+    return joined(", ", found) or "none does, so name its code page with " + option(
+        "encoding", "..."
+    )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import option
 from vinecore._utils.extras import need
 from vinecore._utils.lengths import metres_per
 from vinecore.data.errors import NoTable
@@ -228,7 +229,9 @@ class _Series:
             crs = need("pyproj", "projections").CRS.from_cf(vars(self.variables[mappings[0]]))
         # Large numbers are refused later, and only if no table of stations takes their place.
         if projected and not crs and not (np.abs(east) > 1000).any():
-            raise ValueError(f'{self.file.name} names no projection; say crs="EPSG:..."')
+            raise ValueError(
+                f"{self.file.name} names no projection; say " + option("crs", "EPSG:...")
+            )
         return to_degrees(east, north, crs, self.file.name, metres) if crs else (east, north)
 
     def _rank_as_time(self, name: str) -> tuple[bool, bool, int]:
