@@ -33,6 +33,8 @@ class Quantity(NamedTuple):
         Whether the user or a file has said so. Otherwise they come from the values.
     unsure
         Whether the values would fit another kind too. ``kind`` is then the likeliest.
+    codes_are_real
+        Whether the user has said that numbers such as 999 were measured.
     """
 
     kind: str
@@ -40,6 +42,7 @@ class Quantity(NamedTuple):
     kind_stated: bool = False
     unit_stated: bool = False
     unsure: bool = False
+    codes_are_real: bool = False
 
     def __str__(self) -> str:
         text = "another variable" if self.kind == "other" else self.kind

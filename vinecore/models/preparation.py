@@ -85,7 +85,7 @@ def _as_rain(network: Network, model_name: str) -> Network:
         warn(f"{model_name} takes the values for rain, although they seem to be another variable")
     unit = quantity.unit if quantity.unit_stated else None
     rain = settled(network.stations, network.observations, "rain", unit)
-    return network._holding(rain)
+    return network._holding(rain._replace(codes_are_real=quantity.codes_are_real))
 
 
 def _with_elevations(network: Network, fitted: Network) -> Network:

@@ -31,7 +31,7 @@ def in_terms_of(given: Network, fitted: Network) -> Network:
         warn(
             f"the given values are in {theirs.unit}, and the record in {ours.unit}: are they equal?"
         )
-    return given._holding(ours)
+    return given._holding(ours._replace(codes_are_real=theirs.codes_are_real))
 
 
 def _kinds_differ(ours: Quantity, theirs: Quantity) -> bool:

@@ -12,7 +12,10 @@ from vinecore.network.network import Network
 def impossible_values(network: Network) -> Booleans:
     """Days x stations."""
     values, (low, high) = network.observations.to_numpy(), network._quantity.possible
-    return (values < low) | (values > high) | np.isin(values, codes_among(values))
+    beyond = (values < low) | (values > high)
+    if network._quantity.codes_are_real:
+        return beyond
+    return beyond | np.isin(values, codes_among(values))
 
 
 def without_impossible(network: Network) -> Network:
