@@ -13,6 +13,7 @@ sys.meta_path.insert(0, FormerPaths())
 
 # A name is imported when it is first used, so that the package and its command start quickly.
 _MODULE_OF = {
+    "Areas": "vinecore.areas",
     "Edge": "vinecore.copula.structure",
     "Kriging": "vinecore.models.kriging",
     "LocalRain": "vinecore.models.rain.model",
@@ -34,6 +35,7 @@ _MODULE_OF = {
     "kendall_tau": "vinecore.copula.kendall",
     "load": "vinecore.models.loading",
     "load_study": "vinecore.datasets.studies",
+    "predict_weather": "vinecore.weather",
     "read_dwd": "vinecore.datasets.dwd",
     "read_network": "vinecore.data.reading",
     "read_targets": "vinecore.data.reading",
@@ -44,6 +46,7 @@ __all__ = [*_MODULE_OF, "scores"]
 if TYPE_CHECKING:  # For editors and type checkers, which do not run __getattr__.
     from vinecore import scores as scores
     from vinecore._utils.messages import VinecoreWarning as VinecoreWarning
+    from vinecore.areas import Areas as Areas
     from vinecore.copula.kendall import kendall_tau as kendall_tau
     from vinecore.copula.pair import PairCopula as PairCopula
     from vinecore.copula.rvine import RVine as RVine
@@ -68,6 +71,7 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not run __getattr__
     from vinecore.records.filling import fill_gaps as fill_gaps
     from vinecore.records.report import Report as Report
     from vinecore.validation import cross_validate as cross_validate
+    from vinecore.weather import predict_weather as predict_weather
 
 
 def __getattr__(name: str) -> Any:

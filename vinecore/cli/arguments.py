@@ -7,7 +7,7 @@ from typing import NoReturn
 
 import vinecore as vc
 from vinecore.cli import model_flags, reading
-from vinecore.cli.predict_flags import add_predict, add_seed
+from vinecore.cli.predict_flags import add_predict, add_seed, add_weather
 from vinecore.cli.record_flags import add_check, add_fill
 
 
@@ -64,6 +64,7 @@ def parser() -> argparse.ArgumentParser:
 
     command("inspect", reading.add_network, "inspecting:run", "Show how files are understood.")
     command("predict", add_predict, "predicting:run", "Predict at places without a station.")
+    command("weather", add_weather, "weather:run", "Predict several variables into one file.")
     command("fit", _add_fit, "fitting:run", "Fit a model and keep it in a file.")
     command("validate", _add_validate, "validating:run", "Score models by leaving stations out.")
     command("check", add_check, "records:run_check", "Find suspect values and lasting faults.")

@@ -6,15 +6,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+import numpy as np
 import pandas as pd
 
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.threads import serial_blas
 from vinecore._utils.types import FilePath
+from vinecore.areas import Areas, area_predictor, centres
 from vinecore.grid import MappedModel, predict_grid
 from vinecore.models import files
 from vinecore.models.preparation import Preparation, StationRules
 from vinecore.network import Network, screening
+from vinecore.network.extrapolation import StationExtent
 from vinecore.network.places import checked_places
 from vinecore.prediction import Prediction, Predictor
 
@@ -64,7 +67,7 @@ class Model(ABC):
 
     def predict(
         self,
-        targets: pd.DataFrame,
+        targets: pd.DataFrame | Areas,
         *,
         given: Network | None = None,
         dates: Any = None,
@@ -75,7 +78,8 @@ class Model(ABC):
         Parameters
         ----------
         targets
-            A table with ``lon``, ``lat`` and, if the model uses it, ``elevation``.
+            A table with ``lon``, ``lat`` and, if the model uses it, ``elevation``. Or ``Areas``,
+            whose means are then predicted.
         given
             The observations to condition on. By default, those that the model was fitted to.
         dates
@@ -83,6 +87,11 @@ class Model(ABC):
         seed
             Fixes the draws of a model that predicts by simulation.
         """
+        if isinstance(targets, Areas):
+            stations = self.network.stations
+            places = self._targets(centres(targets, stations, self.covariates))
+            at_points = self._conditioned(self._given(given), dates, seed)
+            return Prediction(area_predictor(at_points, targets, stations, seed), places)
         targets = self._targets(targets)
         return Prediction(self._conditioned(self._given(given), dates, seed), targets)
 
@@ -212,6 +221,11 @@ class Model(ABC):
             raise ValueError("the model uses elevation, but the targets have no such column")
         return screening.with_elevation(places, stations, "target")
 
+    def _extrapolated(self, places: pd.DataFrame, given: Network | None) -> np.ndarray:
+        """The flags of ``StationExtent`` for the targets of a prediction."""
+        elevation = ["elevation"] if screening.uses_elevation(self.network.stations) else []
+        return StationExtent(self._given(given), [*elevation, *self.covariates]).flags(places)
+
     def _one_target(self, target: pd.DataFrame) -> pd.DataFrame:
         target = self._targets(target)
         if len(target) != 1:
@@ -229,7 +243,7 @@ class Model(ABC):
     def _conditioned(self, network: Network, dates: Any, seed: int | None) -> Predictor:
         days = pd.DatetimeIndex(network.observations.index)
         if dates is not None:
-            days = _chosen(days, dates)
+            days = chosen_days(days, dates)
         with serial_blas:
             return self._predictor(network, days, seed)
 
@@ -267,7 +281,7 @@ def _checked(network: object) -> Network:
     return network
 
 
-def _chosen(days: pd.DatetimeIndex, dates: Any) -> pd.DatetimeIndex:
+def chosen_days(days: pd.DatetimeIndex, dates: Any) -> pd.DatetimeIndex:
     """Those of the days that the option ``dates`` names."""
     listed = list(dates) if pd.api.types.is_list_like(dates) else [dates]
     if not listed:

@@ -27,6 +27,8 @@ def checked_places(places: pd.DataFrame, kind: str) -> pd.DataFrame:
         repeated = places.columns[places.columns.duplicated()]
         raise ValueError(f"the table of {kind}s has column {listing(repeated)} more than once")
     if absent := [name for name in ("lon", "lat") if name not in places.columns]:
+        if kind == "target" and "Polygon" in " ".join(map(str, getattr(places, "geom_type", ()))):
+            raise ValueError("the targets are polygons: pass vinecore.Areas(polygons) instead")
         raise ValueError(
             f"the table of {kind}s has no column {listing(absent)}, only {listing(places.columns)}"
         )
