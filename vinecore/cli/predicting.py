@@ -13,12 +13,11 @@ from vinecore import grid
 from vinecore._utils.atomic import replacing
 from vinecore._utils.extras import need
 from vinecore._utils.messages import listing, warn
-from vinecore.cli import model_flags, models, paths, rasters, reading, writing
+from vinecore.cli import models, paths, rasters, reading, targets, writing
 from vinecore.grid.geotiff import GEOTIFF_SUFFIXES
 from vinecore.grid.reading import NETCDF_SUFFIXES
-from vinecore.models.base import Model
-from vinecore.network import screening
-from vinecore.network.extrapolation import StationExtent
+from vinecore.models.base import Model, chosen_days
+from vinecore.prediction.periods import Periods
 
 _MAP_SUFFIXES = (*NETCDF_SUFFIXES, *GEOTIFF_SUFFIXES, ".png")
 _UNWRITTEN = (".xlsx", ".xls", ".jpg", ".jpeg", ".pdf", ".svg", ".asc", ".parquet", ".gpkg", ".shp")
@@ -38,31 +37,47 @@ def run(given: argparse.Namespace) -> None:
         )
     if given.layout and suffix not in NETCDF_SUFFIXES:
         raise ValueError("--layout goes with NetCDF output (.nc)")
+    if given.by and not given.aggregate:
+        raise ValueError("--by needs a statistic of each period, as with --aggregate sum")
+    polygons = targets.are_polygons(given)
+    if polygons and (suffix in _MAP_SUFFIXES or given.members is not None):
+        raise ValueError(
+            f"{given.targets} holds polygons, for which predict writes a table (.csv); "
+            "vinecore weather writes their means or members as NetCDF"
+        )
     if given.members is not None and suffix not in (*NETCDF_SUFFIXES, *GEOTIFF_SUFFIXES):
         raise ValueError("--members goes with a map in NetCDF (.nc) or GeoTIFF (.tif)")
-    if suffix in _MAP_SUFFIXES:
-        _predict_map(given, _fit(given, mapping=True))
+    if polygons:
+        fit = fitter(argparse.Namespace(**vars(given) | {"terrain": None}))
+        _predict_table(given, fit, targets.areas(given))
+    elif suffix in _MAP_SUFFIXES:
+        _predict_map(given, fitter(given, mapping=True))
     else:
-        _predict_table(given, _fit(given, mapping=False))
+        _predict_table(given, fitter(given), _places(given))
 
 
-def _fit(given: argparse.Namespace, *, mapping: bool) -> Fit:
+def fitter(given: argparse.Namespace, *, mapping: bool = False) -> Fit:
+    """A model file is opened now. A fit, which takes long, waits until it is called for."""
     if not paths.is_model_file(given.data[0]):
-        (model,) = models.unfitted([given.model or model_flags.DEFAULT], given, mapping=mapping)
-        return lambda: (model.fit(reading.network(given)), None)
+        return lambda: (models.fitted(given, mapping=mapping), None)
     model = models.loaded(given.data[0], given)
     others = argparse.Namespace(**vars(given) | {"data": given.data[1:]})
     return lambda: (model, reading.network(others, model.network.stations) if others.data else None)
 
 
-def _predict_table(given: argparse.Namespace, fit: Fit) -> None:
-    targets = _places(given)
+def _predict_table(given: argparse.Namespace, fit: Fit, places: pd.DataFrame | vc.Areas) -> None:
     model, today = fit()
-    prediction = model.predict(targets, given=today, dates=given.dates, seed=given.seed)
-    elevation = ["elevation"] * screening.uses_elevation(model.network.stations)
-    extent = StationExtent(today or model.network, [*elevation, *getattr(model, "covariates", ())])
-    flags = extent.flags(prediction.targets)
-    if flags.any() and not given.extrapolated:
+    prediction = model.predict(places, given=today, dates=given.dates, seed=given.seed)
+    if given.aggregate:
+        prediction = prediction.aggregate(given.aggregate, by=given.by or "all")
+    columns = pd.DataFrame(index=prediction.targets.index)
+    if isinstance(places, vc.Areas):
+        columns = places.table[["name", "band"] if given.bands else []]
+        columns = columns.join(places.table[["km2", "elevation"]])
+    flags = model._extrapolated(prediction.targets, today)
+    if given.extrapolated:
+        columns["extrapolated"] = flags
+    elif flags.any():
         warn(
             f"target {listing(prediction.targets.index[flags > 0])} lies beyond the stations' area "
             "or range; --extrapolated adds a column that flags this"
@@ -72,7 +87,8 @@ def _predict_table(given: argparse.Namespace, fit: Fit) -> None:
         given.output,
         quantiles=given.quantiles,
         thresholds=given.thresholds,
-        extrapolated=flags if given.extrapolated else None,
+        of_targets=columns,
+        complete=getattr(prediction, "complete", None),
     )
 
 
@@ -103,9 +119,14 @@ def _predict_map(given: argparse.Namespace, fit: Fit) -> None:
             need(module, "pictures")
     crs = rasters.checked_crs(given.targets, given, alone=not given.terrain)
     model, today = fit()
-    days = (today or model.network).observations.index
-    if drawn and len(set(given.dates or days)) > 1:
+    days = pd.DatetimeIndex((today or model.network).observations.index)
+    if given.dates:
+        days = chosen_days(days, given.dates)
+    if drawn and given.aggregate and len(Periods(days, given.by or "all").starts) > 1:
+        raise ValueError(f"a PNG shows one {given.by}: leave out --by, or write .tif or .nc")
+    if drawn and not given.aggregate and len(days) > 1:
         raise ValueError(f"a PNG shows one day: choose it, as with --dates {days[-1]:%Y-%m-%d}")
+    periods = {"aggregate": given.aggregate, "by": given.by or "all"} if given.aggregate else {}
     maps = model.predict_grid(
         _thinned(given.targets) if drawn else given.targets,
         quantiles=given.quantiles,
@@ -116,9 +137,10 @@ def _predict_map(given: argparse.Namespace, fit: Fit) -> None:
         unit=given.unit,
         crs=crs,
         members=given.members,
+        **periods,
     )
     if drawn:
-        _draw(maps, today or model.network, given.output, given.unit)
+        _draw(maps, today or model.network, days, given)
     else:
         grid.write_grid(maps, given.output, layout=given.layout or "stacked")
 
@@ -134,15 +156,21 @@ def _thinned(path: Path) -> Any:
         return few
 
 
-def _draw(maps: Any, network: vc.Network, path: Path, unit: str | None) -> None:
+def _draw(
+    maps: Any, network: vc.Network, days: pd.DatetimeIndex, given: argparse.Namespace
+) -> None:
     from vinecore import plots
 
     if maps["extrapolated"].ndim != 2:
         raise ValueError("a PNG needs rows and columns, which this grid lacks: write NetCDF (.nc)")
-    days = maps.indexes["time"]
     day = maps.squeeze([dim for dim in ("time", "threshold") if dim in maps.dims]).compute()
-    reporting = network.stations[network.observations.loc[days[0]].notna()]
-    figure = plots.day_maps(day, reporting, unit={"degC": "°C", "degF": "°F"}.get(unit or "", unit))
-    figure.suptitle(f"{days[0]:%Y-%m-%d}")
-    with replacing(path) as temporary:
+    reporting = network.stations[network.observations.loc[days].notna().any()]
+    figure = plots.day_maps(day, reporting)
+    title = f"{days[0]:%Y-%m-%d}"
+    if given.aggregate:
+        title = (
+            f"{given.aggregate.capitalize()} of {len(days):,} days, {title} to {days[-1]:%Y-%m-%d}"
+        )
+    figure.suptitle(title)
+    with replacing(given.output) as temporary:
         figure.savefig(temporary, format="png", dpi=200, bbox_inches="tight")

@@ -39,35 +39,45 @@ def write_prediction(
     *,
     quantiles: Sequence[float],
     thresholds: Sequence[float],
-    extrapolated: np.ndarray | None = None,
+    of_targets: pd.DataFrame | None = None,
+    complete: pd.Series | None = None,
 ) -> None:
-    """One row for each target and day, written block by block so that memory stays bounded."""
+    """One row for each target and day, written block by block so that memory stays bounded.
+
+    After the statistics come whether a period is ``complete``, and the columns ``of_targets``.
+    """
     levels = {f"q{level:.10g}": level for level in quantiles}
     limits = {f"p_le_{limit:.10g}": limit for limit in thresholds}
     days = prediction.days.strftime("%Y-%m-%d").tolist()
     names = [_text_cell(name) for name in prediction.targets.index]
     statistics = ["mean", *levels, *limits]
-    if extrapolated is not None:
-        statistics.append("extrapolated")
-    form = "%s,%s" + ",%.6g" * len(statistics) + "\n"
+    if complete is not None:
+        statistics.append("complete")
+    further = {} if of_targets is None else of_targets.map(_rounded).to_dict("list")
+    ends = [
+        "".join("," + _cell(column[row]) for column in further.values())
+        for row in range(len(names))
+    ]
+    form = "%s,%s" + ",%.6g" * len(statistics) + "%s\n"
     with (
         replacing(path) as temporary,
         temporary.open("w", -1, _encoding(names), newline="") as file,
     ):
-        file.write(",".join(["date", "target", *statistics]) + "\n")
+        file.write(",".join(["date", "target", *statistics, *further]) + "\n")
         for block, columns in prediction._blocks():
             results = [block.mean(), *map(block.quantile, levels.values())]
             results += [block.cdf(np.full(results[0].shape, limit)) for limit in limits.values()]
-            if extrapolated is not None:
-                results.append(np.broadcast_to(extrapolated[columns], results[0].shape))
-            for name, rows in zip(names[columns], np.transpose(results), strict=True):
+            if complete is not None:
+                results.append(np.broadcast_to(complete.to_numpy()[:, None], results[0].shape))
+            by_target = zip(names[columns], ends[columns], np.transpose(results), strict=True)
+            for name, end, rows in by_target:
                 pairs = zip(days, rows.tolist(), strict=True)
-                file.writelines(form % (day, name, *row) for day, row in pairs)
+                file.writelines(form % (day, name, *row, end) for day, row in pairs)
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """A small table with its index, to six significant digits."""
-    table = table.reset_index().map(lambda v: float(f"{v:.6g}") if isinstance(v, float) else v)
+    table = table.reset_index().map(_rounded)
     write_csv(table.set_index(table.columns[0]), path)
 
 
@@ -81,6 +91,10 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 def _csv(table: pd.DataFrame) -> str:
     rows = [(table.index.name, *table.columns), *table.itertuples(name=None)]
     return "".join(",".join(map(_cell, row)) + "\n" for row in rows)
+
+
+def _rounded(value: object) -> object:
+    return float(f"{value:.6g}") if isinstance(value, float) else value
 
 
 def _cell(value: str | float | None) -> str:
