@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from vinecore._utils.advice import option
 from vinecore._utils.extras import need
 from vinecore._utils.lengths import metres_per
 from vinecore.data import projections
@@ -116,8 +117,9 @@ def with_described_axes(grid: Any, names: tuple[Hashable, Hashable]) -> tuple[An
     east, north = names
     if (crs := crs_of(grid)) is None:
         raise UnnamedProjection(
-            f"the grid has {east} and {north}, but does not name their projection: "
-            'say crs="EPSG:..." with its code, which is 4326 for longitude and latitude'
+            f"the grid has {east} and {north}, but does not name their projection: say "
+            + option("crs", "EPSG:...")
+            + " with its code, which is 4326 for longitude and latitude"
         )
     grid = grid.copy()
     # pyproj would call grads, or degrees from Paris, a longitude too.

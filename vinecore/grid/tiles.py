@@ -63,13 +63,13 @@ class Tile:
 def _refusal(cells: pd.DataFrame, error: InvalidPlaces) -> str:
     """Cells are named by their positions, since their row numbers would tell a user nothing."""
     where = listing(cells[["lon", "lat"]].round(4).itertuples(index=False, name=None))
-    message = f"grid cell {where}: {error.cause}"
+    message = f"grid cell {where}: " + error.cause
     if error.column != "elevation":
         return message
     heights = cells["elevation"]
     worst = heights.min() if heights.min() < LOWEST_M else heights.max()
     return (
-        f"{message}. The grid has {worst:g}: declare a code for no data with "
+        message + f". The grid has {worst:g}: declare a code for no data with "
         "gdal_translate -a_nodata, mask the sea floor, or convert heights in another unit"
     )
 

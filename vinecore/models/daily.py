@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from vinecore._utils.advice import option
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats, Integers
 from vinecore.draws import estimation
@@ -54,8 +55,8 @@ class DailyModel(Model):
         observations = network.observations
         if len(negative := observations.columns[(observations < 0).any()]):
             raise ValueError(
-                f"transform={self.transform!r} needs values of at least 0, "
-                f"but station {listing(negative)} has negative ones"
+                option("transform", self.transform)
+                + f" needs values of at least 0, but station {listing(negative)} has negative ones"
             )
         return transform.forward(observations.to_numpy(float))
 
