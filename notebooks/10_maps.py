@@ -65,11 +65,15 @@ plots.field_maps({"Elevation (m)": terrain}, stations, colours=[browns])
 #
 # We want to know where the temperature was at or below a threshold. We take the freezing point, or
 # another low value if the data never reach it. The question is most interesting on a day when some
-# stations were below the threshold and others above it, so we choose such a day.
+# stations were below the threshold and others above it, so we choose such a day. The list
+# `divided_days` holds ten of them for you to try.
 
 # %%
 threshold = book.cold_threshold(study)
-day = examples.frost_day(study, threshold)  # Try another, such as observed.index[100].
+share_cold = (observed <= threshold).sum(axis=1) / observed.count(axis=1)
+divided_days = (share_cold - 0.5).abs().nsmallest(10).index
+
+day = examples.frost_day(study, threshold)  # Try another, such as divided_days[-1].
 
 # %% [markdown]
 # Our day is {eval}`day`, and our threshold is {eval}`f"{threshold:g} {study.unit}"`. By hand, a map
@@ -99,7 +103,7 @@ difference = float(abs(today["mean"] - by_hand).max())
 
 # %% [markdown]
 # The means of `predict_grid` differ from ours by at most {eval}`f"{difference:.3f} {study.unit}"`.
-# We draw them beside the width of the interval and the probability.
+# We draw them together with the width of the interval and the probability.
 
 # %% tags=["test"]
 np.testing.assert_allclose(by_hand.reindex_like(terrain), today["mean"], atol=1e-4)
@@ -109,7 +113,7 @@ np.testing.assert_allclose(by_hand.reindex_like(terrain), today["mean"], atol=1e
 def day_map(day=day, threshold=threshold):
     chosen = model.predict_grid(terrain, dates=day, quantiles=levels, thresholds=threshold)
     chosen = chosen.sel(time=day, threshold=threshold)
-    return plots.day_maps(chosen, stations, unit=study.unit, variable=study.variable)
+    return plots.day_maps(chosen, stations, unit=study.unit, variable=study.variable, columns=2)
 
 
 thresholds = np.unique(observed.stack().quantile(np.linspace(0.02, 0.98, 25)).round())
@@ -277,7 +281,7 @@ at_place = model.predict(place, dates=day).mean().iat[0, 0]
 # its bands in our cell.
 
 # %%
-projected = model.predict_grid(terrain_file, dates=day, thresholds=threshold, unit=study.unit)
+projected = model.predict_grid(terrain_file, dates=day, thresholds=threshold)
 vc.write_grid(projected, map_file)
 
 with rioxarray.open_rasterio(map_file) as written:
@@ -309,9 +313,9 @@ with rasterio.open(terrain_file) as before, rasterio.open(map_file) as after:
 # uncertainty and the chance of a cold day as easily as the mean. Adding up those chances gives the
 # expected number of cold days.
 #
-# Each of these maps describes one cell at a time. None of them says whether two cells tend to be
-# wrong in the same direction, so they cannot give an interval for the mean of a region. [Chapter
-# 14](14_draws.py) solves that problem.
+# Each of these maps describes one cell on one day. None of them says whether two cells or two days
+# tend to be wrong in the same direction, so they cannot give an interval for the mean of a region
+# or for the total of a season. [Chapter 14](14_draws.py) does both.
 #
 # The page on [grids](../book/grids.md) says more about file formats and very large maps. The [next
 # chapter](11_your_own_data.py) shows how to start from your own stations.
