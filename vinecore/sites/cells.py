@@ -29,6 +29,6 @@ def warn_if_in_feet(cells: pd.DataFrame, stations: pd.DataFrame, name: str) -> N
     mended = (ground.elevation * METRES_PER_FOOT - ground.height) / ground.usual
     if np.median(ground.misfit) > 2 and np.median(np.abs(mended)) < 1:
         warn(
-            f"{name} seems to have its heights in feet, but they are taken for metres: multiply "
+            name + " seems to have its heights in feet, but they are taken for metres: multiply "
             f"them by {METRES_PER_FOOT}, or mark a raster's unit with gdal_edit -units ft"
         )

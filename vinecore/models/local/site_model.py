@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import message_of, option
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats
 from vinecore.field.points import Points
@@ -34,17 +35,17 @@ class SiteModel:
 
     relief: Relief | None = None
     effects: SiteEffects | None = None
-    unused: str | None = "it was fitted with sites=False"
+    unused: str | None = "it was fitted with " + option("sites", False)
 
     @classmethod
     def with_terrain(cls, terrain: Terrain, stations: pd.DataFrame) -> "SiteModel":
         relief = terrain.around(stations)
         if not relief.covers_any(stations):
             warn(
-                f"no station lies on terrain={terrain!r}, so it can only give targets their "
+                "no station lies on " + terrain.as_option + ", so it can only give targets their "
                 "elevations: check its projection, and the stations' lon and lat"
             )
-        warn_if_in_feet(relief.sample(SAMPLE_SIDE), stations, f"terrain={terrain!r}")
+        warn_if_in_feet(relief.sample(SAMPLE_SIDE), stations, terrain.as_option)
         return cls(relief)
 
     def with_elevations(self, places: pd.DataFrame) -> pd.DataFrame:
@@ -86,7 +87,7 @@ class SiteModel:
 
     def required_effects(self) -> SiteEffects:
         if self.effects is None:
-            raise ValueError(f"the model has no effects of sites: {self.unused}")
+            raise ValueError("the model has no effects of sites: " + message_of(self.unused))
         return self.effects
 
     def summary(self) -> dict[str, str]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import Message, message_of, option
 from vinecore.grid import open_grid
 from vinecore.grid.georeference import UnnamedProjection
 from vinecore.grid.resampling import relief_heights
@@ -35,6 +36,13 @@ class Terrain:
     def __repr__(self) -> str:
         return self.name if self.name.startswith("<") else repr(self.name)
 
+    @property
+    def as_option(self) -> Message:
+        """For a message. A grid in memory has no name that could be typed."""
+        if self.name.startswith("<"):
+            return option("terrain") + self.name
+        return option("terrain", self.name)
+
     def around(self, stations: pd.DataFrame) -> Relief:
         """The terrain as a model of these stations keeps it."""
         if self._source is None and self._relief:
@@ -48,11 +56,11 @@ class Terrain:
                 lattice, heights = relief_heights(grid, stations)
         except UnnamedProjection as error:
             raise ValueError(
-                f"terrain={self!r} does not name its projection: give it one, with "
+                self.as_option + " does not name its projection: give it one, with "
                 'gdal_translate -a_srs "EPSG:..." or rioxarray\'s write_crs'
             ) from error
         except ValueError as error:
-            raise ValueError(f"terrain={self!r}: {error}") from error
+            raise ValueError(self.as_option + ": " + message_of(error)) from error
         last = self._relief
         if not (last and last.lattice == lattice and np.array_equal(last.heights, heights)):
             self._relief = last = Relief(lattice, heights)
