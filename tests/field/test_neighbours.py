@@ -6,7 +6,6 @@ import pytest
 
 from tests.field import reference_neighbours
 from tests.models.local.fits import TARGETS, fitted
-from vinecore.field import neighbours
 from vinecore.field.covariance import Covariance
 from vinecore.field.field import Field
 from vinecore.field.limits import Limits
@@ -83,10 +82,10 @@ def test_the_tolerance_of_stored_models_keeps_their_means_near_those_of_a_fresh_
     assert np.sqrt(np.mean((found.mean - afresh.mean) ** 2 / afresh.variance)) < 0.05
 
 
-def test_imputing_is_exact_where_all_stations_are_neighbours(monkeypatch):
+def test_imputing_is_exact_where_all_stations_are_neighbours():
     case = Case(16)
     imputed = case.near().moments(case.targets)
-    monkeypatch.setattr(neighbours, "MOST_GAPS", 0)
+    case.field = replace(case.field, limits=Limits(most_gaps=0))
     np.testing.assert_allclose(case.near().moments(case.targets), imputed, atol=1e-9)
 
 

@@ -20,24 +20,38 @@ from vinecore.field.kernels import kernels
 from vinecore.field.limits import USUAL_LIMITS, Limits
 from vinecore.field.neighbours import Neighbourhoods
 from vinecore.field.points import ELEVATION, Points
+from vinecore.field.weather import Weather
 from vinecore.stats import student
 from vinecore.stats.tiles import TILE_STATIONS, station_tiles
 
-# A mean of fewer days is mostly weather, and fewer stations make no map.
-_FEWEST_DAYS = 20
-_FEWEST_STATIONS = 3
 # So much of a complete day ties together stations that never reported at the same time.
 _LINKING_DAYS = 0.01
 
 
-def station_means(
-    points: Points, values: Floats, fewest_days: int = _FEWEST_DAYS
-) -> tuple[Integers, Floats]:
-    """The stations whose records show a climate, and their means, which add up to 0."""
-    known = np.flatnonzero((~np.isnan(values)).sum(axis=0) >= fewest_days)
-    if len(known) < max(_FEWEST_STATIONS, len(points) / 2):
-        return known[:0], np.empty(0)
+def station_means(points: Points, values: Floats) -> tuple[Integers, Floats]:
+    """The stations that have reported beside another, and their means, which add up to 0."""
+    reported = ~np.isnan(values)
+    known = np.flatnonzero(reported[reported.sum(axis=1) > 1].any(axis=0))
     return known, _means(points[known], values[:, known])
+
+
+def weather_maps(values: Floats, means: Floats, expected: Floats | float = 0.0) -> Floats:
+    """Maps (days x stations) from which to estimate the weather, however short the record.
+
+    The mean of T days holds a T-th of each day's weather, and a single day has no anomalies at all.
+    So each map keeps a T-th of the means' departure from what was ``expected`` of them.
+    """
+    counts = (~np.isnan(values)).sum(axis=0)
+    typical_days = np.average(counts, weights=counts)
+    return values - means + (means - expected) / typical_days
+
+
+def mean_variances(weather: Weather, points: Points, values: Floats) -> Floats:
+    """The variance of the weather that is left in each station's mean, given the others' means."""
+    # One over the station's precision, summed over its days.
+    precisions = Field.ordinary(weather.covariance, points).contrasts(values).diagonal
+    least = _LINKING_DAYS / weather.covariance.variance
+    return weather.scale**2 / np.maximum(precisions, least)
 
 
 def _means(points: Points, values: Floats) -> Floats:
@@ -102,28 +116,44 @@ class Climate:
 
     @classmethod
     def fit(
-        cls, points: Points, known: Integers, means: Floats, prior: "ClimatePrior | Covariance"
+        cls,
+        points: Points,
+        known: Integers,
+        means: Floats,
+        prior: "ClimatePrior | Covariance",
+        variances: Floats | float = 0.0,
     ) -> "Climate":
-        """The posterior, from the single map of the means. A covariance is a vague prior."""
+        """The posterior, from the single map of the means. A covariance is a vague prior.
+
+        The means have errors with these ``variances``. Each is drawn towards what the other
+        stations say of it, and the further the larger its variance is.
+        """
         if isinstance(prior, Covariance):
             prior = ClimatePrior.vague(prior, points[known], means)
         if not len(known):
             return cls(known, means, prior.covariance, np.empty(0), 0.0)
-        points = points[known]
+        points, noise = points[known], np.broadcast_to(variances / prior.scale**2, len(known))
+
+        def noisy(covariance: Covariance, factors: Floats | float) -> Field:
+            return Field(covariance, points, factors + noise / covariance.nugget)
+
         departures = (means - points.terms @ _slopes(points, prior.lapse)) / prior.scale
-        errors = leave_one_out_errors(Field.ordinary(prior.covariance, points), departures)
+        errors = leave_one_out_errors(noisy(prior.covariance, 1.0), departures)
         # Free nuggets would overfit one map: squaring nu frees them only for clear outliers.
         nugget_nu = student.posterior_nu(errors) ** 2
         trust = Prior(1, prior.precision, nugget_nu, prior.scale_nu)
-        covariance, factors = estimate(prior.covariance, points, departures[None], trust)
+        covariance, factors = estimate(prior.covariance, points, departures[None], trust, noise)
 
-        found = Field(covariance, points, factors).contrasts(departures[None])
+        field = noisy(covariance, factors)
+        found = field.contrasts(departures[None])
+        # The posterior mean of the errors of a map y is their variance times P y.
+        means = means - prior.scale * noise * found.weighted[0]
         variance = student.map_variance(found.quadratic, found.count, prior.scale_nu).item()
         scale, lapse_variance = prior.scale * variance**0.5, prior.lapse_variance
         if lapse_variance:
-            # A lapse rate that surprised the prior once may do so again.
-            found_variance = scale**2 / covariance.drift_precisions[ELEVATION]
-            lapse_variance = max(lapse_variance, float(found_variance))
+            # A lapse rate that is unusual among the stations may be the usual one above them.
+            surprise = prior.scale * field.regression(departures[None]).drift[0, ELEVATION]
+            lapse_variance = max(lapse_variance, float(surprise**2))
         return cls(known, means, covariance, factors, scale, prior.lapse, lapse_variance)
 
     def with_own_means(self, mapped: Floats, numbers: Integers) -> Floats:

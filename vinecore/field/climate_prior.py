@@ -13,6 +13,7 @@ import numpy as np
 from vinecore._utils.types import Floats
 from vinecore.field.covariance import Covariance, Parameters
 from vinecore.field.field import Field
+from vinecore.field.lapse import Lapse
 from vinecore.field.points import Points
 from vinecore.field.weather import Weather
 
@@ -22,12 +23,8 @@ _LOG_SILL_RATIOS, _LOG_NUGGET_RATIO = np.array([-0.3, -1.8]), -0.9
 _LOG_POSITION_VARIANCE, _LOG_COVARIATE_VARIANCE = -3.0, 3.0
 # The scale that follows from these counts as so many stations.
 _SCALE_NU = 8.0
-# The lapse rate for a kilometre and its standard deviation, in units of the usual change from one
-# day to the next. In middle latitudes that change is 2 K, so this is -5.4 ± 1.5 K/km.
-_LAPSE, _LAPSE_DEVIATION = -2.7, 0.75
-# A parameter may move by a factor of 1.6. The lapse rate's variance may move by one of 7, so that
-# the stations can overrule its prior: in the tropics, or for a variable that is no temperature.
-_PRECISION, _LAPSE_PRECISION = 4.0, 0.25
+# A parameter may move by a factor of 1.6.
+_PRECISION = 4.0
 # Beyond this, the lapse rate is as good as fixed or free, and matrices would lose their digits.
 _LARGEST_LOG = 8.0
 # Stations may all have the same mean.
@@ -45,7 +42,8 @@ class ClimatePrior:
     scale, scale_nu
         The squared scale is inverse gamma, with these degrees of freedom.
     lapse, lapse_variance
-        The mean and the variance of the slope in the term of elevation.
+        The mean of the slope in the term of elevation, and the variance of its change beyond the
+        stations.
     """
 
     covariance: Covariance
@@ -65,12 +63,9 @@ class ClimatePrior:
         return cls(covariance, _PRECISION, float(scale), scale_nu=4.0)
 
     @classmethod
-    def of(cls, weather: Weather, anomalies: Floats, term_km: float | None) -> "ClimatePrior":
-        """From the stations' anomalies (days x stations) and the weather that was fitted to them.
-
-        ``term_km`` is the height of one unit in the term of elevation, if there is such a term.
-        """
-        own, scale, change = weather.covariance.parameters, weather.scale, _daily_change(anomalies)
+    def of(cls, weather: Weather, lapse: Lapse | None) -> "ClimatePrior":
+        """From the stations' weather, and the ``lapse`` if they have a term of elevation."""
+        own, scale = weather.covariance.parameters, weather.scale
         centre = replace(
             own,
             log_sills=own.log_sills + _LOG_SILL_RATIOS,
@@ -78,17 +73,11 @@ class ClimatePrior:
             log_position_variance=_LOG_POSITION_VARIANCE,
             log_column_variances=np.full_like(own.log_column_variances, _LOG_COVARIATE_VARIANCE),
         )
-        if term_km is None or not change:
+        if lapse is None:
             return cls(Covariance(centre), _PRECISION, scale, _SCALE_NU)
-        lapse, deviation = change * term_km * np.array([_LAPSE, _LAPSE_DEVIATION])
-        log_variance = 2 * np.log(deviation / scale)
+        log_variance = 2 * np.log(lapse.deviation / scale)
         centre.log_column_variances[0] = np.clip(log_variance, -_LARGEST_LOG, _LARGEST_LOG)
         precisions = Parameters.from_vector(np.full_like(centre.vector(), _PRECISION))
-        precisions.log_column_variances[0] = _LAPSE_PRECISION
-        return cls(Covariance(centre), precisions.vector(), scale, _SCALE_NU, lapse, deviation**2)
-
-
-def _daily_change(anomalies: Floats) -> float:
-    """The standard deviation of the change in the stations' mean from one day to the next."""
-    levels = np.nanmean(anomalies[~np.isnan(anomalies).all(axis=1)], axis=1)
-    return float(np.diff(levels).std()) if len(levels) > 1 else 0.0
+        precisions.log_column_variances[0] = lapse.firmness
+        bend = max(lapse.bend, lapse.deviation)
+        return cls(Covariance(centre), precisions.vector(), scale, _SCALE_NU, lapse.mean, bend**2)

@@ -53,13 +53,14 @@ class _Tile:
     maps: Floats
     gaps: Gaps
     weight: float
+    noise: Floats
 
     def deviance(
         self, covariance: Covariance, nugget_factors: Floats, spread_nu: float
     ) -> tuple[float, Parameters, Floats]:
         """The weighted deviance, and its gradients by the parameters and the log factors."""
         parts = covariance.parts(self.points, self.points)
-        matrix = parts.total + np.diag(covariance.nugget * nugget_factors)
+        matrix = parts.total + np.diag(covariance.nugget * nugget_factors + self.noise)
         precision, log_determinant = covariance.contrast_precision(matrix, self.points.terms)
         days, contrasts = self.gaps.complete(self.maps, precision), self.gaps.counts - 1
 
@@ -79,14 +80,23 @@ class _Tile:
 class Objective:
     """The penalised composite deviance of the parameters and the nuggets' log factors."""
 
-    def __init__(self, start: Covariance, points: Points, maps: Floats, prior: Prior) -> None:
+    def __init__(
+        self,
+        start: Covariance,
+        points: Points,
+        maps: Floats,
+        prior: Prior,
+        noise: Floats | float = 0.0,
+    ) -> None:
+        noise = np.broadcast_to(noise, len(points))
         self._start, self._prior, self._tiles = start.parameters.vector(), prior, []
         for days, stations in tiles(points.positions, maps):
             values = maps[np.ix_(days, stations)]
             # The drift absorbs any constant, but a large one would cost digits.
             values = values - np.nanmean(values, axis=1, keepdims=True)
             weight = min(len(maps), prior.maps) / len(days)
-            self._tiles.append(_Tile(stations, points[stations], values, Gaps(values), weight))
+            tile = _Tile(stations, points[stations], values, Gaps(values), weight, noise[stations])
+            self._tiles.append(tile)
 
     def __call__(self, vector: Floats, log_factors: Floats) -> tuple[float, Floats, Floats]:
         prior, nugget_factors, shift = self._prior, np.exp(log_factors), vector - self._start
@@ -111,10 +121,13 @@ class Objective:
 
 
 def estimate(
-    start: Covariance, points: Points, maps: Floats, prior: Prior
+    start: Covariance, points: Points, maps: Floats, prior: Prior, noise: Floats | float = 0.0
 ) -> tuple[Covariance, Floats]:
-    """The posterior mode of the covariance and the nugget factors, from maps x stations."""
-    objective, centre = Objective(start, points, maps, prior), start.parameters.vector()
+    """The posterior mode of the covariance and the nugget factors, from maps x stations.
+
+    ``noise`` is a known variance that each station has on top of its nugget.
+    """
+    objective, centre = Objective(start, points, maps, prior, noise), start.parameters.vector()
     # Steps of one size should matter about equally in every direction.
     worth = min(len(maps), prior.maps)
     curvatures = [

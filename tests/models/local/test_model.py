@@ -16,7 +16,7 @@ from tests.models.test_kriging import covariance
 
 @cache
 def ragged():
-    """Gaps, a station too short for a mean, and a day on which most stations are silent."""
+    """Gaps, a station of ten days, and a day on which most stations are silent."""
     network = simulated.with_gaps(vc.load_study("eastern-us").train, 0.1)
     values = network.observations.iloc[:120].copy()
     values.iloc[10:, 5] = values.iloc[3, 7:] = np.nan
@@ -45,7 +45,7 @@ def test_the_reference_reproduces_the_predictions(family, covariates, tmp_path):
             np.testing.assert_allclose(found[:, day, number], expected, atol=1e-8)
 
 
-def test_with_few_stations_the_median_is_kriging_with_the_fitted_covariance():
+def test_with_few_stations_the_median_is_the_climate_plus_the_kriged_anomalies():
     model = vc.LocalVine().fit(simulated.with_gaps(simulated.daily_fields(covariance, 14, 15), 0.2))
     fitted_covariance, stations = model._fitted.weather.covariance, model.network.stations
     known, points = model._frame(stations), model._frame(TARGETS)
@@ -54,8 +54,10 @@ def test_with_few_stations_the_median_is_kriging_with_the_fitted_covariance():
     matrix = fitted_covariance.matrix(known, model._fitted.nugget_factors)
     matrix += known.terms @ drift @ known.terms.T
     cross = fitted_covariance.parts(points, known).total + points.terms @ drift @ known.terms.T
-    median = model.predict(TARGETS).quantile(0.5).to_numpy()
-    for row, values in zip(median, model.network.observations.to_numpy(), strict=True):
+    climate = model._margins(model.network, model.network.observations.index)[0].climate
+    median = model.predict(TARGETS).quantile(0.5).to_numpy() - climate(points)[0]
+    anomalies = model.network.observations.to_numpy() - model._fitted.climate.means
+    for row, values in zip(median, anomalies, strict=True):
         seen = ~np.isnan(values)
         expected = cross[:, seen] @ np.linalg.solve(matrix[np.ix_(seen, seen)], values[seen])
         np.testing.assert_allclose(row, expected, atol=1e-4)

@@ -5,10 +5,12 @@ import vinecore as vc
 
 
 def slipped():
-    network = vc.load_study("eastern-us").train
+    """Of no known kind, so that the screen alone can find the slip."""
+    train = vc.load_study("eastern-us").train
+    network = vc.Network(train.stations, train.observations, kind="other")
     values = network.observations.copy()
     values.loc[values.index[200], values.columns[9]] *= 10
-    return network, vc.Network(network.stations, values), values.columns[9], values.index[200]
+    return network, network._with(observations=values), values.columns[9], values.index[200]
 
 
 def test_a_gross_error_is_named_and_set_aside_in_the_fit_and_in_given(tmp_path):
@@ -34,7 +36,7 @@ def test_a_station_in_another_unit_is_set_aside_whole():
     clean, _, station, _ = slipped()
     values = clean.observations.assign(**{station: clean.observations[station] * 10})
     with pytest.warns(vc.VinecoreWarning, match=f"{station} on .* later days"):
-        model = vc.LocalVine().fit(vc.Network(clean.stations, values))
+        model = vc.LocalVine().fit(clean._with(observations=values))
     held = vc.load_study("eastern-us").held_out
     scores = [
         each.predict(held.stations).crps(held.observations).mean(axis=None)

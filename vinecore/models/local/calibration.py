@@ -89,4 +89,8 @@ def calibrate(cases: Uncalibrated, observed: Floats, stations: int) -> Calibrati
     # The climate's covariance was fitted to the left-out stations too, which makes their lasting
     # errors smaller than those of a new place.
     optimism = leave_out.optimism(CLIMATE_PARAMETERS, stations)
-    return found._replace(climate_weight=optimism * found.climate_weight)
+    # A scale that rests on k contrasts adds 1 / k to 1 / nu. Errors recur from day to day, so
+    # T days count as only the root of T maps.
+    contrasts = (stations - 1) * (len(errors) / stations) ** 0.5
+    nu = max(1 / (1 / found.nu + 1 / contrasts), student.NU_BOUNDS[0])
+    return found._replace(climate_weight=optimism * found.climate_weight, nu=nu)

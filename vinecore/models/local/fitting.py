@@ -8,12 +8,13 @@ import pandas as pd
 from vinecore._utils.messages import progress
 from vinecore._utils.threads import thread_map
 from vinecore._utils.types import Floats, Integers
-from vinecore.field.climate import Climate, ClimateMap, station_means
+from vinecore.field.climate import Climate, ClimateMap, mean_variances, station_means, weather_maps
 from vinecore.field.climate_prior import ClimatePrior
 from vinecore.field.field import Field
+from vinecore.field.lapse import LapseKnowledge
 from vinecore.field.limits import USUAL_LIMITS, Limits
 from vinecore.field.neighbours import Moments
-from vinecore.field.points import Points
+from vinecore.field.points import ELEVATION, Points
 from vinecore.field.weather import Weather
 from vinecore.models.local.calibration import Calibration, Uncalibrated, calibrate
 from vinecore.models.local.copula import Dependence, Trial, fitted_nu, select
@@ -63,24 +64,23 @@ def fit(
     families: tuple[str, ...],
     threads: int | None,
     *,
-    term_km: float | None,
+    knowledge: LapseKnowledge | None,
     site_variance: float,
 ) -> Fit:
     """Estimate the model from values (days x stations), which are free of their sites' effects.
 
-    ``term_km`` goes to ``ClimatePrior.of``, and ``site_variance`` to the ``Calibration``.
+    ``knowledge`` is None without a term of elevation. ``site_variance`` goes to the calibration.
     """
     with progress("Fitting", 3 + _FOLDS, unit="step") as bar:
         known, means = station_means(points, values)
         bar.update()
 
-        weather, nugget_factors = _fit_weather(points, values, known, means)
+        weather, nugget_factors = _fit_weather(points, values, known, means, knowledge)
         bar.update()
 
-        prior = ClimatePrior.of(weather, values[:, known] - means, term_km)
-        climate = Climate.fit(points, known, means, prior)
+        climate = _fit_climate(points, values, known, means, weather, knowledge)
         climates = ClimateMap(climate, points)(points)[0]
-        climates[known] = means
+        climates[known] = climate.means
         anomalies = FieldAnomalies(
             Field(weather.covariance, points, nugget_factors), days, values - climates
         )
@@ -110,16 +110,31 @@ def fit(
 
 
 def _fit_weather(
-    points: Points, values: Floats, known: Integers, means: Floats
+    points: Points, values: Floats, known: Integers, means: Floats, knowledge: LapseKnowledge | None
 ) -> tuple[Weather, Floats]:
-    """From the stations that have a mean, or from the values themselves if none has."""
-    stations = known if len(known) else np.arange(len(points))
-    sample = values[np.ix_(sampled_days(values[:, stations], _WEATHER_DAYS), stations)]
-    nugget_factors = np.ones(len(points))
-    weather, nugget_factors[stations] = Weather.fit(
-        points[stations], sample - means if len(known) else sample
+    """From the stations that have a mean. Others get the ordinary nugget."""
+    expected = knowledge.slope * points.terms[known, ELEVATION] if knowledge else 0.0
+    maps, nugget_factors = weather_maps(values[:, known], means, expected), np.ones(len(points))
+    weather, nugget_factors[known] = Weather.fit(
+        points[known], maps[sampled_days(maps, _WEATHER_DAYS)]
     )
     return weather, nugget_factors
+
+
+def _fit_climate(
+    points: Points,
+    values: Floats,
+    known: Integers,
+    means: Floats,
+    weather: Weather,
+    knowledge: LapseKnowledge | None,
+) -> Climate:
+    anomalies = values[:, known] - means
+    prior = ClimatePrior.of(
+        weather, knowledge.prior(anomalies, weather.scale) if knowledge else None
+    )
+    variances = mean_variances(weather, points[known], anomalies)
+    return Climate.fit(points, known, means, prior, variances)
 
 
 def _left_out_days(values: Floats) -> Integers:

@@ -13,6 +13,7 @@ from vinecore._utils.types import Floats, Integers
 from vinecore.copula.families import PARAMETRIC, checked_families
 from vinecore.field.climate import ClimateMap
 from vinecore.field.field import Field
+from vinecore.field.lapse import LapseKnowledge
 from vinecore.field.points import ELEVATION, LocalFrame
 from vinecore.field.stations import FittedStations, own_factors
 from vinecore.models.daily import DailyModel
@@ -205,13 +206,17 @@ class LocalVine(DailyModel):
         site_model, values = self._site_model.fitted(self.network.stations, points, values)
         self._take(replace(self._prepared, site_model=site_model))
         effects, drift = site_model.effects, self._drift
+        knowledge = None
+        if "elevation" in drift.names:
+            term_km = drift.scales[ELEVATION - 1] / 1000
+            knowledge = LapseKnowledge.of(self.network, term_km, transformed=bool(self.transform))
         self._fitted = fitting.fit(
             points,
             values,
             pd.DatetimeIndex(days),
             self.families,
             self.threads,
-            term_km=drift.scales[ELEVATION - 1] / 1000 if "elevation" in drift.names else None,
+            knowledge=knowledge,
             site_variance=effects.lasting_variance(self.network.stations) if effects else 0.0,
         )
 

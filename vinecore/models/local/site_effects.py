@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from vinecore._utils.types import Floats
-from vinecore.field.climate import leave_one_out_errors, station_means
+from vinecore.field.climate import leave_one_out_errors, station_means, weather_maps
 from vinecore.field.field import Field
 from vinecore.field.points import Points
 from vinecore.field.weather import Weather
@@ -55,18 +55,14 @@ class SiteEffects:
     ) -> tuple["SiteEffects", Floats]:
         """The estimates, and the values (days x stations) without their sites' effects."""
         known, means = station_means(points, values)
-        # A record may be too short for a climate. Its means still show the sites.
-        if short := not len(known):
-            known = np.flatnonzero(np.isfinite(values).any(axis=0))
-            means = station_means(points[known], values[:, known], fewest_days=1)[1]
         climate = np.full(len(points), np.nan)
         climate[known] = means
-        weather, nugget_factors = _pilot(points, values if short else values - climate)
+        weather, nugget_factors = _pilot(points, weather_maps(values, climate))
         field = Field(weather.covariance, points, nugget_factors)
 
         free = replace(field, covariance=weather.covariance.with_free_drift())
         lasting, covariance = _lasting(free, features, climate)
-        anomalies = values - (features @ lasting if short else climate)
+        anomalies = weather_maps(values, climate, features @ lasting)
 
         evidence = _evidence(field, features, anomalies)
         variance = _typical_variance(field, climate)

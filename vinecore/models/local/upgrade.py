@@ -1,4 +1,4 @@
-"""The state of a LocalVine from an earlier format, as today's: book/model-format.md."""
+"""The state of a LocalVine from an earlier format, as today's: book/model-file.md."""
 
 from typing import Any
 
@@ -34,6 +34,8 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
     from_format_1 = bool(state["dense"])
     limits = Limits(gap_tolerance=state["gap_tolerance"])
     if from_format_1:
+        # Tiles would move its means by about a tenth of a standard deviation, which is beyond the
+        # promised bound.
         limits = limits._replace(tile_stations=np.inf, most_gaps=0, searches_further=False)
 
     # Format 2 has a factor on all scales of a model with sites.
