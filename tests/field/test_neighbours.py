@@ -6,6 +6,7 @@ import pytest
 
 from tests.field import reference_neighbours
 from tests.models.local.fits import TARGETS, fitted
+from vinecore.field import neighbours
 from vinecore.field.covariance import Covariance
 from vinecore.field.field import Field
 from vinecore.field.limits import Limits
