@@ -26,7 +26,8 @@ _LINE_LENGTHS = 22, 11
 _VARIABLES = {"temperature": "Temperature", "rain": "Precipitation", "other": "Daily value"}
 # Where a label may stand: its distance from the marker's edge in points, and its direction.
 _GAPS = 2, 8, 14, 21, 29, 38, 48, 60, 75
-_SIDES = (1, 0), (-1, 0), (0, 1), (0, -1), (0.7, 0.7), (-0.7, 0.7), (0.7, -0.7), (-0.7, -0.7)
+_SIDES = [(1, 0), (-1, 0), (0, 1), (0, -1), *product((0.7, -0.7), (0.7, -0.7))]
+_SIDES += [*product((0.92, -0.92), (0.38, -0.38)), *product((0.38, -0.38), (0.92, -0.92))]
 
 
 def plain(text: object) -> str:
@@ -98,7 +99,14 @@ def place_labels(
             text.set_horizontalalignment(("center", "left", "right")[int(np.sign(x))])
             text.set_verticalalignment(("center", "bottom", "top")[int(np.sign(y))])
             box = text.get_window_extent()
-            if axes.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
+            # A line that crosses another marker would seem to belong to that one.
+            way = np.linspace(np.array([x, y]) * (2 * radius), offset, gap) * point
+            way += axes.transData.transform(place)
+            if (
+                axes.bbox.count_contains(box.corners()) == 4
+                and not box.count_overlaps(taken)
+                and not any(other.count_contains(way) for other in taken if gap > _GAPS[1])
+            ):
                 taken.append(box.padded(point))
                 if gap > _GAPS[0]:
                     line = axes.annotate(
