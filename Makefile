@@ -1,9 +1,16 @@
 # Each target makes the environment that it needs. VENV=path uses another one, PYTHON=path makes it
 # from another interpreter, INSTALL=... installs the libraries with another tool than pip, and
 # ARGS=... goes to the command.
-PYTHON ?= python3
 VENV ?= .venv
-RUN := "$(VENV)/bin/python" -m
+# On Windows, make needs the shell and the tools of Git Bash or MSYS2.
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := $(VENV)/Scripts
+else
+PYTHON ?= python3
+BIN := $(VENV)/bin
+endif
+RUN := "$(BIN)/python" -m
 PIP := $(RUN) pip install --quiet --disable-pip-version-check
 INSTALL ?= $(PIP)
 PRINT_VERSION := from importlib.metadata import version; print(version("vinecore"))
@@ -15,7 +22,7 @@ KERNELS := $(shell find vinecore -name '*.pyx' -o -name '*.px[id]')
 # From nothing every time: no cache notices a change to the package or the data.
 book: $(VENV)/.with-book
 	rm -rf _build
-	"$(VENV)/bin/jupyter-book" build . --warningiserror --keep-going $(ARGS)
+	"$(BIN)/jupyter-book" build . --warningiserror --keep-going $(ARGS)
 
 test: $(VENV)/.with-test
 	$(RUN) pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
@@ -27,7 +34,7 @@ lint: $(VENV)/.with-test
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
-	"$(VENV)/bin/lint-imports" --no-cache
+	"$(BIN)/lint-imports" --no-cache
 
 bench: $(VENV)/.with-test
 	$(RUN) tests.benchmarks $(ARGS)
@@ -54,5 +61,5 @@ $(VENV)/.compiled: pyproject.toml setup.py $(KERNELS) | $(VENV)/pyvenv.cfg
 # installed, so the installer keeps that copy and only adds the libraries.
 $(VENV)/.with-%: pyproject.toml | $(VENV)/.compiled
 	@echo "Installing the extra $* into $(VENV)"
-	$(INSTALL) "vinecore[$*]==$$("$(VENV)/bin/python" -I -c '$(PRINT_VERSION)')"
+	$(INSTALL) "vinecore[$*]==$$("$(BIN)/python" -I -c '$(PRINT_VERSION)')"
 	@touch "$@"

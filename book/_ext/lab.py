@@ -7,10 +7,10 @@ import argparse
 import hashlib
 import os
 import shutil
-import sys
 from pathlib import Path
 
 import nbformat
+from jupyterlab.labapp import LabApp
 
 from book._ext import portable, source
 
@@ -56,8 +56,7 @@ def main() -> None:
         f"--LabApp.app_settings_dir={Path(__file__).with_name('settings').resolve()}",
         f"--LabApp.default_url=/lab/tree/notebooks/{source.chapters()[0].stem}.ipynb",
     ]
-    sys.stdout.flush()
-    os.execv(sys.executable, [sys.executable, "-m", "jupyterlab", *settings, *others])
+    LabApp.launch_instance([*settings, *others])
 
 
 if __name__ == "__main__":
