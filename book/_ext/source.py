@@ -9,8 +9,6 @@ import jupytext
 import nbformat
 from nbformat import NotebookNode
 
-from vinecore.datasets.studies import choose_study
-
 ROOT = Path(__file__).parents[2]
 EVAL = re.compile(r"\{eval\}`([^`]+)`")
 CAPTION = re.compile(r"(?P<kind>Figure|Table): (?P<text>.+?)(?:\n\nAlt: (?P<alt>.+))?", re.DOTALL)
@@ -63,6 +61,9 @@ def chapters() -> list[Path]:
 
 def decide_study() -> None:
     """Fix the study for every kernel. They start in other folders, so paths become absolute."""
+    # Not at the top: the process that runs a chapter's test needs nothing of the package.
+    from vinecore.datasets.studies import choose_study
+
     for name in ("VINECORE_DWD", "VINECORE_CACHE"):
         if (place := os.environ.get(name)) and "://" not in place:
             os.environ[name] = str(Path(place).expanduser().resolve())
