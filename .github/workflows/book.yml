@@ -33,6 +33,7 @@ jobs:
       - run: make book
         env:
           VINECORE_STUDY: germany
+          VINECORE_BOOK_URL: https://${{ github.repository_owner }}.github.io/${{ github.event.repository.name }}
       - run: make test ARGS=tests/chapters/test_browser.py
         env:
           CHROMIUM: google-chrome

@@ -1,6 +1,7 @@
 """The Sphinx extension for the chapters: captions, folded solutions, and notebooks to download.
 
 With ``VINECORE_CHAPTER=03,04``, only those chapters run, and the others are prose alone.
+``VINECORE_BOOK_URL`` says where the book will be published, for the links in the downloads.
 """
 
 import ast
@@ -17,16 +18,19 @@ from myst_nb.ext.eval import EvalRoleAny
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
 
-from book._ext import portable, source
+from book._ext import api_links, download, parallel, source
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _start)
+    app.connect("env-before-read-docs", parallel.start)
+    app.connect("env-updated", parallel.stop)
     app.add_role("eval", _RememberedEval(), override=True)
     app.add_transform(_Captions)
     app.add_transform(_Solutions)
     app.connect("doctree-read", _tidy_cells, priority=100)
     app.connect("doctree-read", _store_figures, priority=100)
+    app.connect("doctree-resolved", api_links.add)
     app.connect("html-page-context", _offer_notebook, priority=100)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True}
@@ -143,8 +147,9 @@ def _offer_notebook(app: Sphinx, page: str, template: str, context: dict, tree: 
     notebook = nbformat.read(executed, as_version=4)
     for cell in notebook.cells:
         cell.source = cell.metadata.pop("caption", cell.source)
-    values = app.env.metadata[page].get("values")
+    values = app.env.metadata[page].get("values", [])
+    address = os.environ.get("VINECORE_BOOK_URL", "")
     target = Path(app.outdir) / "_sources" / f"{page}.ipynb"
     target.parent.mkdir(parents=True, exist_ok=True)
-    nbformat.write(portable.notebook(notebook, source.ROOT / f"{page}.py", values), target)
+    nbformat.write(download.notebook(notebook, source.ROOT / f"{page}.py", values, address), target)
     context["ipynb_source"] = f"{page}.ipynb"

@@ -18,10 +18,10 @@ from pybtex.style.formatting.plain import Style
 
 from book._ext import source
 
-_CITATION = re.compile(r"\{cite(?::(\w+))?\}`([^`]+)`")
+_CITATION = re.compile(r"\{cite(?::(\w+))?\}\}?`([^`]+)`")
 _EQUATION = re.compile(r"^\$\$\n((?:(?!\$\$).)+)\$\$ \((\S+)\)", re.DOTALL | re.MULTILINE)
 _STORED_FIGURE = re.compile(
-    r"```\{figure\} (?P<file>\S+)\n:alt: (?P<alt>[^\n]+)\n\n(?P<text>[^`]+)\n```"
+    r"```\{figure\} (?P<file>\S+)\n:alt: (?P<alt>[^\n]+)\n\n(?P<text>(?s:.+))\n```"
 )
 _HINT = (
     "*Choose Run → Run All Cells to fill in the text's numbers, and again after changing a cell "
@@ -29,17 +29,21 @@ _HINT = (
 )
 
 
-def notebook(chapter: NotebookNode, path: Path, values: list[str] | None = None) -> NotebookNode:
-    """Make a parsed chapter fit for JupyterLab. ``values`` are those of its prose, if it ran."""
+def notebook(chapter: NotebookNode, path: Path, *, hint: str = _HINT) -> NotebookNode:
+    """Make a parsed chapter fit for JupyterLab, with a ``hint`` below its title."""
     cited = _keys("\n".join(cell.source for cell in chapter.cells))
-    shown, counts = iter(values or []), Counter[str]()
+    counts = Counter[str]()
     title, _, opening = chapter.cells[0].source.partition("\n")
-    hint = "" if values else f"\n\n{_HINT}"
     if chapter.cells[0].cell_type == "markdown":
-        chapter.cells[0].source = f"# {_number(path)}. {title.lstrip('# ')}{hint}\n{opening}"
+        chapter.cells[0].source = f"# {_number(path)}. {title.lstrip('# ')}\n\n{hint}\n{opening}"
     chapter.cells = [part for cell in chapter.cells for part in _sections(cell)]
     for cell in chapter.cells:
         if cell.cell_type == "code":
+            if says(cell):
+                # In an f-string, a role has its braces doubled.
+                cell.source = text(re.sub(r"\{(\{[a-z:]+\})\}(?=`)", r"\1", cell.source), path)
+                for data in markdown_outputs(cell):
+                    data["text/markdown"] = text(data["text/markdown"], path)
             if source.folded(cell):
                 cell.metadata["jupyter"] = {"source_hidden": True}
                 # JupyterLab shows the first line of a folded cell.
@@ -57,10 +61,19 @@ def notebook(chapter: NotebookNode, path: Path, values: list[str] | None = None)
             cell.metadata["jp-MarkdownHeadingCollapsed"] = True
         cell.source = text(cell.source, path)
         if expressions := source.EVAL.findall(cell.source):
-            cell.metadata["user_expressions"] = [_result(e, next(shown, "…")) for e in expressions]
+            cell.metadata["user_expressions"] = [_not_yet_run(each) for each in expressions]
     # "Run all" opens the section of the last cell, which must therefore not be a solution.
     chapter.cells.append(new_markdown_cell(_closing(path, cited)))
     return chapter
+
+
+def says(cell: NotebookNode) -> bool:
+    """Whether a cell of code holds prose, which may link and cite."""
+    return "book.say(" in cell.source
+
+
+def markdown_outputs(cell: NotebookNode) -> list[NotebookNode]:
+    return [out.data for out in cell.outputs if "text/markdown" in out.get("data", {})]
 
 
 def text(myst: str, path: Path) -> str:
@@ -118,8 +131,8 @@ def _sections(cell: NotebookNode) -> list[NotebookNode]:
     return [new_markdown_cell(part) for part in parts if part]
 
 
-def _result(expression: str, value: str) -> dict[str, Any]:
-    result = {"status": "ok", "data": {"text/plain": f"'{value}'"}, "metadata": {}}
+def _not_yet_run(expression: str) -> dict[str, Any]:
+    result = {"status": "ok", "data": {"text/plain": "'…'"}, "metadata": {}}
     return {"expression": expression, "result": result}
 
 

@@ -1,11 +1,13 @@
 import re
 import warnings
+from types import SimpleNamespace
 
 import nbformat
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from IPython.core.events import EventManager, available_events
 from markdown_it import MarkdownIt
 
 import vinecore as vc
@@ -44,6 +46,20 @@ def test_a_warning_becomes_one_note(outputs):
         for _ in range(2):
             warnings.warn("left out a", vc.VinecoreWarning, stacklevel=1)
     assert outputs == [{"text/markdown": "*Note: left out a.*"}]
+
+
+def test_a_note_returns_when_its_cell_runs_again(outputs, monkeypatch):
+    events = EventManager(None, available_events)
+    monkeypatch.setattr(output, "get_ipython", lambda: SimpleNamespace(events=events))
+    counts = []
+    with warnings.catch_warnings():
+        warnings.resetwarnings()
+        book.show_notes()
+        for cell in "first", "second", "first", "second":
+            events.trigger("pre_run_cell", SimpleNamespace(cell_id=cell, raw_cell=""))
+            warnings.warn("left out a", vc.VinecoreWarning, stacklevel=1)
+            counts.append(len(outputs))
+    assert counts == [1, 1, 2, 2]
 
 
 @given(st.text("~\n <b>", min_size=1))

@@ -31,19 +31,26 @@ def chromium():
 
 
 @contextmanager
-def jupyterlab(folder):
-    """Start JupyterLab in `folder`, and give the address of a file in it, with {} for its path."""
+def jupyterlab(folder, *, plain=False):
+    """Start JupyterLab in `folder`/lab, and give the address of a file there, with {} for its path.
+
+    It starts as for `make lab`, or if `plain`, as it does for anyone who has installed it.
+    """
     with socket.create_server(("127.0.0.1", 0)) as free:
         port, token = free.getsockname()[1], secrets.token_hex()
-    options = [f"--folder={folder / 'lab'}", f"--port={port}", "--ServerApp.port_retries=0"]
+    options = [f"--port={port}", "--ServerApp.port_retries=0"]
     options += ["--ip=127.0.0.1", "--no-browser", "--allow-root", "--expose-app-in-browser"]
     options += ["--LabApp.extension_manager=readonly"]
+    options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     private = {f"JUPYTER_{name}_DIR": str(folder / name) for name in ("CONFIG", "RUNTIME")}
     environment = os.environ | private | {"JUPYTER_TOKEN": token}
     environment.setdefault("VINECORE_STUDY", "eastern-us")
-    command = [sys.executable, "-m", LAB, *options]
+    if plain:
+        command, start = [sys.executable, "-m", "jupyterlab", *options], folder / "lab"
+    else:
+        command, start = [sys.executable, "-m", LAB, f"--folder={folder / 'lab'}", *options], ROOT
     with (folder / "log.txt").open("w") as log:
-        server = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=log, stderr=log)
+        server = subprocess.Popen(command, cwd=start, env=environment, stdout=log, stderr=log)
     try:
         deadline = time.monotonic() + PATIENCE
         while "is running at" not in (said := (folder / "log.txt").read_text()):
@@ -68,3 +75,8 @@ def run_all(page):
     idle.wait_for()
     waiting = page.locator(".jp-MarkdownCell .myst span:not(.katex *)", has_text=re.compile("^…$"))
     expect(waiting).to_have_count(0, timeout=60_000)
+
+
+def command(page, name):
+    """Carry out one of JupyterLab's commands, and wait until it is done."""
+    page.evaluate("async name => { await jupyterapp.commands.execute(name); }", name)

@@ -30,10 +30,32 @@ LEFTOVERS = re.compile(
     r"/(?:home|root|tmp|Users|var/folders)/|site-packages|\dit/s|object at 0x|Warning: |np\.float"
 )
 UNFILLED = re.compile(r"\bnan\b|\{\w+(?::\w+)?\}`|\$\$")
+NEEDS_THE_CHECKOUT = re.compile(r"\{eval\}|\{value\}|\]\((?!https?:|attachment:|data:|#)[^)]*\)")
 PROSE = """article => {
     const copy = article.cloneNode(true);
     copy.querySelectorAll("pre, code, .math").forEach(node => node.remove());
     return copy.textContent;
+}"""
+
+# Scroll through the open notebook as a reader would, for its visible text and its images' widths.
+READ_EVERY_CELL = """async () => {
+    const notebook = jupyterapp.shell.currentWidget.content, seen = {text: "", widths: []};
+    await jupyterapp.commands.execute("notebook:expand-all-headings");
+    for (const cell of notebook.widgets) {
+        await notebook.scrollToCell(cell);
+        await cell.ready;
+        for (let tries = 0; tries < 200; tries++) {
+            await new Promise(resolve => setTimeout(resolve, 30));
+            if (![...cell.node.querySelectorAll(".myst")].some(part => !part.innerText)
+                && cell.node.innerText) break;
+        }
+        for (const image of cell.node.querySelectorAll("img[src]")) {
+            await image.decode().catch(() => {});
+            seen.widths.push(image.naturalWidth);
+        }
+        seen.text += cell.node.innerText + "\\n";
+    }
+    return seen;
 }"""
 
 
@@ -67,6 +89,10 @@ def address():
 @cache
 def anchors(path):
     return set(re.findall(r' id="([^"]+)"', path.read_text(encoding="utf-8")))
+
+
+def outputs(notebook):
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
 
 
 def resolves(link):
@@ -113,14 +139,54 @@ def test_page(name, browser, address):
         nbformat.validate(notebook)
         assert notebook.metadata.kernelspec.name == "python3"
         assert any(cell.get("outputs") for cell in notebook.cells)
-        values = [v for cell in notebook.cells for v in cell.metadata.get("user_expressions", [])]
-        assert "'…'" not in [value["result"]["data"]["text/plain"] for value in values]
+        told = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
+        told += [out.get("data", {}).get("text/markdown", "") for out in outputs(notebook)]
+        assert NEEDS_THE_CHECKOUT.findall("\n".join(told)) == []
 
 
 def test_search(browser, address):
     with browser.new_page() as page:
         page.goto(f"{address}search.html?q=terrain")
         page.wait_for_selector("#search-results a[href*='10_maps']")
+
+
+def test_a_chapter_links_to_the_reference(address):
+    (page,) = (SITE / "notebooks").glob("*_maps.html")
+    assert "../book/api.html#vinecore.LocalVine" in page.read_text("utf-8")
+
+
+def test_a_downloaded_chapter(browser, address, tmp_path):
+    """Alone in a folder, in JupyterLab as it is installed, run before anything has been drawn."""
+    chapter = nbformat.read(SITE / "_sources/notebooks/06_prediction.ipynb", as_version=4)
+    texts = [out.data for out in outputs(chapter) if "text/markdown" in out.get("data", {})]
+    for data in texts:  # Mark whatever is left of the book's run.
+        data["text/markdown"] += " STALE"
+    saved = tmp_path / "lab" / "chapter.ipynb"
+    saved.parent.mkdir()
+    nbformat.write(chapter, saved)
+
+    with browsers.jupyterlab(tmp_path, plain=True) as lab, browser.new_page() as page:
+        page.set_default_timeout(1000 * browsers.PATIENCE)
+        page.goto(lab.format(saved.name))
+        page.locator("#jp-main-statusbar").get_by_text("| Idle").wait_for()
+        browsers.command(page, "notebook:run-all-cells")
+        browsers.command(page, "docmanager:save")
+        seen = page.evaluate(READ_EVERY_CELL)
+
+    after = nbformat.read(saved, as_version=4)
+    assert "STALE" not in seen["text"] + nbformat.writes(after)
+    assert not re.search(r"book\.phrase|\{value\}|\{eval\}", seen["text"])
+    assert [out for out in outputs(after) if out.output_type == "error"] == []
+    prose = [cell for cell in after.cells if cell.source.startswith("# Text\n")]
+    assert len(prose) > 5 and all(cell.execution_count and cell.outputs for cell in prose)
+    for cell in prose:
+        assert (
+            max(re.findall("[a-z]+", cell.outputs[0].data["text/markdown"]), key=len)
+            in seen["text"]
+        )
+    stored = sum(len(cell.get("attachments", ())) for cell in after.cells)
+    drawn = sum("image/png" in out.get("data", {}) for out in outputs(after))
+    assert stored and len(seen["widths"]) >= stored + drawn and all(seen["widths"])
 
 
 def test_a_reader_in_jupyterlab(browser, tmp_path):
@@ -151,6 +217,15 @@ def test_a_reader_in_jupyterlab(browser, tmp_path):
         page.keyboard.type("5")
         browsers.run_all(page)
         expect(notebook).to_contain_text("with τ = 0.65.", **patiently)
+
+        # A new kernel knows nothing of the sliders, and then the saved still takes their place.
+        still = notebook.locator("img[class^='still-']")
+        expect(still).to_be_hidden()
+        browsers.command(page, "docmanager:save")
+        page.evaluate("async () => { await jupyterapp.serviceManager.sessions.shutdownAll(); }")
+        page.goto(address.format("notebooks/02_vine_copulas.ipynb"))
+        expect(still).to_be_visible(**patiently)
+        expect(notebook).not_to_contain_text("VBox(")
 
         notebook.get_by_role("link", name="In JupyterLab").click()
         manual = page.locator(".jp-MarkdownViewer")

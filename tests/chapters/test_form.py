@@ -113,7 +113,8 @@ def test_jupyterlab_gets_no_raw_key_and_no_dead_link(path):
     text = path.read_text("utf-8")
     if path.suffix == ".py":
         chapter = portable.notebook(source.parse(text), path).cells
-        prose = "\n".join(cell.source for cell in chapter if cell.cell_type == "markdown")
+        told = [cell for cell in chapter if cell.cell_type == "markdown" or portable.says(cell)]
+        prose = "\n".join(cell.source for cell in told)
     else:
         prose = portable.page(text, path)
     prose = re.sub(

@@ -16,6 +16,7 @@ __all__ = [
     "name",
     "phrase",
     "png",
+    "prose",
     "rain_study",
     "record",
     "recorded",

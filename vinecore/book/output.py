@@ -8,7 +8,7 @@ import base64
 import inspect
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -32,6 +32,10 @@ from vinecore.plots.style import use_style
 # What `record` was given.
 recorded: dict[str, float] = {}
 
+# Where `prose` puts a value. Plain braces would clash with mathematics.
+PLACEHOLDER = "{value}"
+
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 # A table with more rows or columns is left to pandas, which abridges it.
 _MOST_ROWS, _MOST_COLUMNS = 60, 20
@@ -73,6 +77,19 @@ def phrase(value: object) -> str:
 def say(text: str) -> None:
     """Show Markdown as prose. Write it as an f-string, so that its numbers come from the run."""
     display({"text/markdown": _typeset(inspect.cleandoc(text))}, raw=True)
+
+
+def prose(text: str, *values: object) -> None:
+    """Show Markdown with a ``phrase`` for each ``{value}``, as a downloaded chapter does."""
+    display({"text/markdown": filled(text, values)}, raw=True)
+
+
+def filled(text: str, values: Iterable[object]) -> str:
+    """The Markdown that ``prose`` shows."""
+    first, *others = text.strip().split(PLACEHOLDER)
+    for value, after in zip(values, others, strict=True):
+        first += _PUNCTUATION.sub(r"\\\1", phrase(value)) + after
+    return first
 
 
 def verbatim(text: str) -> None:
@@ -132,7 +149,7 @@ def name(study: Study, station: str) -> str:
 
 def escape(text: object) -> str:
     """Text from the data, written so that Markdown shows it as it is."""
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", _one_line(str(text)))
+    return _PUNCTUATION.sub(r"\\\1", _one_line(str(text)))
 
 
 def _show(myst: str, markdown: str) -> None:
@@ -140,21 +157,43 @@ def _show(myst: str, markdown: str) -> None:
     display({"text/markdown": myst, "text/html": _MARKDOWN.render(markdown)}, raw=True)
 
 
-def show_notes() -> None:
-    """What the package has to say about the data becomes part of the page, once."""
-    others, shown = warnings.showwarning, set()
+class _Notes:
+    """Stands in for ``warnings.showwarning``. A note belongs to the first cell that brought it."""
 
-    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+    def __init__(self, others: Callable[..., None]) -> None:
+        self.others = others
+        self.cell: str | None = None
+        self.homes: dict[str, str | None] = {}
+
+    def enter_cell(self, info: Any) -> None:
+        """Running a cell clears its output, so its notes have to be shown anew."""
+        self.cell = info.cell_id or info.raw_cell
+        self.homes = {text: home for text, home in self.homes.items() if home != self.cell}
+
+    def __call__(
+        self, message: Warning | str, category: type[Warning], *where: Any, **more: Any
+    ) -> None:
         if _NO_GLYPH.match(str(message)):
             message = "some letters in a figure are boxes, because no installed font has them"
             category = VinecoreWarning
         if not issubclass(category, VinecoreWarning):
-            others(message, category, *where, **more)
-        elif (text := escape(message)) not in shown:
-            shown.add(text)
+            self.others(message, category, *where, **more)
+        elif (text := escape(message)) not in self.homes:
+            self.homes[text] = self.cell
             say(f"*Note: {text}.*")
 
-    warnings.showwarning = show
+
+def show_notes() -> None:
+    """What the package has to say about the data becomes part of the page, once."""
+    # By default Python drops a warning that the same line has given before.
+    warnings.filterwarnings("always", category=VinecoreWarning, append=True)
+    warnings.filterwarnings("always", message=_NO_GLYPH.pattern, append=True)
+    if isinstance(notes := warnings.showwarning, _Notes):
+        notes.homes.clear()
+        return
+    warnings.showwarning = notes = _Notes(warnings.showwarning)
+    if (shell := get_ipython()) is not None:
+        shell.events.register("pre_run_cell", notes.enter_cell)
 
 
 def _style_results() -> None:

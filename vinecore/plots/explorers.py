@@ -1,5 +1,6 @@
 """A figure with sliders. This module needs the extra ``book``."""
 
+import base64
 import inspect
 import os
 from collections.abc import Callable, Iterable
@@ -7,9 +8,24 @@ from typing import Any
 
 import ipywidgets
 import pandas as pd
+from IPython.display import display
 from matplotlib.figure import Figure
 
 from vinecore.plots.images import png
+
+
+class _Explorer(ipywidgets.VBox):
+    """Sliders above an image. A widget ends with its kernel, so a still is saved along with it."""
+
+    def _ipython_display_(self) -> None:
+        # The rule that hides the still is part of the widget, and so it ends when that does.
+        still = f"still-{self.model_id}"
+        rule = ipywidgets.HTML(f"<style>.{still} {{ display: none !important; }}</style>")
+        live = ipywidgets.VBox([self, rule])._repr_mimebundle_()
+        display(live | {"text/plain": "Run this cell to get the sliders."}, raw=True)
+        address = "data:image/png;base64," + base64.b64encode(self.children[-1].value).decode()
+        image = f'<img class="{still}" src="{address}" alt="The figure at the sliders\' start">'
+        display({"text/html": image}, raw=True)
 
 
 def explore(draw: Callable[..., Figure], /, **choices: Iterable[Any]) -> Any:
@@ -45,9 +61,7 @@ def explore(draw: Callable[..., Figure], /, **choices: Iterable[Any]) -> Any:
 
     for slider in sliders.values():
         slider.observe(redraw, "value")
-    return ipywidgets.VBox(
-        [*sliders.values(), refusal, image], layout={"align_items": "flex-start"}
-    )
+    return _Explorer([*sliders.values(), refusal, image], layout={"align_items": "flex-start"})
 
 
 def _slider(name: str, values: list[Any], start: Any) -> ipywidgets.SelectionSlider:
