@@ -113,14 +113,17 @@ def side_by_side(threads):
     for name, prepare, peer, least in work:
         ours = measure(prepare, threads, threads=threads)
         ratio = peer.seconds / ours.seconds
-        rows.append([name, *map(figure, (peer.seconds, ours.seconds, ratio)), least])
-        missed += [name] * (ratio < least)
+        rows.append([name, *map(figure, (peer.seconds, ours.seconds, ratio))])
+        if ratio < least:
+            missed.append(f"{name}: {ratio:.2g} times as fast as pyvinecopulib, and not {least}")
         if name == "`RVine.select`":
             excess = (ours.result - peer.result) / abs(peer.result)
             missed += ["AIC"] * (excess > 0.0005)
             aic = f"Our vine's AIC is {ours.result:,.0f}, and the peer's is {peer.result:,.0f}."
-    head = ["Work", "pyvinecopulib (s)", "vinecore (s)", "Ratio", "Must reach"]
-    return f"{markdown(head, rows)}\n\n{aic.replace('-', '−')}", missed
+    head = ["Work", "pyvinecopulib (s)", "vinecore (s)", "Ratio"]
+    # The peer has nothing like the last two, and the page has the time of the fit in another table.
+    print_table("The whole model", head, rows[-2:])
+    return f"{markdown(head, rows[:-2])}\n\n{aic.replace('-', '−')}", missed
 
 
 def growth(threads=2):
