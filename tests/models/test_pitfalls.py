@@ -60,7 +60,7 @@ def results(model, targets=TARGETS):
 
 
 def refitted(kind, stations=STATIONS, values=VALUES, targets=TARGETS):
-    return results(make(kind).fit(vc.Network(stations, values)), targets)
+    return results(make(kind).fit(NETWORK._with(stations=stations, observations=values)), targets)
 
 
 def skill_lost(kind, values):

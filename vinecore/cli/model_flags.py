@@ -11,7 +11,6 @@ MODELS = {
     "spatial-vine": "SpatialVine",
     "spatial-gaussian": "SpatialGaussian",
 }
-DEFAULT = "local-vine"
 FOR_TEMPERATURE = [name for name in MODELS if name != "local-rain"]
 FOR_RAIN = ["local-rain", "kriging"]
 _OFF: dict[str, Any] = {"action": "store_const", "const": False}
