@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -139,7 +140,7 @@ def test_a_day_without_the_nearest_station_uses_the_next(vine_model):
 
 
 def test_interpolated_shocks_equal_exact_ones(vine_model):
-    predictor = vine_model._conditioned(None, None, 0)
+    predictor = vine_model._conditioned(vine_model.network, None, 0)
     process = predictor(TARGET)._processes[0]
     levels = np.tile(stats.norm.ppf((np.arange(1000) + 0.5) / 1000), (300, 1))
     interpolated = process.shocks(predictor._nodes) @ predictor._interpolation
@@ -233,3 +234,19 @@ def test_truncation_at_one_or_beyond_the_last_tree(truncation, trees):
     model = vc.SpatialVine(truncation=truncation, paths=50).fit(network)
     assert model.vine.truncation == trees
     assert np.isfinite(model.predict(network.stations).mean()).all(axis=None)
+
+
+def test_with_normal_margins_in_its_place_a_gaussian_vine_predicts_normal_values():
+    """The chapter on the vine's worth takes the model apart in this way."""
+    model = vc.SpatialVine(truncation=2, families="gaussian").fit(NETWORK)
+    widths = []
+    for omega in 1, 2:
+        normal = vc.SkewT(xi=0, omega=omega, alpha=0, nu=1000)
+        model.errors = SimpleNamespace(distributions=lambda places, n=normal: [n] * len(places))
+        prediction = model.predict(TARGET, seed=0)
+        low, middle, high = (
+            prediction.quantile(q).iloc[30:].mean().item() for q in (0.1, 0.5, 0.9)
+        )
+        assert high - middle == pytest.approx(middle - low, rel=0.02)
+        widths.append(high - low)
+    assert widths[1] == pytest.approx(2 * widths[0], rel=0.01)

@@ -61,7 +61,8 @@ class SpatialVine(SeasonalModel):
     autoregression : SeasonalAutoregression
         The mean model.
     errors : SkewTErrors
-        The error model.
+        The error model. ``predict`` needs only its ``distributions``, so other margins can be tried
+        in its place.
     selected_vine : RVine
         The vine with free parameters on every edge. Variable k is the k-th station of ``network``.
     vine : RVine
