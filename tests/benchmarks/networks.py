@@ -1,4 +1,4 @@
-"""The real networks that can be had here, split for scoring: see book/score-tables.md."""
+"""The real networks that can be had here, split for scoring: see book/skill.md."""
 
 import os
 import warnings

@@ -54,8 +54,8 @@ def main(pages, cases):
         covered = [vc.scores.coverage(each, case.observed) for each in ours]
 
         cells = [f"{ratio:.3f}" for ratio in ratios] + [""] * (not case.terrain)
-        shares = ", ".join(f"{share:.1%}" for share in covered)
-        rows.append([name, f"{plain:.3f} {case.unit}", *cells, shares])
+        shares = [f"{100 * share:.1f}" for share in covered] + [""] * (not case.terrain)
+        rows.append([name, case.unit, f"{plain:.3f}", *cells, *shares])
         if name.endswith("(yours)"):
             continue
         for ratio, most in zip(ratios[len(others) :], MOST.get(name, MOST_ELSEWHERE), strict=False):
@@ -63,6 +63,7 @@ def main(pages, cases):
                 pages.faults.append(f"{name}: the ratio to sites=False is above {most}")
         if not all(COVERAGE[0] <= share <= COVERAGE[1] for share in covered):
             pages.faults.append(f"{name}: with sites, the intervals are not calibrated")
-    head = ["Network", "CRPS of `sites=False`", "Kriging", "With three features", "With all"]
-    head += ["`LocalVine()`", "With `terrain`", "95% coverage of the last two"]
-    pages.text("sites", markdown(head, rows), "book/skill.md")
+    head = ["Network", "Unit", "CRPS of LocalVine without sites", "Ratio of kriging"]
+    head += ["Ratio with three features", "Ratio with all", "Ratio of LocalVine"]
+    head += ["Ratio with terrain", "95% coverage of LocalVine (%)", "95% coverage with terrain (%)"]
+    pages.csv("temperature-sites", markdown(head, rows))

@@ -12,9 +12,10 @@ from vinecore import plots
 from vinecore.copula.pair import FEWEST_DAYS
 from vinecore.plots.scores import pit_histograms
 
-PAGE, APPENDIX = "book/skill.md", "book/score-tables.md"
-# The README's rows: one a country, without Catalonia and the second network of the US.
+PAGE = "book/skill.md"
+# The README's rows: the paper's own stations, and one network for each country.
 README_ROWS = (
+    "Germany, validation",
     "Germany, test",
     "Eastern US",
     "Croatia",
@@ -29,6 +30,7 @@ PAPER = "SpatialVine", "SpatialGaussian"
 MOST = {"Germany, validation": 0.955, "Germany, test": 0.94}
 # The paper's models spend three days on their start values.
 START_DAYS = 3
+TAILS = "Below the 95% interval (%)", "Above the 95% interval (%)"
 
 
 class Scored:
@@ -61,16 +63,13 @@ class Scored:
         self.errors[key] = prediction.mean() - self.observed
 
     def score(self, key):
-        return self.in_unit(self.crps[key].mean(axis=None), ".3f") if key in self.crps else "–"
+        return f"{self.crps[key].mean(axis=None):.3f}" if key in self.crps else ""
 
     def offset(self, key):
         """The root mean square of the stations' mean errors."""
         if key not in self.errors:
-            return "–"
-        return self.in_unit(np.sqrt((self.errors[key].mean() ** 2).mean()), ".2f")
-
-    def in_unit(self, number, form):
-        return f"{number:{form}} {self.case.unit}"
+            return ""
+        return f"{np.sqrt((self.errors[key].mean() ** 2).mean()):.2f}"
 
     def ratio(self, key, reference):
         return vc.scores.compare(self.crps[key], self.crps[reference], seed=0).loc["ratio"]
@@ -81,41 +80,41 @@ class Scored:
         return pit.between(0.25, 0.75).mean(), (pit < 0.025).mean(), (pit > 0.975).mean()
 
 
-def interval(row):
-    return "{:.3f} ({:.3f} to {:.3f})".format(*row)
+def lead(ratio):
+    """By how much a score is lower than its reference, with the interval."""
+    estimate, high, low = 100 * (1 - ratio)
+    return f"{estimate:z.1f}% ({low:z.1f} to {high:z.1f})"
 
 
 def tails(shares):
-    return f"{shares[1]:.1%}, {shares[2]:.1%}"
+    return [f"{100 * share:.1f}" for share in shares[1:]]
 
 
 def headline(pages, networks):
     rows, short_rows = [], []
     for name, scored in networks.items():
         ratios = [scored.ratio("LocalVine", key) for key in (CALIBRATED, INFORMED)]
-        rows.append([name, scored.case.sizes, scored.score("LocalVine"), *map(interval, ratios)])
+        cells = [name, scored.case.sizes, f"{scored.score('LocalVine')} {scored.case.unit}"]
+        rows.append([*cells, *map(lead, ratios)])
         if name in README_ROWS:
-            leads = [f"{1 - ratio['estimate']:.1%}" for ratio in ratios]
             covered = 1 - sum(scored.shares("LocalVine")[1:])
-            short_rows.append([name, scored.score("LocalVine"), *leads, f"{covered:.1%}"])
+            short_rows.append([*rows[-1], f"{covered:.1%}"])
         over_plain = scored.ratio("LocalVine", "Kriging")["estimate"]
         if name in TEMPERATURE and not over_plain <= MOST.get(name, 1):
             pages.faults.append(f"{name}: the ratio to kriging is above {MOST.get(name, 1)}")
-    head = ["Network", "Stations", "CRPS of `LocalVine`", "Ratio to kriging"]
-    pages.text("headline", markdown([*head, "Ratio to informed kriging"], rows), PAGE)
+    head = ["Network", "Stations", "CRPS", "Lead over kriging", "Lead over informed kriging"]
+    pages.text("headline", markdown(head, rows), PAGE)
     if short_rows:
-        head = ["Network", "CRPS", "Lead over kriging", "Lead over informed kriging"]
         pages.text("leads", markdown([*head, "Inside the 95% interval"], short_rows), "README.md")
 
 
 def others(pages, networks):
-    keys = "Kriging", CALIBRATED, *PAPER
-    rows = [
-        [name, *map(scored.score, keys), interval(scored.ratio("LocalVine", GAUSSIAN))]
-        for name, scored in networks.items()
-    ]
-    head = ["Network", "`Kriging`", "Calibrated", *(f"`{key}`" for key in PAPER)]
-    pages.text("others", markdown([*head, "`LocalVine` over its Gaussian form"], rows), APPENDIX)
+    keys, rows = ("LocalVine", "Kriging", CALIBRATED, *PAPER), []
+    for name, scored in networks.items():
+        ratio = [f"{number:.3f}" for number in scored.ratio("LocalVine", GAUSSIAN)]
+        rows.append([name, scored.case.unit, *map(scored.score, keys), *ratio])
+    head = ["Network", "Unit", *keys, "LocalVine over its Gaussian form", "95% from", "95% to"]
+    pages.csv("temperature-crps", markdown(head, rows))
     ratios = {
         (name, key): scored.ratio(key, CALIBRATED)
         for name, scored in networks.items()
@@ -129,13 +128,13 @@ def others(pages, networks):
 def calibration(pages, networks):
     rows = []
     for name, scored in networks.items():
-        shares = [scored.shares(key) for key in ("LocalVine", CALIBRATED, "Kriging")]
-        rows.append([name, *(f"{each[0]:.0%}; {tails(each)}" for each in shares)])
-        half, below, above = shares[0]
+        shares = {key: scored.shares(key) for key in ("LocalVine", CALIBRATED, "Kriging")}
+        rows += [[name, key, f"{100 * each[0]:.0f}", *tails(each)] for key, each in shares.items()]
+        half, below, above = shares["LocalVine"]
         if name == "Germany, test" and not (0.47 <= half <= 0.53 and 0.03 <= below + above <= 0.07):
             pages.faults.append(f"{name}: the intervals are not calibrated")
-    head = ["Network", "`LocalVine`", "Calibrated `Kriging`", "`Kriging`"]
-    pages.text("coverage", markdown(head, rows), APPENDIX)
+    head = ["Network", "Model", "Inside the 50% interval (%)", *TAILS]
+    pages.csv("temperature-coverage", markdown(head, rows))
     inside = {
         key: {name: 1 - sum(scored.shares(key)[1:]) for name, scored in networks.items()}
         for key in ("LocalVine", CALIBRATED)
@@ -149,17 +148,15 @@ def calibration(pages, networks):
 
 
 def bias(pages, networks):
-    own, compared = [], []
+    keys, rows = ("LocalVine", "Kriging", *PAPER), []
     for name, scored in networks.items():
         offsets = scored.errors["LocalVine"].mean()
-        mean = f"{offsets.mean():+.2f} ± {scored.in_unit(offsets.sem(), '.2f')}"
+        mean = f"{offsets.mean():.2f}", f"{offsets.sem():.2f}"
         without = tails(scored.shares("LocalVine", offsets.fillna(0)))
-        own.append([name, mean, tails(scored.shares("LocalVine")), without])
-        compared.append([name, *map(scored.offset, ("LocalVine", "Kriging", *PAPER))])
-    head = ["Network", "Bias", "Below, above", "Without the offsets"]
-    pages.text("bias", markdown(head, own), APPENDIX)
-    head = ["Network", *(f"`{key}`" for key in ("LocalVine", "Kriging", *PAPER))]
-    pages.text("offsets", markdown(head, compared), APPENDIX)
+        rows.append([name, scored.case.unit, *map(scored.offset, keys), *mean, *without])
+    head = ["Network", "Unit", *(f"RMS offset of {key}" for key in keys), "Bias of LocalVine"]
+    head += ["Its standard error", *(f"{tail} without the offsets" for tail in TAILS)]
+    pages.csv("temperature-offsets", markdown(head, rows))
 
 
 def main(pages, cases):

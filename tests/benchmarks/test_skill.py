@@ -39,8 +39,9 @@ def test_the_dwd_folder_gives_the_same_19_stations(outsider, shared_data, monkey
 
 
 def test_a_users_folder_is_printed_and_never_stored(outsider, tmp_path, monkeypatch, capsys):
-    (tmp_path / "book").mkdir()
-    names = "README.md", "book/skill.md", "book/score-tables.md"
+    (tmp_path / "book" / "scores").mkdir(parents=True)
+    grids = [f"book/scores/temperature-{name}.csv" for name in ("crps", "coverage", "offsets")]
+    names = "README.md", "book/skill.md", *grids
     pages = {name: (stored.ROOT / name).read_bytes() for name in names}
     for name, content in pages.items():
         (tmp_path / name).write_bytes(content)
