@@ -12,6 +12,7 @@ parts:
       - file: notebooks/06_prediction
       - file: notebooks/07_gaussian_baseline
       - file: notebooks/08_validation
+      - file: notebooks/08b_what_the_vine_is_worth
   - caption: In practice
     numbered: 1
     chapters:
@@ -47,4 +48,3 @@ parts:
     chapters:
       - file: book/code-map
       - file: book/writing-chapters
-      - file: book/score-tables
