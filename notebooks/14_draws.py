@@ -20,6 +20,7 @@
 # %%
 import numpy as np
 import pandas as pd
+import shapely
 import xarray as xr
 from matplotlib.path import Path
 from scipy.optimize import nnls
@@ -284,6 +285,43 @@ plots.intervals(
 # {eval}`hits["coherent draws"]` of them. Those from independent draws hold it at
 # {eval}`hits["independent draws"]`.
 #
+# ### The recipe in one call
+#
+# The method `aggregate` follows the recipe for us. It takes a statistic and a kind of period, and
+# returns a new prediction that has one row for each period. The statistic is `"sum"`, `"mean"`,
+# `"min"`, `"max"`, or a function of our own. The period is `"month"`, `"season"`, `"year"`, or
+# `"all"` for all the predicted days together.
+#
+# Our function gets the values of many histories at once, and `axis` tells it where the days are.
+
+
+# %%
+def heating(values, axis):
+    return np.maximum(base - values, 0).sum(axis)
+
+
+needs = prediction.aggregate(heating, by="all")
+of_our_draws = heating(sample, axis=1)[:, targets.index.get_loc(place)]
+
+interval = pd.DataFrame(index=pd.Index(bounds, name="level"))
+interval["by hand"] = np.quantile(of_our_draws, bounds)
+interval["aggregate"] = [needs.quantile(level)[place].iloc[0] for level in bounds]
+interval.T.round().rename(columns="{:.0%} quantile".format).rename_axis(columns=None)
+
+# %% [markdown]
+# Table: The 90% interval for the season's degree days at {eval}`names[place]`.
+
+# %% tags=["test"]
+np.testing.assert_allclose(needs.sample(3, seed=0)[:, 0], heating(sample[:3], axis=1))
+np.testing.assert_allclose(*interval.T.to_numpy(), atol=0.5 * of_our_draws.std() + 1e-9)
+
+# %% [markdown]
+# The two intervals differ a little, because each rests on its own 400 or so random histories. The
+# package never holds all of its histories at once, so the call also works for decades of days.
+#
+# A period of which we have predicted only some days gets the statistic of those days. The package
+# then adds a note, and marks the period as false in the result's attribute `complete`.
+#
 # ## The longest cold spell
 #
 # The recipe also works for questions that are not sums. A *cold spell* is a run of days at or below
@@ -386,12 +424,14 @@ plots.field_maps(
     {f"Member {k + 1} minus the mean ({study.unit})": each for k, each in enumerate(departures)},
     study.train.stations,
     colours=[{"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}] * len(departures),
+    towns=5,
 )
 
 # %% [markdown]
 # Figure: Two members for {eval}`season[-1]`, after the predicted mean has been subtracted. Each
 # shows one way in which the prediction could be wrong: broad warm and cold patches, and on top of
-# them a fine grain that differs from cell to cell. The dots are training stations.
+# them a fine grain that differs from cell to cell. The dots are training stations, and the
+# squares are large towns.
 #
 # Alt: Two maps of a pentagon, each with its own pattern of red and blue patches.
 
@@ -426,6 +466,25 @@ np.testing.assert_allclose(members[:2].sel(at_cells[["lat", "lon"]].to_xarray())
 # {eval}`int(region.count())` cells as a separate piece of evidence, and so they claim to know the
 # mean almost exactly.
 #
+# The class `vc.Areas` does these steps for any number of polygons, which may also come from a GIS
+# file. The model predicts an area as it does a point, and the result describes the area's mean.
+
+# %%
+areas = vc.Areas(shapely.Polygon(corners[["lon", "lat"]]), terrain=terrain, crs="EPSG:4326")
+regional = model.predict(areas, dates=season[-1])
+
+mean_by_hand = float(maps["mean"].weighted(area).mean())
+mean_of_area, spread_of_area = regional.mean().iat[0, 0], regional.sample(50, seed=0).std()
+
+# %% tags=["test"]
+assert abs(mean_of_area - mean_by_hand) < 0.3 * uncertainty["one typical cell"]
+assert 0.6 < spread_of_area / uncertainty["the region, coherent draws"] < 1.6
+
+# %% [markdown]
+# It gives a mean of {eval}`mean_of_area` {eval}`study.unit`, where our cells give
+# {eval}`mean_by_hand`, and a standard deviation of {eval}`spread_of_area`. The two do not agree
+# exactly, because the package saves time by letting a few dozen points stand for all the cells.
+#
 # Nobody has measured the true mean of a region, but we can check the mean over a group of
 # neighbouring held-out stations. In the book's two studies, these stations lie too far apart to
 # share a patch. The next figure is therefore a stored one, which uses 342 other German stations.
@@ -442,11 +501,75 @@ np.testing.assert_allclose(members[:2].sel(at_cells[["lat", "lon"]].to_xarray())
 # The coherent draws stay close to 90% for groups of every size. The independent draws miss more and
 # more often as the group grows.
 #
+# ## The map of a season
+#
+# Finally, we want a map of how uncertain the season's degree days are. By hand, we draw members for
+# all days of the season, compute the degree days in each, and measure the width of the 90% interval
+# in each cell. Members of many days are costly, so we take only 20.
+
+# %%
+seasons = model.predict_grid(region, dates=season, quantiles=[], members=20, seed=0)["member"]
+low, high = np.quantile(heating(seasons.to_numpy(), axis=1), bounds, axis=0)
+from_members = region.copy(data=high - low)
+
+# %% [markdown]
+# There is a better way. The degree days of one cell depend on how long its errors last, but not on
+# the errors of any other cell. So all cells can use the same series of normal scores, as long as we
+# ask only about one cell at a time. With the option `aggregate`, `predict_grid` does this. It saves
+# so much work that it can afford 399 series.
+
+# %%
+totals = model.predict_grid(region, dates=season, aggregate=heating, by="all", quantiles=bounds)
+quantiles = totals["quantile"].isel(time=0)
+from_series = quantiles.sel(level=bounds[1]) - quantiles.sel(level=bounds[0])
+
+# %% tags=["hide-input"]
+limits = {"vmin": float(from_members.quantile(0.01)), "vmax": float(from_series.quantile(0.99))}
+plots.field_maps(
+    {
+        f"From 20 members ({study.unit} × days)": from_members,
+        f"From 399 shared series ({study.unit} × days)": from_series,
+    },
+    study.train.stations,
+    colours=[{"cmap": "BuPu", **limits}] * 2,
+)
+
+# %% [markdown]
+# Figure: The width of the 90% interval for the season's degree days. The dots are training
+# stations.
+#
+# Alt: Two maps of a pentagon. The left one is speckled, and the right one is smooth.
+
+# %% tags=["test"]
+assert from_members.diff("lon").std() > 2 * from_series.diff("lon").std()
+
+# %% [markdown]
+# The left map is speckled, because each cell has its own luck with the 20 members. So few members
+# also tend to miss the tails, and here their intervals have on average
+# {eval}`f"{float(from_members.mean() / from_series.mean()):.0%}"` of the width of the others. In
+# the right map all cells have the same luck, so the differences between them come from the model.
+
+# %% tags=["remove-input"]
+# What the smooth map shows at the stations
+at = study.train.stations[["lon", "lat"]].to_xarray()
+around = from_series.interp(lon=at["lon"], lat=at["lat"], method="nearest").dropna(
+    at["lon"].dims[0]
+)
+if around.size and (excess := float(around.median() / from_series.median()) - 1) > 0.03:
+    book.say(
+        "The smooth map also reveals a weakness that the speckle had hidden. Each station lies in "
+        f"a dark spot, where the interval is about {excess:.0%} wider than in a typical cell. It "
+        "ought to be narrowest there. The model assumes that close to a station little is left of "
+        "the error but the lasting offset, yet its daily intervals hardly shrink. So it is too "
+        "cautious beside a station."
+    )
+
+# %% [markdown]
 # ## What we found
 #
 # To answer a question about many days or places, compute the answer in each of many draws. The
 # draws must be coherent, because real errors last for many days and extend over whole patches of a
-# map.
+# map. The method `aggregate` does this for periods, and `vc.Areas` does it for regions.
 #
 # This matters most for long sums. For the degree days of a season, the 90% intervals from coherent
 # draws covered {eval}`f"{coverage.iloc[1, 0]:.0f}%"` of the stations, and those from independent

@@ -44,7 +44,7 @@ def few_cells(stations):
     return terrain(stations, 5, 8)
 
 
-def speed(show):
+def speed():
     jobs = {
         "GSTools": (peer, with_gstools, ONE_YEAR),
         DEFAULT: (ours, vc.LocalVine(), ONE_YEAR),
@@ -54,7 +54,7 @@ def speed(show):
         "`SpatialVine()`": (ours, vc.SpatialVine(), ONE_YEAR._replace(targets=few_cells)),
     }
     rows = [[name, figure(rate(*job))] for name, job in jobs.items()]
-    show("other-maps", markdown(["Method", "Million values a second"], rows))
+    print_table("A year of maps", ["Method", "Million values a second"], rows)
 
 
 def write(model, rows, columns):
@@ -85,7 +85,7 @@ def scale(show):
 
 
 def main(show):
-    speed(show)
+    speed()
     return scale(show)
 
 
