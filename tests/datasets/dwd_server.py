@@ -73,6 +73,11 @@ class Handler(BaseHTTPRequestHandler):
             archive.stopped.wait(5 if fault == "silent" else None)
         if fault in ("silent", "stalled", "hang up"):
             return
+        if isinstance(fault, tuple):
+            status, retry_after = fault
+            self.send_response(status)
+            self.send_header("Retry-After", retry_after)
+            return self.end_headers()
         if fault == "server error" or not body:
             return self.send_error(503 if fault else 404)
         half = body[: len(body) // 2]

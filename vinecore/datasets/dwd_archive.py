@@ -1,5 +1,6 @@
 """Getting files from the DWD's archive, a mirror or a local folder, and caching downloads."""
 
+import email.utils
 import hashlib
 import os
 import re
@@ -23,6 +24,9 @@ STATION_LIST = "KL_Tageswerte_Beschreibung_Stationen.txt"
 _ZIP_NAME = re.compile(r"tageswerte_(?:KL_)?(\d{5})_(?:\d{8}_(\d{8})_hist|akt)\.zip")
 _CONNECT_SECONDS, _READ_SECONDS, _FILE_SECONDS = 5.0, 15.0, 600.0
 _RETRY_PAUSES = (0.5, 2.0)
+_PAUSE_IF_OFFLINE, _LONGEST_PAUSE = 0.3, 60.0
+# The request timed out, or there were too many.
+_TRY_AGAIN = (408, 429)
 
 T = TypeVar("T")
 
@@ -37,6 +41,14 @@ class NotFound(ArchiveError):
 
 class Offline(ArchiveError):
     """Nothing answers at the archive's address."""
+
+
+class _Busy(ValueError):
+    """The server cannot answer now, and may have said for how many seconds."""
+
+    def __init__(self, answer: str, seconds: float) -> None:
+        super().__init__(answer)
+        self.seconds = seconds
 
 
 def newest_zips(text: str, kind: str) -> dict[str, str]:
@@ -139,23 +151,39 @@ def _index_page(content: bytes) -> str:
 
 
 def _download(address: str, parse: Callable[[bytes], T], cancelled: threading.Event) -> T:
-    """Try again after a server error, a broken transfer or a file that does not parse."""
-    pauses = list(_RETRY_PAUSES)
+    """Try again after a failed connection, a server's error or a file that does not parse."""
+    pauses, start = list(_RETRY_PAUSES), time.monotonic()
     while not cancelled.is_set():
         try:
             return parse(_get(address, cancelled))
+        except Offline:
+            # Someone who is offline should not wait long for the cache.
+            if not pauses or time.monotonic() - start >= _CONNECT_SECONDS:
+                raise
+            cancelled.wait(min(pauses.pop(0), _PAUSE_IF_OFFLINE))
         except ArchiveError:
             raise
         except ValueError as error:
             if not pauses:
                 tries = len(_RETRY_PAUSES) + 1
                 raise ArchiveError(f"{address}: {error}, in each of {tries} tries") from error
-            cancelled.wait(pauses.pop(0))
+            asked = error.seconds if isinstance(error, _Busy) else 0
+            if asked > _LONGEST_PAUSE:
+                raise ArchiveError(f"{address}: {error}, and asks to wait {asked:.0f} s") from error
+            cancelled.wait(max(pauses.pop(0), asked))
     raise ArchiveError(f"{address}: cancelled")
 
 
+def _seconds_to_wait(retry_after: str) -> float:
+    """The header Retry-After holds either seconds or a date."""
+    if retry_after.strip().isdecimal():
+        return float(retry_after)
+    date = email.utils.parsedate_tz(retry_after)
+    return email.utils.mktime_tz(date) - time.time() if date else 0.0
+
+
 def _get(address: str, cancelled: threading.Event) -> bytes:
-    """Raises ``ArchiveError`` where another try is of no use, and else ``ValueError``."""
+    """Raises ``Offline`` or ``ValueError`` where another try may help, else ``ArchiveError``."""
     # Imported here because most programs download nothing, and the import is slow.
     import requests
     from urllib3.exceptions import MaxRetryError
@@ -164,8 +192,8 @@ def _get(address: str, cancelled: threading.Event) -> bytes:
     try:
         with requests.get(address, stream=True, timeout=(_CONNECT_SECONDS, _READ_SECONDS)) as reply:
             answer = f"the server answered {reply.status_code} {reply.reason}"
-            if reply.status_code >= 500 or reply.status_code == 429:
-                raise ValueError(answer)
+            if reply.status_code >= 500 or reply.status_code in _TRY_AGAIN:
+                raise _Busy(answer, _seconds_to_wait(reply.headers.get("Retry-After", "")))
             if reply.status_code != 200:
                 kind = NotFound if reply.status_code == 404 else ArchiveError
                 raise kind(f"{address}: {answer}")
