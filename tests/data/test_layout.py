@@ -37,6 +37,8 @@ CHANGES = {
     "missing": (PLAIN, True, {"missing": [1.5]}),
     "replace": (PLAIN, True, {"replace": {1.5: 0}}),
     "flags": (GHCN, True, UNFLAGGED),
+    "flagged_for": (PLAIN, True, {"header": ["date", "temp", "Days of accumulation"]}),
+    "shift": (PLAIN, True, {"shift": "1D"}),
     "scale": (GHCN, True, {"scale": 1}),
     "units": ("date,t,unit\n2020-01-01,1,K\n", True, {"header": ["date", "t", ""]}),
     "kind": (PLAIN, True, {"header": ["date", "rain", ""]}),

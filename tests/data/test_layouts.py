@@ -376,8 +376,8 @@ def test_files_that_state_different_units_are_not_joined(stations, one, text):
 
 
 def test_a_row_of_units_counts_for_the_chosen_columns_of_a_wide_table(stations, one):
-    text = "date,7,7,12,12\n,dew,temp,dew,temp\n,K,°C,K,°F\n2020-01-01,0,1,0,34\n"
-    assert values(read_network(stations, one(text), variable="dew K")) == {"12": [0], "7": [0]}
+    text = "date,7,7,12,12\n,dew,temp,dew,temp\n,K,°C,K,°F\n2020-01-01,270,1,271,34\n"
+    assert values(read_network(stations, one(text), variable="dew K")) == {"12": [271], "7": [270]}
     with pytest.warns(VinecoreWarning, match=r"different units \(°C, °F\)"):
         read_network(stations, one("date,7,12\n,°C,°F\n2020-01-01,1,34\n"))
 

@@ -195,13 +195,13 @@ def test_dates_with_two_readings_are_not_guessed(read):
         assert read(observations=text, date_format=form).observations.loc[first, "00044"] == 1
 
 
-@pytest.mark.parametrize("other", ["998", "3,5"])
+@pytest.mark.parametrize("other", ["997", "3,5"])
 def test_a_mark_with_two_readings_is_not_guessed(read, other):
     text = f"date;44\n2010-01-01;1.013\n2010-01-02;{other}\n"
     with pytest.raises(ValueError, match="line 2.*'1.013'.*decimal="):
         read(observations=text)
-    assert read(observations=text, decimal=",").observations.iloc[0, 0] == 1013
-    assert read(observations=text, decimal=".").observations.iloc[0, 0] == 1.013
+    assert read(observations=text, decimal=",", kind="other").observations.iloc[0, 0] == 1013
+    assert read(observations=text, decimal=".", kind="other").observations.iloc[0, 0] == 1.013
 
 
 def test_a_suspect_value_may_be_real(read):
@@ -396,7 +396,7 @@ def test_a_path_that_is_no_file(tmp_path):
 def test_any_numbers_read_exactly(read, values, commas):
     days = pd.date_range("2010-01-01", periods=len(values) + 1).strftime("%Y-%m-%d")
     text = "date,44\n" + "".join(f"{d},{v}\n" for d, v in zip(days, [0.5, *values], strict=True))
-    network = read(observations=german(text) if commas else text)
+    network = read(observations=german(text) if commas else text, kind="other")
     assert network.observations["00044"].tolist() == [0.5, *values]
 
 

@@ -70,6 +70,8 @@ def add_network(command: argparse.ArgumentParser) -> None:
     add("--replace", action="append", type=_pair, metavar="MARK=VALUE",
         help="a mark that stands for a value, such as trace=0")  # fmt: skip
     add("--scale", type=float, metavar="FACTOR", help="for all values, such as 0.1 for tenths")
+    add("--absent", type=float, metavar="VALUE", help="of a day without a row, such as 0 for rain")
+    add("--shift", metavar="TIME", help="added to every time, such as -1min, -9h or 1D")
     add("--duplicates", choices=DUPLICATES, help="for several values of one day")
     add("--skip-unlocated", action="store_true", help="leave out rows without coordinates")
     add("--encoding", metavar="NAME", help="the code page, such as cp1250")

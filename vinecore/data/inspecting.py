@@ -48,8 +48,9 @@ def inspect_files(stations: Inputs, observations: Inputs | None = None, **option
 
     The arguments are those of ``read_network``. The text has the role of each column, the form of
     the dates, the kind and unit, the variables, the stations and the first rows. Each guess is
-    marked, beside the option that overrides it. Files that are laid out alike are shown once. The
-    last lines give the network, or the error that ``read_network`` raises.
+    marked, beside the option that overrides it. Files that are laid out alike are shown once, and
+    only 30 files are examined for this. The last lines cover all files. They give the network, or
+    the error that ``read_network`` raises.
     """
     return Inspection(described(stations, observations, options, Option.in_python))
 
@@ -153,6 +154,8 @@ def _table_lines(table: Table | Arrays, layout: Layout, options: Options) -> Ite
         yield "rows", f"where {layout.names[column]!r} is {listing(map(repr, texts))}", ""
     if layout.date_format:
         yield field("date_format", layout.date_format, option("date_format", "..."))
+    if layout.shift:
+        yield field("shift", f"{layout.shift / 3600:+.4g} h", "")
     if layout.values and (mark := layout.decimals.get(layout.values[0])):
         yield "decimal mark", mark, _grounds(layout.origins["decimals"], option("decimal", "..."))
     yield field(

@@ -30,13 +30,16 @@ class Layout:
     # The id of all rows, if no column has it.
     station: str | None = None
     date_format: str | None = None
+    # The seconds that are added to every time.
+    shift: int = 0
     # The decimal mark of the columns that hold numbers.
     decimals: dict[int, str] = field(default_factory=dict)
     # The marks that stand for a gap, and those that stand for a value.
     missing: list[str] = field(default_factory=list)
     replace: dict[str, Any] = field(default_factory=dict)
-    # For a column of quality flags, a pattern of those that pass.
+    # For a column of quality flags, a pattern of those that pass, and what is wrong with the rest.
     flags: dict[int, str] = field(default_factory=dict)
+    flagged_for: str = "having failed the provider's quality control"
     # The factor for all values, and the units that the file states for them.
     scale: float = 1.0
     units: list[str] = field(default_factory=list)

@@ -1,8 +1,10 @@
 """What the user says about the files. The command line imports this, so it must stay light."""
 
+import datetime
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import inf
+from math import inf, isfinite
 from numbers import Real
 from typing import Any
 
@@ -20,6 +22,12 @@ ANY_NAMES = option("header", ["...", "..."])
 ANY_VARIABLE = option("variable", "...")
 SEVERAL_NAMES = option("variable", ["...", "..."])
 ANY_ROWS = option("where", {"...": "..."})
+WITH_PANDAS = (
+    "read it with pandas.read_csv or pandas.read_fwf, as the page on input formats shows under "
+    '"When no option fits"'
+)
+_SECONDS_IN = {"d": 86_400, "h": 3600, "min": 60, "s": 1}
+_PART_OF_A_DURATION = r"(\d{1,5}(?:\.\d+)?)([Dd]|[Hh]|min|s)"
 
 
 @dataclass(kw_only=True)
@@ -39,6 +47,8 @@ class Options:
     missing: Any = None
     replace: Any = None
     scale: float | None = None
+    absent: float | None = None
+    shift: Any = None
     duplicates: str | None = None
     skip_unlocated: bool = False
     encoding: str | None = None
@@ -59,6 +69,9 @@ class Options:
             raise ValueError(f"columns must map some of {', '.join(ROLES)} to names in the file")
         if not (self.scale is None or isinstance(self.scale, Real) and 0 < self.scale < inf):
             raise ValueError(f"scale must be a positive number, such as 0.1, not {self.scale!r}")
+        if not (self.absent is None or isinstance(self.absent, Real) and isfinite(self.absent)):
+            raise ValueError(f"absent must be a number, such as 0, not {self.absent!r}")
+        self.shift = _duration(self.shift)
         self.variable = list(filter(None, _texts(self.variable)))
         self.missing = None if self.missing is None else _texts(self.missing)
         self.columns = {role: str(name).strip() for role, name in (self.columns or {}).items()}
@@ -74,6 +87,11 @@ def column_option(role: str, name: str = "...") -> Message:
     return option("columns", {role: name})
 
 
+def more_missing(said: list[str] | None, marks: list[str]) -> Message:
+    """The advice to declare gaps. It repeats those ``said`` so far, so that it can be pasted."""
+    return option("missing", list(dict.fromkeys([*(said or []), *marks])))
+
+
 def _texts(given: Any) -> list[str]:
     several = hasattr(given, "__iter__") and not isinstance(given, str)
     return [str(each).strip() for each in (given if several else [given]) if each is not None]
@@ -81,9 +99,21 @@ def _texts(given: Any) -> list[str]:
 
 def _value(given: Any) -> float | str:
     try:
-        return "" if given == "" else float(given)
+        return given if given == "" or type(given) is int else float(given)
     except (TypeError, ValueError):
         raise ValueError(f'replace must map each mark to a number or "", not {given!r}') from None
+
+
+def _duration(given: Any) -> datetime.timedelta:
+    """A sign stands for the whole, so -8h30min is eight and a half hours back."""
+    if given is None or isinstance(given, datetime.timedelta):
+        return given or datetime.timedelta()
+    text = str(given).replace(" ", "").replace("−", "-")
+    if not re.fullmatch(f"[+-]?({_PART_OF_A_DURATION})+", text):
+        raise ValueError(f'shift must be a time such as "-1min", "-9h" or "1D", not {given!r}')
+    parts = re.findall(_PART_OF_A_DURATION, text)
+    seconds = sum(float(count) * _SECONDS_IN[unit.lower()] for count, unit in parts)
+    return datetime.timedelta(seconds=-seconds if text.startswith("-") else seconds)
 
 
 def _headers(given: Any) -> list[int | list[str]]:

@@ -1,5 +1,6 @@
 """Reading stations, observations and targets from files."""
 
+import datetime
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Literal
 
@@ -30,6 +31,8 @@ def read_network(
     missing: Collection[str | float] | None = None,
     replace: Mapping[Any, float | str] | None = None,
     scale: float | None = None,
+    absent: float | None = None,
+    shift: str | datetime.timedelta | None = None,
     duplicates: Literal["mean", "first", "last"] | None = None,
     skip_unlocated: bool = False,
     encoding: str | None = None,
@@ -38,7 +41,8 @@ def read_network(
 
     The format, the layout, and the form of numbers and dates are found from the content. The
     options are for what a file leaves open, and the error message names the one that is needed.
-    ``inspect_files`` shows what was found.
+    ``inspect_files`` shows what was found. A warning names values that are impossible for their
+    kind, or that look like codes. They stay in the network.
 
     Parameters
     ----------
@@ -54,24 +58,30 @@ def read_network(
         a unit in the file or a provider's rule, and otherwise from the values. The unit converts
         nothing.
     variable
-        Which of several variables: the name of a column, or a label in one, such as ``"TMAX"``.
-        A list gives the names that one variable has in different files.
+        Which of several variables: the name of a column, or a label in one, such as ``"TMAX"``;
+        or else a word in the names of the files, or the name of a sheet. A list gives the names
+        that one variable has in different files. A name that is split over two rows is joined, so
+        ``In`` above ``Temp`` is ``In Temp``. Equal names are numbered, as in ``Temp (2)``.
     daily
         What to make of readings within the day. By default their mean, with a warning.
     crs
         The system of projected coordinates, such as ``"EPSG:32632"``.
     header
         The names of the columns, for a file without a header or in its place; or the number of
-        the header's line. Whatever stands above or below the table is then skipped.
+        the header's line. Whatever stands above or below the table is then skipped. Names that
+        include coordinates but no date are meant for the table of stations. To give both tables
+        a header, pass a list of two, with that of the stations first.
     columns
         The file's own name for any of ``station``, ``name``, ``lon``, ``lat``, ``elevation``,
         ``value``, ``variable``, ``date``, ``year``, ``month``, ``day``, ``day_of_year``, ``hour``
         and ``minute``, as in ``{"value": "TMK"}``; and for the ``start`` and ``end`` of the
-        periods in a station's history.
+        periods in a station's history. An empty name says that no column has the role.
     where
         Read only the rows with this text in this column, as in ``{"sensor": "A"}``.
     date_format
-        The form of the dates, as in ``"%d/%m/%Y"``.
+        The form of the dates, in the codes of ``strptime``, as in ``"%d/%m/%Y"``. There are two
+        more forms: ``"%s"`` for seconds since 1970, and ``"days since 1899-12-30"`` for the day
+        numbers of a spreadsheet.
     decimal
         The decimal mark, where 1.234 or 1,234 could also be thousands.
     missing
@@ -81,6 +91,12 @@ def read_network(
         dropped from the numbers that have it.
     scale
         The factor for all values, such as 0.1 for tenths, in place of a provider's own.
+    absent
+        The value of a day without a row, between a station's first and last rows. It is 0 for a
+        file that lists only the wet days. By default, such a day is a gap.
+    shift
+        A time that is added to every time before days are formed: ``"-1min"`` for totals that are
+        stamped with the end of their hour, ``"-9h"`` for days that start at 9, or ``"-1D"``.
     duplicates
         What to keep when a station has different values for one day.
     skip_unlocated

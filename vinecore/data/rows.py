@@ -10,6 +10,7 @@ from vinecore._utils.types import Floats
 from vinecore.data.layout import Layout
 from vinecore.data.table import Table
 
+SECONDS_A_DAY = 86_400
 # More than the seconds of a day, so that a day and a second make one number.
 DAY = 2**17
 # Two sensors or two versions of a temperature agree within this; two variables do not.
@@ -28,6 +29,8 @@ class Rows:
     # The date as written, and the seconds since midnight if a time is written too.
     day: np.ndarray
     second: np.ndarray | None = None
+    # The seconds by which each time is ahead of UTC, if the file says so.
+    offset: np.ndarray | None = None
     value: Floats
     # Where each value stands, and whether the file has lines or rows. 0 is nowhere.
     line: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int32))
@@ -47,6 +50,17 @@ class Rows:
         failed = failed & ~np.isnan(self.value)
         self.value = np.where(failed, np.nan, self.value)
         self.failed += int(failed.sum())
+
+    def shift(self, seconds: int) -> None:
+        """Add to every time. A date without a time stands for its midnight."""
+        days, rest = divmod(seconds, SECONDS_A_DAY)
+        self.day = self.day + np.timedelta64(days, "D")
+        self.error_if_daily = self.warning_if_daily = None
+        if rest and self.second is not None:
+            # Where the hours count from 1 to 24, midnight ends a day and does not start one.
+            first = int((self.second == SECONDS_A_DAY).any() and self.second.all())
+            carried, second = np.divmod(self.second + rest - first, SECONDS_A_DAY)
+            self.day, self.second = self.day + carried.astype("timedelta64[D]"), second + first
 
 
 @dataclass

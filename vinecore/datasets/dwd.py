@@ -49,7 +49,14 @@ def read_dwd(
     ``VINECORE_DWD`` names a mirror's ``historical`` address or a local folder of zips, and
     ``VINECORE_CACHE`` the cache folder.
 
-    A station that moved gets the site at which it spent most of the period, with a warning.
+    Each download is tried three times, with the pause that the server asks for, and is cached once
+    it has been read without error. Falling back on the cache brings a warning, unless you are
+    simply offline and it holds the whole period. The names of the files are looked up in the
+    archive's index, so the yearly reissue is picked up. Recent files are sought in the folder
+    ``recent`` beside ``historical``, or among the others if your folder has another name.
+
+    A station that moved gets the site at which it reported on most days, with a warning if the
+    move exceeds 1 km, or 10 m in height.
     The data are under CC BY 4.0: credit them as "Quelle: Deutscher Wetterdienst".
 
     Parameters
@@ -57,6 +64,8 @@ def read_dwd(
     ids
         DWD station ids, with or without leading zeros, or ``"all"`` for every station with a
         value in the period. ``"all"`` leaves out a station whose file is damaged, with a warning.
+        It fetches recent files only if the period ends in the last 600 days, or after all
+        historical files.
     start
         The first day, such as ``"2010-01-01"``.
     end

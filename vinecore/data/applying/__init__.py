@@ -8,7 +8,15 @@ import numpy as np
 from vinecore._utils.advice import option
 from vinecore._utils.types import Floats
 from vinecore.data.applying import dates
-from vinecore.data.applying.numbers import Numbers, as_number, far_code, with_gaps
+from vinecore.data.applying.false_dates import without_false_dates
+from vinecore.data.applying.numbers import (
+    Numbers,
+    as_number,
+    far_code,
+    said_missing,
+    with_gaps,
+    without_mark,
+)
 from vinecore.data.applying.places import ROWS, read_places, station_labels
 from vinecore.data.layout import CAMPBELL, OPTION, Layout
 from vinecore.data.rows import Arrays, Rows
@@ -29,6 +37,8 @@ def apply_layout(table: Table | Arrays, layout: Layout) -> Rows:
         rows = _table_rows(table, layout)
     if layout.places:
         rows.places = read_places(*layout.places).assign(**{ROWS: len(rows.value)})
+    if layout.shift:
+        rows.shift(layout.shift)
     rows.layout = layout
     return rows
 
@@ -36,25 +46,19 @@ def apply_layout(table: Table | Arrays, layout: Layout) -> Rows:
 def value_cells(table: Table, layout: Layout) -> Cells:
     """The cells of the values, without the marks that are to be dropped from them."""
     cells = table.cells(layout.values)
-    for mark in (mark for mark, value in layout.replace.items() if value == ""):
-        cells = replace(cells, texts=[text.replace(mark, "").strip() for text in cells.texts])
+    for mark, value in layout.replace.items():
+        # A mark that is a number stands for whole cells: -1 is no part of -1.5.
+        if value == "" and np.isnan(as_number(mark)):
+            cells = replace(cells, texts=[without_mark(text, mark) for text in cells.texts])
     return cells
 
 
 def _table_rows(table: Table, layout: Layout) -> Rows:
     labels, label = station_labels(table, layout)
     when, value = _times(table, layout), _values(table, layout)
-    if (impossible := np.isnat(when.day)).any():
-        # A row of 31 days has cells for days that its month lacks, which must be empty.
-        wrong = impossible & (~np.isnan(value) | impossible.all(axis=1, keepdims=True))
-        if wrong.any():
-            row, column = np.argwhere(wrong)[0]
-            text = table.row(row + 1)[layout.values[column]]
-            advice = ""
-            if layout.across in ("month", "day") and not impossible[row].all():
-                advice = f"; if {text} marks such days, say " + option("missing", [text])
-            raise ValueError(f"{table.name}, {table.line(row + 1)}: there is no such date" + advice)
-        when = when._replace(day=np.where(impossible, when.day[~impossible][0], when.day))
+    if np.isnat(when.day).any():
+        day, value = without_false_dates(table, layout, label, when.day, value)
+        when = when._replace(day=day)
     rows = Rows(
         name=table.name,
         labels=labels,
@@ -82,9 +86,12 @@ def _times(table: Table, layout: Layout) -> dates.Dates:
         counted = np.array([int(re.findall(r"\d+", layout.names[at])[0]) for at in layout.values])
     if across == "date" or "date" in roles:
         cells, said = dates.date_cells(table, layout), layout.origins["date_format"] == OPTION
-        when = dates.read_dates(cells, layout.date_format or "", as_written=said)
-        second = None if when.second is None else when.second.reshape(cells.codes.shape)
-        when = when._replace(day=when.day.reshape(cells.codes.shape), second=second)
+        when = dates.read_dates(cells, layout.date_format or "", as_written=said, lenient=True)
+        day, second, offset = (
+            None if each is None else each.reshape(cells.codes.shape)
+            for each in (when.day, when.second, when.offset)
+        )
+        when = when._replace(day=day, second=second, offset=offset)
         if across == "day":
             when = dates.Dates(dates.days_of(when.day.astype("datetime64[M]"), counted))
     else:
@@ -105,7 +112,7 @@ def _values(table: Table, layout: Layout) -> Floats:
     cells = value_cells(table, layout)
     words = {mark.lower(): to for mark, to in layout.replace.items() if np.isnan(as_number(mark))}
     numbers = Numbers(cells, [*layout.missing, *words])
-    numbers.refuse_texts()
+    numbers.refuse_texts(said_missing(layout), layout.replace)
     raw = numbers.values(layout.decimals[layout.values[0]])
     if code := _unknown_code(raw, layout):
         cells.refuse(raw == code, _advice_on_a_code(code))

@@ -15,7 +15,7 @@ from vinecore.network.days import FIRST_YEAR, LAST_YEAR
 
 _CLOCK = (
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?(?: ?(?P<half>[AP])M?)?"
-    r" ?(?:Z|UTC|GMT|(?P<offset>[+-]\d\d)(?::?\d\d)?)?$"
+    r" ?(?:Z|UTC|GMT|(?P<offset>[+-]\d\d)(?::?(?P<offset_minutes>\d\d))?)?$"
 )
 CLOCK = re.compile(_CLOCK, re.I)
 _TIME = re.compile(r"(?:T|,? +)" + _CLOCK, re.I)
@@ -41,6 +41,7 @@ class Dates(NamedTuple):
     second: np.ndarray | None = None
     error_if_daily: str | None = None
     warning_if_daily: str | None = None
+    offset: np.ndarray | None = None
 
 
 def looks_like_date(text: str) -> bool:
@@ -67,22 +68,29 @@ def advice_on_months(texts: list[str]) -> str:
     return f". If {word!r} is a month, give its number with " + option("replace", {word: A_NUMBER})
 
 
-def read_dates(cells: Cells, form: str, as_written: bool) -> Dates:
-    """The date in each cell of a row or column. ``as_written`` silences doubts about the zone."""
+def read_dates(cells: Cells, form: str, as_written: bool, *, lenient: bool = False) -> Dates:
+    """The date in each cell of a row or column.
+
+    ``as_written`` silences doubts about the zone. If ``lenient``, a day such as 31 April is NaT.
+    """
     texts, times = split_times(cells.texts)
     if re.search("%[HIs]|^days since", form):
         stamps = parsed(cells.texts, form)
         days = stamps.astype("datetime64[D]")
-        seconds = (stamps - days).astype(np.int32)
+        seconds = np.where(np.isnat(days), 0, (stamps - days).astype(np.int32))
     else:
         # Many readings share a day.
         codes, distinct = pd.factorize(np.array(texts, object)) if times else (slice(None), texts)
         days = parsed(list(distinct), form).astype("datetime64[D]")[codes]
         seconds = np.array([seconds_of(time) for time in times], np.int32)
     like = f"of the form {form}" if as_written else f"like the others ({form})"
-    if (bad := np.isnat(days)).any():
+    bad = np.isnat(days)
+    if lenient and 0 < bad.sum() < len(bad) / 2:
+        bad[bad] = _refused_even_on_the_28th([cells.texts[at] for at in np.flatnonzero(bad)], form)
+    if bad.any():
         cells.refuse(bad, f"is not a date {like}" + _advice(cells, bad))
-    _check_years(cells, days.astype("datetime64[Y]").astype(int) + 1970)
+    years = days.astype("datetime64[Y]").astype(int) + 1970
+    _check_years(cells, np.where(np.isnat(days), FIRST_YEAR, years))
     if not (any(times) or seconds.any()):
         return Dates(cells.spread(days))
     error = cells.complaint(
@@ -93,7 +101,34 @@ def read_dates(cells: Cells, form: str, as_written: bool) -> Dates:
     )
     example = next((time[0].strip() for time in times if time and seconds_of(time)), None)
     warning = example and f"took each date as written, without its time ({example})"
-    return Dates(cells.spread(days), cells.spread(seconds), error, warning)
+    offset = _offsets(times)
+    offset = None if offset is None else cells.spread(offset)
+    return Dates(cells.spread(days), cells.spread(seconds), error, warning, offset)
+
+
+def _refused_even_on_the_28th(texts: list[str], form: str) -> list[bool]:
+    """For each text that is no date, whether more is wrong than that its month is too short."""
+    if not re.search("%[HIs]", form):
+        texts = split_times(texts)[0]
+    refused = dict.fromkeys(texts, True)
+    for text in refused:
+        starts = [found.start() for found in re.finditer("(?=29|30|31)", text)]
+        earlier = [f"{text[:at]}28{text[at + 2 :]}" for at in starts]
+        refused[text] = not earlier or bool(np.isnat(parsed(earlier, form)).all())
+        if refused[text]:
+            break
+    return [refused[text] for text in texts]
+
+
+def _offsets(times: list[re.Match[str] | None]) -> np.ndarray | None:
+    """The seconds by which each time is ahead of UTC, if all say so."""
+    offsets = []
+    for time in times:
+        if not time or not time["offset"]:
+            return None
+        size = 3600 * int(time["offset"][1:]) + 60 * int(time["offset_minutes"] or 0)
+        offsets.append(-size if time["offset"][0] == "-" else size)
+    return np.array(offsets, np.int32) if offsets else None
 
 
 def _advice(cells: Cells, bad: np.ndarray) -> str:

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
 from vinecore._utils.advice import A_NUMBER, option
 from vinecore._utils.types import Floats
+from vinecore.data.layout import OPTION, Layout
+from vinecore.data.options import WITH_PANDAS, more_missing
 from vinecore.data.table import Cells
 from vinecore.network.network import MISSING_CODES
 
@@ -24,6 +27,11 @@ _MOST_MARKS = 8
 # A mark is a text that stands in place of a number. Marks have no digits, except for the errors
 # that spreadsheets write, such as #DIV/0! and Err:502.
 _MARK = re.compile(r"\D*|#.*!|Err:\d+")
+_DASHES = "-−–—‐‑"
+# A dash that touches a number. Accounts put it behind, but two dashes there are an empty flag.
+_SIGN = re.compile(rf"[{_DASHES}] ?[.,]?\d|\d[{_DASHES}]$")
+# Accounts put a negative number in brackets, and airports' reports put an M before it.
+_MAY_BE_A_MINUS = re.compile(rf"\(|M|minus|neg|.*[{_DASHES}]", re.I)
 _START = re.compile(r"[+\-−]?[.,]?\d")
 _PLAIN = re.compile(r"[+-]?(?:\d+|(?:\d+([.,])\d*|([.,])\d+))(?:[eE][+-]?\d+)?", re.A)
 TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.A)
@@ -73,7 +81,7 @@ class Numbers:
         self.unreadable |= np.isinf(self.as_decimals)
 
     def _number(self, at: int, text: str) -> float:
-        text = text.replace("−", "-").removesuffix("°")
+        text = text.replace("−", "-").replace("–", "-").removesuffix("°")
         if plain := _PLAIN.fullmatch(text):
             if mark := plain[1] or plain[2]:
                 if text[-4:-3] == mark and TWO_READINGS.fullmatch(text):
@@ -107,35 +115,55 @@ class Numbers:
         values[thousands] = np.round(1000 * values[thousands])
         return with_gaps(values, self.missing)
 
-    def refuse_texts(self, replaceable: bool = True) -> None:
-        """Refuse what is no number, and offer only the options that would lose none."""
+    def refuse_texts(self, missing: list[str], replace: dict[str, Any] | None) -> None:
+        """Refuse what is no number, and offer only the options that would lose none.
+
+        The advice adds to the options so far. ``replace`` is None where it would not apply.
+        """
         texts = [text for text, bad in zip(self.cells.texts, self.unreadable, strict=True) if bad]
         if not texts:
             return
         # In the order of the file, so that the advice is about the cell that is named.
         first = self.cells.strings()[self.cells.spread(self.unreadable).argmax()]
         marks = list(dict.fromkeys(text for text in [first, *texts] if _MARK.fullmatch(text)))
-        beside = re.fullmatch(r"([^\d+\-−]*)[+\-−]?[.,]?\d+(?:[.,]\d+)?(\D*)", first)
-        if first in marks or not replaceable:
-            beside = None
-        if beside and first[0] in "<>≤≥":
-            advice = "; give the value that it stands for, as in " + option(
-                "replace", {first: A_NUMBER}
-            )
-        elif beside and first[-1] in "-−":
-            advice = "; a minus sign has to stand before its number"
-        elif beside:
-            dropped = {mark.strip(): "" for mark in beside.groups() if mark}
-            advice = "; to read the number in it, say " + option("replace", dropped)
-        elif first in marks and len(marks) <= _MOST_MARKS:
-            advice = "; if it marks a gap, say " + option("missing", marks)
-            trace = ". If it stands for a value, as a trace does, say " + option(
-                "replace", {first: 0}
-            )
-            advice += trace if replaceable else ""
-        else:
-            advice = "; is this the right column?"
+        advice = "; is this the right column?"
+        if first in marks and len(marks) <= _MOST_MARKS:
+            advice = "; if it marks a gap, say " + more_missing(missing, marks)
+            if replace is not None:
+                trace = option("replace", replace | {first: 0})
+                advice += ". If it stands for a value, as a trace does, say " + trace
+        elif first not in marks and replace is not None:
+            advice = _advice_on_marks_beside(first, replace) or advice
         self.cells.refuse(self.unreadable, "is not a number" + advice)
+
+
+def _advice_on_marks_beside(text: str, replace: dict[str, Any]) -> str | None:
+    """What to do with a number that has marks before or after it, if the text is one."""
+    beside = re.fullmatch(r"([^\d+\-−]*)[+\-−]?[.,]?\d+(?:[.,]\d+)?(\D*)", text)
+    if not beside:
+        return None
+    before, after = (mark.strip() for mark in beside.groups())
+    its_value = option("replace", replace | {text: A_NUMBER})
+    if text[0] in "<>≤≥":
+        return "; give the value that it stands for, as in " + its_value
+    if text[-1] in _DASHES:
+        return "; a minus sign has to stand before its number"
+    if _MAY_BE_A_MINUS.fullmatch(before):
+        cause = f"; {before!r} may stand for a minus sign, so give its value with "
+        return cause + its_value + f". If there are many, {WITH_PANDAS}"
+    dropped = {mark: "" for mark in (before, after) if mark}
+    return "; to read the number in it, say " + option("replace", replace | dropped)
+
+
+def without_mark(text: str, mark: str) -> str:
+    """A cell without a mark, unless its number would lose a sign with it."""
+    rest = text.replace(mark, "").strip()
+    return rest if len(_SIGN.findall(rest)) >= len(_SIGN.findall(text)) else text
+
+
+def said_missing(layout: Layout) -> list[str]:
+    """The marks for a gap that the user has given."""
+    return layout.missing[len(GAP_CODES) :] if layout.origins.get("missing") == OPTION else []
 
 
 def has_number(texts: list[str]) -> bool:

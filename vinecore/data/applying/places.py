@@ -9,7 +9,7 @@ from vinecore._utils.lengths import METRES_PER_FOOT, metres_per
 from vinecore._utils.messages import warn
 from vinecore._utils.types import Floats
 from vinecore.data.applying.dates import read_dates
-from vinecore.data.applying.numbers import Numbers
+from vinecore.data.applying.numbers import Numbers, said_missing
 from vinecore.data.layout import Layout
 from vinecore.data.names import plain_id, words
 from vinecore.data.projections import to_degrees
@@ -88,7 +88,7 @@ def _described(table: Table, layout: Layout) -> pd.DataFrame:
         if at not in layout.decimals:
             return [text or None for text in cells.strings()]
         numbers = Numbers(cells, layout.missing)
-        numbers.refuse_texts(replaceable=False)
+        numbers.refuse_texts(said_missing(layout), None)
         return cells.spread(numbers.values(layout.decimals[at]))
 
     lon, lat = (

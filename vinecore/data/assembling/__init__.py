@@ -1,5 +1,6 @@
 """Stage 4, assemble: from the rows of any number of files to a ``Network``."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -7,14 +8,18 @@ import pandas as pd
 
 from vinecore._utils.advice import option
 from vinecore._utils.messages import listing, warn
+from vinecore.data.applying.places import ROWS
 from vinecore.data.assembling import checks
+from vinecore.data.assembling.absent import check_dry_days, with_absent_days
+from vinecore.data.assembling.guard import Guard
 from vinecore.data.assembling.observations import Assembly
-from vinecore.data.assembling.places import settle_places
+from vinecore.data.assembling.places import MOVE_KM, settle_places
 from vinecore.data.assembling.quantity import kind_and_unit
 from vinecore.data.options import Options
 from vinecore.data.rows import Rows
 from vinecore.network import Network
 from vinecore.network.ids import id_key
+from vinecore.stats import geometry
 
 
 class Listed(NamedTuple):
@@ -45,15 +50,37 @@ def assemble(name: str, pieces: list[Rows], listed: Listed | None, options: Opti
         places = _with_own_elevations(places, listed, pieces)
     codes, ids = pd.factorize(pd.Series(_located(name, listed.ids, set(places.index), options)))
     column_of = dict(zip(listed.ids, codes.tolist(), strict=True))
-    observations = Assembly(name, pieces, column_of, ids.tolist(), moved, options).observations()
-    if failed := sum(piece.failed for piece in pieces):
-        values_are = "1 value is a gap" if failed == 1 else f"{failed:,} values are gaps"
-        warn(f"{name}: {values_are}, having failed the provider's quality control")
-    checks.check_whole_units(name, pieces[0].layout.variable, observations)
+    assembly = Assembly(name, pieces, column_of, ids.tolist(), moved, options)
+    observations = assembly.observations()
+    has_row = pd.DataFrame(assembly.has_row(observations.shape), *observations.axes)
+    if options.absent is not None:
+        observations = with_absent_days(name, observations, has_row, options)
+    _warn_of_flagged_values(name, pieces)
+    in_tenths = checks.warn_of_tenths(name, pieces[0].layout.variable, observations)
     checks.check_daily(name, observations)
     kind, unit = kind_and_unit(name, pieces, options)
+    guard = Guard.of(name, pieces, options)
+    # A provider with rules of its own lists its dry days.
+    may_lack_dry_days = options.absent is None and not pieces[0].layout.provider
     pieces.clear()
-    return Network(places, observations, kind=kind, unit=unit)
+    network = Network(places, observations, kind=kind, unit=unit)
+    if "" in (options.missing or ()):
+        network = network._holding(network._quantity._replace(codes_are_real=True))
+    # In tenths most values would be impossible, and the reason has been given.
+    if not in_tenths or options.scale:
+        guard.check(network)
+    if may_lack_dry_days and network.kind == "rain":
+        check_dry_days(name, observations, has_row)
+    return network
+
+
+def _warn_of_flagged_values(name: str, pieces: list[Rows]) -> None:
+    counts: Counter[str] = Counter()
+    for piece in pieces:
+        counts[piece.layout.flagged_for] += piece.failed
+    for reason, count in (+counts).items():
+        values_are = "1 value is a gap" if count == 1 else f"{count:,} values are gaps"
+        warn(f"{name}: {values_are}, {reason}")
 
 
 def labels_of(pieces: list[Rows]) -> list[str]:
@@ -69,7 +96,20 @@ def _own_places(name: str, pieces: list[Rows]) -> Listed:
     longest = {id_key(label): label for label in sorted(labels, key=len) if label.isdigit()}
     ids = {label: longest.get(id_key(label), label) for label in labels}
     sites = sites.loc[sites.index.isin(labels), [column for column in sites if column in shared]]
+    ids |= _in_one_letter_case(sites)
     return Listed(name, sites.rename(index=ids), dict(ids))
+
+
+def _in_one_letter_case(sites: pd.DataFrame) -> dict[str, str]:
+    """AACHEN and Aachen are one station if they stand at one place. The commoner spelling holds."""
+    sites = sites[~sites.index.str.isdigit()].dropna(subset=["lon", "lat"])
+    if sites.index.map(id_key).nunique() == sites.index.nunique():
+        return {}
+    ids = {}
+    for _, same in sites.groupby(id_key):
+        if same.index.nunique() > 1 and geometry.distances(same, same).max() <= MOVE_KM:
+            ids |= dict.fromkeys(same.index, same[ROWS].groupby(level=0).sum().idxmax())
+    return ids
 
 
 def _with_own_elevations(places: pd.DataFrame, listed: Listed, pieces: list[Rows]) -> pd.DataFrame:

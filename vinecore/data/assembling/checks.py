@@ -18,6 +18,7 @@ from vinecore.data.names import (
 )
 from vinecore.data.options import ANY_VARIABLE, SEVERAL_NAMES, Options
 from vinecore.data.rows import Rows
+from vinecore.network.codes import codes_among
 
 _SCALE_IN_NAME = re.compile(r"(?:°|deg(?:rees?)? ?|[(\[]|temp\w*_)([CFK])\b", re.I)
 # No air is as hot as 140 in °C or °F, and none is outside these limits in kelvin.
@@ -90,12 +91,17 @@ def check_daily(name: str, observations: pd.DataFrame) -> None:
         )
 
 
-def check_whole_units(name: str, variable: str | None, observations: pd.DataFrame) -> None:
-    """Warn of temperatures that look like tenths."""
-    if variable and is_temperature(variable):
-        values = observations.to_numpy()
-        low, high = np.nanmin(values), np.nanmax(values)
-        kelvin = _KELVIN[0] <= low and high <= _KELVIN[1]
-        if high > _HOTTEST and not kelvin and not np.nansum(values % 1):
-            cause = f"{variable!r} has whole numbers up to {high:g}"
-            warn(f"{name}: {cause}; are they tenths? If so, say " + option("scale", 0.1))
+def warn_of_tenths(name: str, variable: str | None, observations: pd.DataFrame) -> bool:
+    """Warn of temperatures that look like tenths, and say whether they do."""
+    if not (variable and is_temperature(variable)):
+        return False
+    values = observations.to_numpy()
+    if not np.nanmax(values) > _HOTTEST or np.nansum(values % 1):
+        return False
+    values = values[~np.isnan(values) & ~np.isin(values, codes_among(values))]
+    kelvin = ((_KELVIN[0] <= values) & (values <= _KELVIN[1])).all()
+    if kelvin or values.max() <= _HOTTEST:
+        return False
+    cause = f"{variable!r} has whole numbers up to {values.max():g}"
+    warn(f"{name}: {cause}; are they tenths? If so, say " + option("scale", 0.1))
+    return True

@@ -12,7 +12,7 @@ import pandas as pd
 from vinecore._utils.advice import option
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats
-from vinecore.data.assembling.daily import ENOUGH, daily_values
+from vinecore.data.assembling.daily import ENOUGH, daily_values, since_midnight
 from vinecore.data.names import bare
 from vinecore.data.options import ANY_ROWS, ANY_VARIABLE, Options, column_option
 from vinecore.data.rows import ALIKE, DAY, Rows
@@ -55,8 +55,28 @@ class Assembly:
         if readings:
             self._enter_readings(grid, sorted(readings))
         if np.isnan(grid).all():
-            self._refuse("no day has enough readings" if readings else "it holds no value at all")
+            if readings:
+                self._refuse("no day has enough readings" + self._advice_on_stamps())
+            self._refuse("it holds no value at all")
         return pd.DataFrame(grid, days, self.ids, copy=False)
+
+    def has_row(self, shape: tuple[int, ...]) -> np.ndarray:
+        """Days x stations: whether a file has a row, even one without a value."""
+        found = np.zeros(shape, bool)
+        for piece in self.pieces:
+            column = np.array([self.column_of[label] for label in piece.labels])[piece.label]
+            day, column = np.broadcast_arrays((piece.day - self.start).astype(np.int64), column)
+            found[day[column >= 0], column[column >= 0]] = True
+        return found
+
+    def _advice_on_stamps(self) -> str:
+        """A total that is stamped with midnight may belong to the day before."""
+        seconds = [piece.second for piece in self.pieces if piece.second is not None]
+        if self.options.daily != "sum" or self.options.shift or all(map(np.all, seconds)):
+            return ""
+        return ". If each total is stamped with the end of its period, say " + option(
+            "shift", "-1min"
+        )
 
     def _refuse(self, cause: str) -> NoReturn:
         raise ValueError(f"{self.name}: " + cause)
@@ -70,6 +90,8 @@ class Assembly:
         rows = {"slot": slot, "value": piece.value, "line": piece.line}
         if timed:
             rows["second"] = np.zeros(1, np.int32) if piece.second is None else piece.second
+            if piece.offset is not None:
+                rows["offset"] = piece.offset
         return {key: np.broadcast_to(each, present.shape)[present] for key, each in rows.items()}
 
     def _with_readings(self) -> set[int]:
@@ -127,10 +149,14 @@ class Assembly:
             )
         short = 0
         for column, rows in self._by_station(pieces):
+            gained = None
+            if "offset" in rows and rows["offset"].nunique() > 1:
+                rows["second"], gained = since_midnight(rows)
+                gained.index //= len(self.ids)
             distinct = self._distinct(rows)
             day, second = np.divmod(distinct.index.to_numpy(), DAY)
             days, values = daily_values(
-                day // len(self.ids), second, distinct.to_numpy(), options.daily or "mean"
+                day // len(self.ids), second, distinct.to_numpy(), options.daily or "mean", gained
             )
             if (~np.isnan(grid[days, column]) & ~np.isnan(values)).any():
                 self._refuse(
@@ -144,11 +170,16 @@ class Assembly:
             advice = (
                 "for an extreme, say " + extremes + ", and for a total " + option("daily", "sum")
             )
+            if (options.kind or self.pieces[pieces[0]].layout.kind) == "rain":
+                advice = "rain needs their total, so say " + option("daily", "sum")
             warn(f"{self.name}: took the mean of each day's readings; " + advice)
         if short and not np.isnan(grid).all():
             days_are = "1 day is a gap" if short == 1 else f"{short:,} days are gaps"
             share = "not all" if options.daily == "sum" else f"under {ENOUGH:.0%}"
-            warn(f"{self.name}: {days_are}, with {share} of the usual readings")
+            warn(
+                f"{self.name}: {days_are}, with {share} of the usual readings"
+                + self._advice_on_stamps()
+            )
 
     def _by_station(self, pieces: list[int]) -> Iterator[tuple[int, pd.DataFrame]]:
         """Each station's readings. A piece is unfolded when its first station needs it."""

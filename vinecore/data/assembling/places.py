@@ -13,7 +13,7 @@ from vinecore.network.places import checked_places
 from vinecore.stats import geometry
 
 # Coordinates that differ by less were rounded or surveyed anew.
-_MOVE_KM = 1.0
+MOVE_KM = 1.0
 # The days on which a station has values. Targets have none.
 DaysOf = Callable[[str], np.ndarray] | None
 
@@ -33,7 +33,7 @@ def settle_places(
         raise ValueError(f"{name}: no {kind} has coordinates")
     if moved:
         warn(
-            f"{name}: station {listing(moved)} moved by more than {_MOVE_KM:g} km; "
+            f"{name}: station {listing(moved)} moved by more than {MOVE_KM:g} km; "
             "each stands where it has most of its values"
         )
     places = places.drop(columns=[LINE, ROWS, START, END], errors="ignore").rename_axis(kind)
@@ -49,7 +49,7 @@ def _where_most_rows_are(sites: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     sites = sites.iloc[np.argsort(-weights, kind="stable")]
     places = sites[~sites.index.duplicated()]
     shift = geometry.cartesian(sites) - geometry.cartesian(places.loc[sites.index])
-    return places, sites.index[np.linalg.norm(shift, axis=1) > _MOVE_KM].unique().tolist()
+    return places, sites.index[np.linalg.norm(shift, axis=1) > MOVE_KM].unique().tolist()
 
 
 def _located(places: pd.DataFrame, name: str, kind: str, options: Options) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from vinecore.data.inferring import (
 from vinecore.data.inferring.draft import Context, Draft, stated_layout
 from vinecore.data.inferring.given_header import given_header, given_tables
 from vinecore.data.inferring.header_row import guess_header_rows
-from vinecore.data.layout import Layout
+from vinecore.data.layout import GHCN, Layout
 from vinecore.data.opening import Opened
 from vinecore.data.rows import Arrays
 from vinecore.data.table import Table
@@ -87,6 +87,8 @@ def _layout_of_arrays(arrays: Arrays, context: Context) -> Layout:
             raise NoTable(f"{arrays.name} has no variable along its stations and times alone")
         if context.options.where:
             raise ValueError(f"{arrays.name} has no columns, so where cannot select its rows")
+        if context.options.absent is not None and arrays.format == GHCN:
+            raise ValueError(f"{arrays.name} has a cell for every day, so absent cannot be used")
         variable = variables.choose(arrays.name, list(arrays.units), context.options, layout)
         layout.units = [arrays.units[variable]] if arrays.units[variable] else []
         provider_rules.arrays_by_rule(arrays, layout)

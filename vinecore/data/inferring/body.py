@@ -8,11 +8,11 @@ from itertools import chain, count
 
 import numpy as np
 
-from vinecore._utils.advice import option
+from vinecore._utils.advice import joined, option
 from vinecore._utils.messages import warn
 from vinecore.data.errors import NoTable
 from vinecore.data.opening.sheets import Lines, Sheet
-from vinecore.data.options import ANY_NAMES
+from vinecore.data.options import ANY_NAMES, WITH_PANDAS
 from vinecore.data.table import Table, check_cells, cleaned, table_of
 
 _UNIT = re.compile(r"[(\[]?(-?|m|k|(°|deg(rees?)?)[ _]?[cfne]?|celsius|yyyy-?mm-?dd)[)\]]?", re.I)
@@ -101,11 +101,14 @@ def _check_widths(table: Table, rows: np.ndarray, widths: np.ndarray, filled: np
     if (short | long).any():
         row = rows[(short | long).argmax()]
         hint = "is it cut short?" if widths[row] < named else "is a separator inside a value?"
+        hints = []
         if table.lines[0] and row > rows[0] and (short | long)[rows >= row].all():
-            hint += " If the table ends above it, say " + option("header", int(table.lines[0]))
+            hints.append("If the table ends above it, say " + option("header", int(table.lines[0])))
         elif table.separator == " " and table.lines[0]:
-            hint += " If the columns have fixed widths, name them with " + ANY_NAMES
+            hints.append("If the columns have fixed widths, name them with " + ANY_NAMES)
+        if short.sum() > max(len(rows) / 2, 1) or table.header_given and short.sum() > 1:
+            hints.append(f"If the columns touch each other, {WITH_PANDAS}")
         raise ValueError(
             f"{table.name}, {table.line(row)}: {widths[row]} fields, but the header has "
-            f"{widths[0]}; " + hint
+            f"{widths[0]}; {hint}" + (" " + joined(". ", hints) if hints else "")
         )

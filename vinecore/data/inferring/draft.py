@@ -72,6 +72,7 @@ def stated_layout(names: list[str], options: Options) -> Layout:
     """A layout with the fields that options set directly."""
     layout = Layout(names=list(names), missing=GAP_CODES)
     said = {"date_format": options.date_format, "scale": options.scale, "replace": options.replace}
+    said["shift"] = round(options.shift.total_seconds())
     layout.set(OPTION, **{name: value for name, value in said.items() if value})
     if options.missing is not None:
         layout.set(OPTION, missing=GAP_CODES + options.missing)

@@ -4,15 +4,16 @@ import re
 from collections.abc import Callable
 from itertools import chain, groupby, islice, pairwise, zip_longest
 
+from vinecore._utils.advice import option
 from vinecore._utils.messages import warn
 from vinecore.data.applying.dates import looks_like_date
 from vinecore.data.applying.numbers import has_number
 from vinecore.data.errors import NoTable
 from vinecore.data.inferring.body import table_below, without_margin
-from vinecore.data.inferring.header_row import MOST_UNIT_ROWS, Top
+from vinecore.data.inferring.header_row import HEADER_WITHIN, MOST_UNIT_ROWS, Top
 from vinecore.data.names import Header
 from vinecore.data.opening.sheets import Lines, Sheet, text_lines
-from vinecore.data.options import Options
+from vinecore.data.options import ANY_NAMES, WITH_PANDAS, Options
 from vinecore.data.table import Table, cleaned
 
 _BODY_WITHIN = 2000
@@ -49,10 +50,23 @@ def given_tables(sheets: list[Sheet], options: Options, of_places: bool) -> list
             found.append((count, top, names, is_regular))
     if not found:
         which = f"the {len(header)} names" if isinstance(header, list) else f"line {header}"
-        raise NoTable(f"{sheets[0].name} has no rows of numbers that fit {which} as their header")
+        cause = f"{sheets[0].name} has no rows of numbers that fit {which} as their header"
+        advice = "Give a name for each column with " + _names_to_try(sheets, header)
+        raise NoTable(f"{cause}. " + advice + f". If its columns touch each other, {WITH_PANDAS}")
     if sheets[0].separator:
         found = [max(found, key=lambda each: each[0])]
     return [_table(*each[1:], header if isinstance(header, int) else 0) for each in found]
+
+
+def _names_to_try(sheets: list[Sheet], header: int | list[str]) -> str:
+    """A header with a separator too many fits the data once its empty cells are left out."""
+    if isinstance(header, int):
+        for sheet in sheets:
+            top = Top.of(sheet, HEADER_WITHIN, header - 1)
+            names = list(filter(None, top.rows[0])) if top.lines[:1] == [header] else []
+            if any(map(guess_regular_rows(top.rows[1:], names, sheet), top.rows[1:])):
+                return option("header", names)
+    return ANY_NAMES
 
 
 def fixed_width(sheet: Sheet) -> Sheet:

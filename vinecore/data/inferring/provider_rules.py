@@ -10,7 +10,7 @@ from vinecore.data.inferring import values, variables
 from vinecore.data.inferring.draft import Draft
 from vinecore.data.layout import CAMPBELL, ECAD, GHCN, KNMI, Layout
 from vinecore.data.names import simplified
-from vinecore.data.opening.fixed_forms import GHCN_ID
+from vinecore.data.opening.fixed_forms import GHCN_ID, warn_of_presumed_zeros
 from vinecore.data.rows import Arrays
 
 # KNMI's daily file has 41. A wider header is no provider's, and need not be searched.
@@ -24,8 +24,14 @@ _GHCN_TENTHS = re.compile(
 # The second of the flags in an attribute is that of quality.
 _GHCN_PASSED = r"[^,]*(, *(,.*)?)?"
 # As KNMI's legend has them, for files whose legend was cut. In some, -1 is a trace.
-_KNMI_TENTHS = re.compile("T(G|N|X|10N|D)?|F(HVEC|G|HX|HN|XX)|SQ|DR|RHX?|P[GXN]|EV24")
+_KNMI_TENTHS = re.compile("T(G|N|X|10N|D)?|F(HVEC|G|HX|HN|XX)|SQ|DR|RHX?|RD|P[GXN]|EV24")
 _KNMI_TRACES = ("SQ", "RH", "RHX")
+_ECAD_TENTHS = ("TG", "TX", "TN", "RR", "PP", "SS", "FG", "FX")
+# The other flags mark totals of 6 to 18 hours, and zeros that stand for no report.
+_GSOD_WHOLE_DAY = "[DFG]?"
+# The Bureau of Meteorology counts the days since the gauge or the thermometer was last read.
+_BOM_PERIOD = re.compile("periodoverwhich.*|daysofaccumulation.*")
+_NO_WHOLE_DAY = "since the provider marks no measurement of exactly one day"
 _GSOD_GAPS = {"PRCP": "99.99"} | dict.fromkeys(["VISIB", "WDSP", "MXSPD", "GUST", "SNDP"], "999.9")
 
 
@@ -55,6 +61,7 @@ def values_by_rule(draft: Draft) -> None:
     elif "TEMP_ATTRIBUTES" in layout.names:
         gsod_values(layout)
     else:
+        bom_values(layout)
         values.point_out_tenths(draft)
         layout.provider = CAMPBELL if draft.head.startswith('"TOA5"') else ""
 
@@ -63,6 +70,7 @@ def arrays_by_rule(arrays: Arrays, layout: Layout) -> None:
     """A .dly file has one code for a gap, so -999 is -99.9 °C there."""
     if arrays.format == GHCN:
         in_tenths = _GHCN_TENTHS.fullmatch(layout.variable or "")
+        layout.provider = GHCN
         layout.set(GHCN, missing=[], scale=0.1 if in_tenths else 1)
 
 
@@ -88,12 +96,12 @@ def ecad_columns(draft: Draft, elements: list[str]) -> None:
 
 
 def ecad_values(draft: Draft) -> None:
-    """The description states the unit. Temperatures are in tenths even if it was cut."""
+    """The description states the unit. Most elements are in tenths even if it was cut."""
     element = draft.layout.variable
     stated = rf"^[^\w\n]*\d+- ?\d+\W+{element}\b.*\bin\W+0[.,](0*1)\b"
     if unit := re.search(stated, draft.head, re.M | re.I):
         _scale_whole_numbers(draft, float(f"0.{unit[1]}"))
-    elif element in ("TG", "TX", "TN"):
+    elif element in _ECAD_TENTHS:
         _scale_whole_numbers(draft, 0.1)
 
 
@@ -148,6 +156,10 @@ def ghcn_values(draft: Draft) -> None:
     passing = {"qflag": "", "attributes": _GHCN_PASSED, f"{element}attributes": _GHCN_PASSED}
     layout.set(GHCN, flags={names.index(n): passing[n] for n in passing if n in names})
     layout.any_stations &= "qflag" not in names
+    for name in {"mflag", "attributes", f"{element}attributes"} & set(names):
+        cells = draft.table.cells([names.index(name)])
+        presumed = cells.spread([text.partition(",")[0] == "P" for text in cells.texts])
+        warn_of_presumed_zeros(draft.table.name, int(presumed.sum()))
     if "qflag" in names or _GHCN_PADDED.search(draft.head):
         layout.set(GHCN, missing=GAP_CODES)
         if _GHCN_TENTHS.fullmatch(element.upper()):
@@ -158,6 +170,16 @@ def gsod_values(layout: Layout) -> None:
     """Each variable of NOAA's Global Summary of the Day has its own code for a gap."""
     layout.missing = [*layout.missing, _GSOD_GAPS.get(layout.variable or "", "9999.9")]
     layout.origins.setdefault("missing", "GSOD")
+    if layout.variable == "PRCP" and "PRCP_ATTRIBUTES" in layout.names:
+        flags = {layout.names.index("PRCP_ATTRIBUTES"): _GSOD_WHOLE_DAY}
+        layout.set("GSOD", flags=flags, flagged_for=_NO_WHOLE_DAY)
+
+
+def bom_values(layout: Layout) -> None:
+    """A total or an extreme of several days is not that of the last of them."""
+    for at, name in enumerate(layout.names[:_MOST_COLUMNS]):
+        if _BOM_PERIOD.fullmatch(simplified(name)) and at not in layout.values:
+            layout.set("BoM", flags={at: r"([01](\.0)?|NA)?"}, flagged_for=_NO_WHOLE_DAY)
 
 
 def _scale_whole_numbers(draft: Draft, scale: float) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from vinecore._utils.quantity import MILLIMETRES_IN, TEMPERATURE_UNITS, canonical_unit
 from vinecore.data.layout import OPTION, STATED, Layout
 from vinecore.data.names import words
+from vinecore.data.rows import SECONDS_A_DAY
 
 # The names of kinds are sought among the words of a variable's name, and the first kind counts.
 # So "precipitation duration" and "temperature range" are neither rain nor temperature.
@@ -38,7 +39,6 @@ _OTHER_UNITS = re.compile(r"%|[hk]?Pa|mbar|m/s|km/h|mph|knots|h|hours|[WJ]/c?m[2
 _AS_MILLIMETRES = re.compile(r"(kg|l)(m-2|/m[2²])(d(ay)?-1|/d(ay)?)?", re.I)
 _PER_SECOND = re.compile(r"(kg(m-2|/m[2²])|mm)(s-1|/s)", re.I)
 RAIN_PER_SECOND = "kg m-2 s-1"
-SECONDS_A_DAY = 86_400
 
 
 class Meaning(NamedTuple):

@@ -223,7 +223,7 @@ def _dates_have_times(draft: Draft) -> bool:
     if "date" not in layout.roles or not layout.date_format:
         return False
     cells = dates.date_cells(draft.table, layout)
-    second = dates.read_dates(cells, layout.date_format, as_written=True).second
+    second = dates.read_dates(cells, layout.date_format, as_written=True, lenient=True).second
     return second is not None and bool(second.any())
 
 

@@ -216,9 +216,24 @@ def guess_value_column(draft: Draft, rest: list[int], by_name: bool) -> int:
         offered = shown(names[at] for at in rest) or "no column"
         # Of the twelve initials of the months, M, M and D can pass for parts of the date.
         if len(rest) >= 9 and not wanted:
-            advice += ". " + NAME_THE_COLUMNS
+            advice += ". " + (_advice_on_numbered_columns(draft.table.header) or NAME_THE_COLUMNS)
         draft.table.refuse(f"{offered} could hold the values; choose one with " + advice)
     return rest[0]
+
+
+def _advice_on_numbered_columns(names: list[str]) -> str | None:
+    """The whole header, if it has names such as Rain01 to Rain31. It would be long to type."""
+    alike: dict[str, dict[int, int]] = {}
+    for at, name in enumerate(names):
+        if len(numbers := re.findall(r"\d+", name)) == 1:
+            alike.setdefault(re.sub(r"\d+", "#", name), {})[at] = int(numbers[0])
+    for columns in alike.values():
+        part = {12: "month", 24: "hour", 31: "day"}.get(len(columns))
+        if part and list(columns.values()) == list(range(1, len(columns) + 1)):
+            renamed = [f"{part}{columns[at]}" if at in columns else n for at, n in enumerate(names)]
+            first, last = names[min(columns)], names[max(columns)]
+            return f"If {first!r} to {last!r} stand for {part}s, say " + option("header", renamed)
+    return None
 
 
 def _has_numbers(draft: Draft, column: int) -> bool:

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.messages import warn
 from vinecore.data.errors import Absent, NoTable
 from vinecore.data.layout import ECAD, GHCN, KNMI
 from vinecore.data.opening import dwd_files, files
@@ -169,4 +170,12 @@ def _dly_rows(name: str, lines: dict[int, str], element: str) -> Rows:
         line=np.array(list(lines), np.int32)[row],
     )
     rows.discard(months["days"]["quality"][present] != b" ")
+    warn_of_presumed_zeros(name, int((months["days"]["measured"][present] == b"P").sum()))
     return rows
+
+
+def warn_of_presumed_zeros(name: str, count: int) -> None:
+    """Most such days were dry, so gaps in their place would make the record too wet."""
+    if count:
+        days = "1 day" if count == 1 else f"{count:,} days"
+        warn(f"{name}: on {days} nothing was reported, and {GHCN} presumes a zero (flag P)")
