@@ -1,4 +1,8 @@
-"""Links from the chapters to the API: the first mention of each public name on a page."""
+"""Links from the chapters to the API.
+
+The text's first mention of a public name becomes a link. A line before the exercises links to what
+the code calls.
+"""
 
 import re
 from collections.abc import Mapping
@@ -9,6 +13,7 @@ from sphinx.util.nodes import make_refnode
 
 # A name, perhaps with its owners and its arguments, as in `model.predict(targets)`.
 _MENTION = re.compile(r"(?:vc\.)?(?P<name>[\w.]+)(?P<call>\(.*\))?")
+_CALL = re.compile(r"\b((?:vc|model|prediction)\.[\w.]+)\(")
 _SHARED_BY_MODELS = "vinecore.models.base.Model"
 
 
@@ -37,10 +42,25 @@ def add(app: Sphinx, tree: nodes.document, page: str) -> None:
         return
     entries = app.env.get_domain("py").objects
     kinds = {name: entry.objtype for name, entry in entries.items() if not entry.aliased}
+
+    def link(name: str, words: nodes.Node) -> nodes.reference:
+        return make_refnode(app.builder, page, entries[name].docname, entries[name].node_id, words)
+
     linked = set()
     for literal in list(tree.findall(nodes.literal)):
         name = documented(literal.astext(), kinds)
         if name and name not in linked and isinstance(literal.parent, nodes.paragraph):
             linked.add(name)
-            home, anchor = entries[name].docname, entries[name].node_id
-            literal.replace_self(make_refnode(app.builder, page, home, anchor, literal.deepcopy()))
+            literal.replace_self(link(name, literal.deepcopy()))
+
+    code = "\n".join(block.astext() for block in tree.findall(nodes.literal_block))
+    called = {call: documented(call, kinds) for call in _CALL.findall(code)}
+    line = nodes.paragraph(text="In the API reference:")
+    for call, name in called.items():
+        if name:
+            separator = ", " if len(line) > 1 else " "
+            line += [nodes.Text(separator), link(name, nodes.literal(text=call))]
+    for section in tree.findall(nodes.section):
+        if section[0].astext() == "Exercises" and len(line) > 1:
+            line += nodes.Text(".")
+            section.previous_sibling().append(line)
