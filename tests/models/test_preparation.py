@@ -87,3 +87,11 @@ def test_more_stations_than_the_limit_are_refused():
     values = pd.DataFrame(np.ones((1, len(stations))), CELSIUS.index[:1], stations.index)
     with pytest.raises(ValueError, match="20,001 stations report"):
         vc.LocalVine().fit(vc.Network(stations, values))
+
+
+def test_days_of_steady_rain_are_not_refused_as_a_temperature():
+    model = fitted("rain")
+    wet = CELSIUS.iloc[180:220] / 2
+    with pytest.warns(vc.VinecoreWarning, match="look like temperature"):
+        assert model._given(vc.Network(STATIONS, wet)).kind == "rain"
+    assert "perhaps" in repr(vc.Network(STATIONS, wet.iloc[:4]))

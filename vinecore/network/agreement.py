@@ -16,7 +16,10 @@ def in_terms_of(given: Network, fitted: Network) -> Network:
     A few days say little of what they are, so their values count only where they are clear.
     """
     ours, theirs = fitted._quantity, given._quantity
-    if _kinds_differ(ours, theirs) or _units_differ(fitted, given):
+    if ours.kind == "rain" and _is_only_guessed_temperature(given):
+        # A long wet spell looks the same, so this is no ground for a refusal.
+        warn(f"the given values look like {theirs}, but are taken for {ours}, as the record is")
+    elif _kinds_differ(ours, theirs) or _units_differ(fitted, given):
         if theirs.kind_stated or theirs.unit_stated:
             said, advice = "hold", "convert them first, or correct "
         else:
@@ -32,6 +35,13 @@ def in_terms_of(given: Network, fitted: Network) -> Network:
             f"the given values are in {theirs.unit}, and the record in {ours.unit}: are they equal?"
         )
     return given._holding(ours._replace(codes_are_real=theirs.codes_are_real))
+
+
+def _is_only_guessed_temperature(network: Network) -> bool:
+    quantity = network._quantity
+    if quantity.kind != "temperature" or quantity.kind_stated or quantity.unsure:
+        return False
+    return network.observations.min(axis=None) >= 0
 
 
 def _kinds_differ(ours: Quantity, theirs: Quantity) -> bool:

@@ -32,6 +32,8 @@ _LEAST_SKEW = 1.2
 # From one day to the next, positive values change by this share of their size: about 1 for rain,
 # 0.3 for wind and dust, and 0.1 for snow depth and for temperatures well above zero.
 _JUMPY, _STEADY = 0.45, 0.18
+# Rain can be steady for a few days in a row.
+_LONGER_THAN_A_SPELL = 7
 # Rain correlates with the next day's by 0.2 to 0.6, and degree days by about 0.8.
 _LASTING = 0.7
 # Codes of weather types have no more values than this.
@@ -214,7 +216,8 @@ def _kind_without_zeros(sample: ValueSample) -> tuple[str, bool]:
         return "other", not goes_round_the_year(sample.days)
     if unit == "degF" and not _in_north_america(sample):
         return "temperature", True  # Or a relative humidity.
-    return "temperature", not (sample.goes_below_zero or sample.relative_change < _STEADY)
+    steady = sample.relative_change < _STEADY and len(sample.days) >= _LONGER_THAN_A_SPELL
+    return "temperature", not (sample.goes_below_zero or steady)
 
 
 def _in_north_america(sample: ValueSample) -> bool:
