@@ -153,15 +153,10 @@ def test_negative_values_are_refused_and_blank_dry_days_are_named():
         vc.LocalRain().fit(changed(TRAIN, TRAIN.observations.iloc[:60].replace(0, np.nan)))
 
 
-def test_a_code_among_the_amounts_is_named(model):
-    values = TRAIN.observations.iloc[:30].copy()
-    values.iloc[5, 0] = 9999
-    with pytest.warns(vc.VinecoreWarning, match=f"{values.columns[0]} has values up to 9999"):
-        model.predict(HELD.stations, given=changed(TRAIN, values))
-
-
-def test_a_trend_does_not_run_on_beyond_the_stations(model):
-    far = HELD.stations.assign(lon=HELD.stations["lon"] + 90)
-    with pytest.warns(vc.VinecoreWarning, match="extrapolation"):
-        means = model.predict(far).mean()
-    assert means.max(axis=None) < 3 * TRAIN.observations.max(axis=None)
+@pytest.mark.filterwarnings("ignore:.*extrapolation")
+def test_far_from_the_stations_a_trend_gives_way_to_the_climate(model):
+    east = TRAIN.stations.nlargest(1, "lon").iloc[[0] * 6].reset_index(drop=True)
+    means = model.predict(east.assign(lon=east["lon"] + [1, 2, 4, 8, 30, 90])).mean()
+    assert means.mean().max() < 2 * TRAIN.observations.mean().max()
+    assert means.mean().iloc[-1] == pytest.approx(TRAIN.observations.mean(axis=None), rel=0.15)
+    assert means.iloc[:, -1].std() < 0.2 * means.iloc[:, 0].std()

@@ -13,7 +13,9 @@ from vinecore.field.field import Field
 from vinecore.field.points import Points
 from vinecore.field.weather import Weather
 from vinecore.models.rain.climate import MeanRain, fit_climate
-from vinecore.models.rain.predictor import DailyKriging, Seasons
+from vinecore.models.rain.former import FormerRegression
+from vinecore.models.rain.months import WetMonths
+from vinecore.models.rain.predictor import DailyKriging, Gauges, Seasons
 from vinecore.stats import leave_out
 from vinecore.stats.rain_regression import Estimates, HurdleRegression, roots
 from vinecore.stats.sampling import evenly_spaced
@@ -35,9 +37,9 @@ class RainFit:
     climate: Climate
     weather: Weather
     nugget_factors: Floats
-    regression: HurdleRegression
+    regression: HurdleRegression | FormerRegression
     seasons: Seasons
-    seasonal_regression: HurdleRegression
+    seasonal_regression: HurdleRegression | FormerRegression
 
 
 def fit(
@@ -52,7 +54,7 @@ def fit(
     with progress("Fitting", 3, unit="step") as bar:
         climate = fit_climate(with_terrain, values)
         means = MeanRain(climate, with_terrain).at_stations(with_terrain, stations)
-        maps = roots(values, means, unit)
+        maps, months = roots(values, means, unit), WetMonths.of(values, days, points.positions)
         bar.update()
 
         weather, nugget_factors = Weather.fit(points, maps[_rainy_days(maps)])
@@ -65,9 +67,12 @@ def fit(
             rows = rows[~np.isnan(values[np.ix_(rows, kept)]).all(axis=1)]
             if not len(rows):
                 return np.empty((len(Estimates._fields) + 1, 0))
-            kriging = DailyKriging(weather, field[kept], maps[np.ix_(rows, kept)])
+            amounts = values[np.ix_(rows, kept)] / unit
+            shares, all_open = months.at(points.positions[kept], held), np.ones(amounts.shape, bool)
+            gauges = Gauges(field[kept], means[kept], amounts, days[rows], shares, all_open)
             mapped = MeanRain(climate, with_terrain, held)(with_terrain[held])
-            return _cases(kriging(points[held], mapped), values[np.ix_(rows, held)].T)
+            estimates = DailyKriging(weather, gauges)(points[held], mapped)
+            return _cases(estimates, values[np.ix_(rows, held)].T)
 
         *estimates, observed = np.hstack(thread_map(left_out, _folds(values), threads))
         regression = HurdleRegression.fit(Estimates(*estimates), observed, unit)

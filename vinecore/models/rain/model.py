@@ -7,22 +7,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vinecore._utils.messages import listing, warn
+from vinecore._utils.messages import warn
 from vinecore._utils.threads import thread_count
-from vinecore._utils.types import Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.field.field import Field
 from vinecore.field.points import LocalFrame
 from vinecore.field.stations import FittedStations, own_factors
 from vinecore.models.daily import DailyModel
-from vinecore.models.preparation import StationRules
-from vinecore.models.rain import fitting
+from vinecore.models.preparation import Preparation, StationRules
+from vinecore.models.rain import fitting, suspects
 from vinecore.models.rain.climate import MeanRain, TerrainFrame
-from vinecore.models.rain.predictor import DailyKriging, RainPredictor
-from vinecore.models.rain.preparation import RainPreparation
+from vinecore.models.rain.former import CuredRegression, FormerRegression, beyond_the_record
+from vinecore.models.rain.months import WetMonths, warn_of_unseen_months
+from vinecore.models.rain.predictor import DailyKriging, Gauges, RainPredictor
+from vinecore.models.rain.reach import Reach
 from vinecore.models.rain.state import from_state, to_state
 from vinecore.network import Network
 from vinecore.prediction import Distribution, Predictor, randomised_pit
-from vinecore.stats.rain_regression import roots
+from vinecore.stats.hurdle import Hurdle
+from vinecore.stats.rain_regression import HurdleRegression
 
 
 class LocalRain(DailyModel):
@@ -67,25 +70,24 @@ class LocalRain(DailyModel):
     def _terrain_frame(self) -> TerrainFrame:
         return TerrainFrame(self._frame, self.network.stations)
 
+    @cached_property
+    def _stations(self) -> FittedStations:
+        return FittedStations(self.network.observations, self._terrain_frame(self.network.stations))
+
+    @cached_property
+    def _wet_months(self) -> WetMonths:
+        network = self.network
+        days, points = pd.DatetimeIndex(network.observations.index), self._frame(network.stations)
+        return WetMonths.of(self._values(network), days, points.positions)
+
     @property
     def _climate_parameters(self) -> int:
         # As for LocalVine without sites, whose covariance the map of mean rain has.
         return 8
 
-    def _values(self, network: Network) -> Floats:
-        values = network.observations.to_numpy(float)
-        if (values < 0).any():
-            stations = network.stations.index[(values < 0).any(axis=0)]
-            raise ValueError(
-                f"rain cannot be negative, but station {listing(stations)} has values down to "
-                f"{np.nanmin(values):g}. If that is a code, read the files with missing= for a "
-                "gap, or with replace= for a trace"
-            )
-        return values
-
-    def _prepare(self, network: Network) -> RainPreparation:
-        prepared = RainPreparation.extending(super()._prepare(network))
-        prepared.warn_of_excess(prepared.network)
+    def _prepare(self, network: Network) -> Preparation:
+        prepared = super()._prepare(network)
+        suspects.warn_of_excess(prepared.network.observations)
         return prepared
 
     def _estimate(self, values: Floats) -> None:
@@ -98,33 +100,74 @@ class LocalRain(DailyModel):
         points, with_terrain = self._frame(stations), self._terrain_frame(stations)
         self._fitted = fitting.fit(points, with_terrain, values, days, self.threads)
 
+    def _predictor(self, network: Network, days: pd.DatetimeIndex, seed: int | None) -> Predictor:
+        if network is not self.network:
+            record = self.network.observations
+            warn_of_unseen_months(days, record)
+            suspect = self._contradicted(network, days)
+            suspects.warn_of_given(network.observations.loc[days], suspect, record)
+        return super()._predictor(network, days, seed)
+
     def _daily_predictor(
         self, network: Network, days: pd.DatetimeIndex, without: Integers | None = None
     ) -> Predictor:
-        fit, given = self._fitted, self._terrain_frame(network.stations)
-        fitted = FittedStations(
-            self.network.observations, self._terrain_frame(self.network.stations)
-        )
-        numbers = fitted.numbers(network.stations.index, given)
-        mean_rain = MeanRain(fit.climate, fitted.points, without)
-        nugget_factors = own_factors(fit.nugget_factors, numbers)
-        field = Field(fit.weather.covariance, self._frame(network.stations), nugget_factors)
-
-        values = self._values(network)[network.observations.index.get_indexer(days)]
-        maps = roots(values, mean_rain.at_stations(given, numbers), fit.regression.unit)
-        is_open = fitted.open(numbers, days)
+        fit, values = self._fitted, self._values_on(network, days)
+        mean_rain = MeanRain(fit.climate, self._stations.points, without)
         return RainPredictor(
             frame=self._frame,
             terrain_frame=self._terrain_frame,
             mean_rain=mean_rain,
-            kriging=DailyKriging(fit.weather, field, maps, is_open),
-            regression=fit.regression,
+            reach=Reach(pd.concat([self.network.stations, network.stations])),
+            kriging=DailyKriging(fit.weather, self._gauges(network, days, mean_rain, without)),
+            regression=self._regression_for(values),
             seasons=fit.seasons,
             seasonal_regression=fit.seasonal_regression,
             days=days,
             silent=np.isnan(values).all(axis=1),
             threads=self.threads,
         )
+
+    def _values_on(self, network: Network, days: pd.DatetimeIndex) -> Floats:
+        return self._values(network)[network.observations.index.get_indexer(days)]
+
+    def _gauges(
+        self,
+        network: Network,
+        days: pd.DatetimeIndex,
+        mean_rain: MeanRain,
+        without: Integers | None = None,
+    ) -> Gauges:
+        fit, points = self._fitted, self._frame(network.stations)
+        with_terrain = self._terrain_frame(network.stations)
+        numbers = self._stations.numbers(network.stations.index, with_terrain)
+        return Gauges(
+            field=Field(fit.weather.covariance, points, own_factors(fit.nugget_factors, numbers)),
+            means=mean_rain.at_stations(with_terrain, numbers),
+            amounts=self._values_on(network, days) / fit.regression.unit,
+            days=days,
+            wet_shares=self._wet_months.at(points.positions, without),
+            is_open=self._stations.open(numbers, days),
+        )
+
+    def _contradicted(self, network: Network, days: pd.DatetimeIndex) -> Booleans:
+        """Days x stations: the given values that the other gauges contradict."""
+        fit, values = self._fitted, self._values_on(network, days)
+        gauges = self._gauges(network, days, MeanRain(fit.climate, self._stations.points))
+        points = gauges.field.points
+
+        def left_out(held: Integers, rows: Integers) -> Hurdle:
+            others = gauges.part(np.delete(np.arange(len(points)), held), rows)
+            estimates = DailyKriging(fit.weather, others)(points[held], gauges.means[held])
+            return self._regression_for(values[rows])(estimates)
+
+        return suspects.contradicted_values(values, points.positions, fit.regression.unit, left_out)
+
+    def _regression_for(self, values: Floats) -> HurdleRegression | CuredRegression:
+        regression = self._fitted.regression
+        if isinstance(regression, FormerRegression):
+            storms = beyond_the_record(values, self._values(self.network))
+            return CuredRegression(regression, storms)
+        return regression
 
     def _error_levels(self, predicted: Distribution, observed: Floats) -> Floats:
         """A dry day that was expected says nothing of how errors hang together, so it is NaN."""
@@ -148,4 +191,3 @@ class LocalRain(DailyModel):
     def _restore(self, state: dict[str, Any]) -> None:
         stations = self.network.stations
         self._fitted = from_state(state, self._frame(stations), self._terrain_frame(stations))
-        self._take(RainPreparation.extending(self._prepared))

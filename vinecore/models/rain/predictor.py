@@ -2,20 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from vinecore._utils.threads import serial_blas, thread_map
-from vinecore._utils.types import Booleans, Floats
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.field.field import Field
 from vinecore.field.neighbours import Neighbourhoods
 from vinecore.field.points import LocalFrame, Points
 from vinecore.field.weather import Weather
+from vinecore.models.rain.around import Around
 from vinecore.models.rain.climate import MeanRain, TerrainFrame
+from vinecore.models.rain.reach import Reach, blended
 from vinecore.stats.annual import AnnualCycle
 from vinecore.stats.hurdle import Hurdle
-from vinecore.stats.rain_regression import Estimates, HurdleRegression, wet_days
+from vinecore.stats.rain_regression import Estimates, roots, wet_days
 
 # A block of targets holds about this many values, and a thread takes a piece that stays in cache.
 _BLOCK_VALUES, _PIECE_VALUES = 2_000_000, 30_000
@@ -23,35 +26,74 @@ _BLOCK_VALUES, _PIECE_VALUES = 2_000_000, 30_000
 _LEAST_VALUES = 20
 
 
-class DailyKriging:
-    """Kriges two maps a day, the ``roots`` (days x stations) and whether each station was wet.
+class Gauges(NamedTuple):
+    """Some stations on some days.
 
-    Both have one covariance and the same gaps. They are passed on as consecutive days, so the
-    neighbours and weights that are found for the one serve the other. ``is_open`` is that of
-    ``Neighbourhoods``.
+    Attributes
+    ----------
+    field, means
+        Their places, and their relative mean rain.
+    amounts
+        Days x stations, in mean wet days.
+    wet_shares
+        Stations x months of the year: the usual share of wet days.
+    is_open
+        As for ``Neighbourhoods``.
     """
 
-    def __init__(
-        self, weather: Weather, field: Field, roots: Floats, is_open: Booleans | None = None
-    ) -> None:
-        maps = np.stack([roots, wet_days(roots)], axis=1).reshape(-1, roots.shape[1])
+    field: Field
+    means: Floats
+    amounts: Floats
+    days: pd.DatetimeIndex
+    wet_shares: Floats
+    is_open: Booleans
+
+    def part(self, stations: Integers, rows: Integers) -> "Gauges":
+        cells = np.ix_(rows, stations)
+        return Gauges(
+            self.field[stations],
+            self.means[stations],
+            self.amounts[cells],
+            self.days[rows],
+            self.wet_shares[stations],
+            self.is_open[cells],
+        )
+
+
+class DailyKriging:
+    """Kriges two maps a day, the gauges' ``roots`` and whether each was wet.
+
+    Both have one covariance and the same gaps. They are passed on as consecutive days, so the
+    neighbours and weights that are found for the one serve the other.
+    """
+
+    def __init__(self, weather: Weather, gauges: Gauges) -> None:
+        field, rooted = gauges.field, roots(gauges.amounts, gauges.means, 1.0)
+        maps = np.stack([rooted, wet_days(rooted)], axis=1).reshape(-1, rooted.shape[1])
         daily = weather.daily_estimates(field, maps)
         self._drift, self._spread = daily.drift, daily.spread
         self._variance = field.covariance.variance
         # Far from the stations, a day's trend would otherwise run on to any amount.
-        self._largest_roots = np.nan_to_num(roots).max(axis=1)
-        if is_open is not None:
-            is_open = is_open.repeat(2, axis=0)
+        self._largest_roots = np.nan_to_num(rooted).max(axis=1)
         self._neighbourhoods = Neighbourhoods(
-            field, daily.residuals, daily.drift_covariance, is_open
+            field, daily.residuals, daily.drift_covariance, gauges.is_open.repeat(2, axis=0)
         )
+        stations = self._neighbourhoods.stations
+        amounts = np.ascontiguousarray(gauges.amounts.T[stations])
+        self._reported = (~np.isnan(amounts)).astype(float)
+        self._plain_roots = np.sqrt(np.nan_to_num(amounts))
+        # As roots, so that a share near 0 is not swamped by a wetter neighbour.
+        self._share_roots = np.sqrt(gauges.wet_shares[stations])
+        self._months = gauges.days.month.to_numpy() - 1
 
     def __call__(self, targets: Points, means: Floats) -> Estimates:
         """Targets x days. ``means`` are the targets' relative mean rain."""
-        moments = self._neighbourhoods.moments(targets)
+        nearest = self._neighbourhoods.nearest(targets)
+        moments = self._neighbourhoods.moments(targets, nearest)
         kriged = targets.terms @ self._drift.T + self._spread * moments.mean
         spreads = self._spread * np.sqrt(moments.quadratic / np.maximum(moments.size, 1))
         error_variance = moments.variance[:, ::2] + moments.drift_variance[:, ::2]
+        around = Around(nearest, len(self._reported))
         return Estimates(
             root=np.minimum(kriged[:, ::2], self._largest_roots),
             wet=kriged[:, 1::2],
@@ -59,6 +101,8 @@ class DailyKriging:
             wet_spread=spreads[:, 1::2],
             remoteness=np.sqrt(error_variance / (error_variance + self._variance)),
             mean=means[:, None],
+            usually_wet=(around.interpolated(self._share_roots) ** 2)[:, self._months],
+            agreed=around.agreed(self._plain_roots, self._reported),
         )
 
 
@@ -87,10 +131,11 @@ class RainPredictor:
     frame: LocalFrame
     terrain_frame: TerrainFrame
     mean_rain: MeanRain
+    reach: Reach
     kriging: DailyKriging
-    regression: HurdleRegression
+    regression: Callable[[Estimates], Hurdle]
     seasons: Seasons
-    seasonal_regression: HurdleRegression
+    seasonal_regression: Callable[[Estimates], Hurdle]
     days: pd.DatetimeIndex
     silent: Booleans
     threads: int | None
@@ -103,17 +148,20 @@ class RainPredictor:
     def __call__(self, targets: pd.DataFrame) -> "InPieces":
         points, with_terrain = self.frame(targets), self.terrain_frame(targets)
         size = max(1, _PIECE_VALUES // max(len(self.days), _LEAST_VALUES))
-        silent_days = self.days[self.silent]
+        silent_days, weights = self.days[self.silent], self.reach(targets)
 
         def work(start: int) -> tuple[slice, Hurdle]:
             columns = slice(start, start + size)
-            means = self.mean_rain(with_terrain[columns])
+            means = self.mean_rain(with_terrain[columns]) ** weights[columns]
             hurdle = self.regression(self.kriging(points[columns], means))
             if len(silent_days):
                 usual = self.seasonal_regression(self.seasons(silent_days, means))
                 hurdle.chance[:, self.silent] = usual.chance
                 hurdle.location[:, self.silent] = usual.location
                 hurdle.scale[:, self.silent] = usual.scale
+            if (weights[columns] < 1).any():
+                usual = self.seasonal_regression(self.seasons(self.days, means))
+                hurdle = blended(hurdle, usual, weights[columns, None])
             return columns, hurdle
 
         pieces = thread_map(work, range(0, len(targets), size), self.threads)

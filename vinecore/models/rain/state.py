@@ -9,11 +9,12 @@ from vinecore.field.climate import Climate
 from vinecore.field.points import Points
 from vinecore.field.state import LARGEST_LOG, Entries
 from vinecore.field.weather import Weather
+from vinecore.models.rain import former
 from vinecore.models.rain.fitting import RainFit
 from vinecore.models.rain.predictor import Seasons
 from vinecore.sites import atlas
 from vinecore.stats.annual import AnnualCycle
-from vinecore.stats.rain_regression import Estimates, HurdleRegression
+from vinecore.stats.rain_regression import Estimates, HurdleRegression, Terms
 
 
 def to_state(fit: RainFit) -> dict[str, Any]:
@@ -47,9 +48,9 @@ def from_state(state: dict[str, Any], points: Points, with_terrain: Points) -> R
         _climate(Entries(state["climate"]), with_terrain),
         Weather(weather.number("scale", low=0), weather.covariance("covariance", points)),
         weather.array("nugget_factors", len(points), low=0),
-        _regression(Entries(state["regression"])),
+        _regression(state["regression"]),
         Seasons(_cycle(Entries(seasons["root"])), _cycle(Entries(seasons["wet"]))),
-        _regression(Entries(state["seasonal_regression"])),
+        _regression(state["seasonal_regression"]),
     )
 
 
@@ -64,14 +65,20 @@ def _climate(entries: Entries, points: Points) -> Climate:
     )
 
 
-def _regression(entries: Entries) -> HurdleRegression:
-    chance, location, log_scale = Estimates(*np.ones((len(Estimates._fields), 1))).terms()
+def _regression(state: dict[str, Any]) -> HurdleRegression | former.FormerRegression:
+    entries = Entries(state)
+    unit, least = entries.number("unit", low=0), entries.number("least", low=0)
+    if "location" in state:
+        arrays = {name: entries.array(name, size) for name, size in former.SIZES.items()}
+        return former.FormerRegression(unit, least, **arrays)
+    terms = Terms.of(Estimates(*np.ones((len(Estimates._fields), 1))))
     return HurdleRegression(
-        entries.number("unit", low=0),
-        entries.number("least", low=0),
-        entries.array("chance", 1 + len(chance)),
-        entries.array("location", 1 + len(location)),
-        entries.array("log_scale", 1 + len(log_scale)),
+        unit,
+        least,
+        entries.array("chance", 1 + len(terms.chance)),
+        entries.array("log_scale", 1 + len(terms.log_scale)),
+        entries.array("slope", len(terms.slope)),
+        entries.array("offset", 1 + len(terms.offset)),
     )
 
 
