@@ -148,7 +148,7 @@ def _link(path: Path) -> str:
 
 
 def _number(chapter: Path) -> int:
-    return int(chapter.name.partition("_")[0])
+    return source.chapters().index(chapter) + 1
 
 
 @cache

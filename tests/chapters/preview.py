@@ -56,7 +56,7 @@ def shoot(page, part, name):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    numbered = {path.name[:2]: path for path in source.chapters()}
+    numbered = {path.name.partition("_")[0]: path for path in source.chapters()}
     parser.add_argument("chapters", nargs="+", choices=list(numbered))
     parser.add_argument("--lab", action="store_true", help="in JupyterLab, and not in the book")
     options = parser.parse_args()

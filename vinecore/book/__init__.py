@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import Any
 
-# The names of ``output``. They are imported on first use, so that ``examples`` works without the
-# extra ``book``.
+# Nearly all are from ``output``. They are imported on first use, so that ``examples`` works without
+# the extra ``book``.
 __all__ = [
     "Study",
     "axis_label",
@@ -30,11 +30,13 @@ __all__ = [
     "verbatim",
     "with_unit",
 ]
+# These two need large libraries, which most chapters would import for nothing.
+_ELSEWHERE = {"rain_study": "vinecore.datasets.rain_study", "relief": "vinecore.plots.relief"}
 
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        return getattr(import_module("vinecore.book.output"), name)
+        return getattr(import_module(_ELSEWHERE.get(name, "vinecore.book.output")), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

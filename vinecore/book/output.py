@@ -21,12 +21,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vinecore._utils.messages import VinecoreWarning
-from vinecore.datasets.rain_study import rain_study as rain_study
 from vinecore.datasets.studies import Study, load_study
 from vinecore.plots.explorers import explore as explore
 from vinecore.plots.images import png
 from vinecore.plots.labels import station_names, with_unit
-from vinecore.plots.relief import relief as relief
 from vinecore.plots.style import use_style
 
 # What `record` was given.
