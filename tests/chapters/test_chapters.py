@@ -17,6 +17,9 @@ from tests.chapters import told
 
 STORED = Path(__file__).parent
 STUDIES = ("eastern-us", "germany")
+# If it can, jsonschema imports a parser of web addresses. That takes over a second for each
+# chapter, and no notebook is checked with it.
+PYTEST = "import sys, pytest; sys.modules['rfc3987_syntax'] = None; sys.exit(pytest.main())"
 
 
 def run(text, study, folder, stored=None):
@@ -30,7 +33,7 @@ def run(text, study, folder, stored=None):
     if Path(archive := environment["VINECORE_DWD"]).is_dir():
         environment["VINECORE_DWD"] = str(Path(archive).resolve())
     options = ["-p", "nbval.plugin", "-p", "tests.chapters.told", "--nbval", "--nbval-current-env"]
-    command = [sys.executable, "-m", "pytest", *options, "-xq", "--color=no", "chapter.ipynb"]
+    command = [sys.executable, "-c", PYTEST, *options, "-xq", "--color=no", "chapter.ipynb"]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if done.returncode:
         pytest.fail(done.stdout + done.stderr, pytrace=False)
