@@ -62,3 +62,30 @@ def test_many_impossible_numbers_point_to_the_unit(stations):
 def test_rain_by_the_second(stations):
     with pytest.warns(VinecoreWarning, match="scale=86400"):
         read_network(stations, rain("precipitation (kg m-2 s-1)"))
+
+
+def test_a_rate_adds_up_only_by_the_hour(stations):
+    table = rain("rain (mm/h)").iloc[:144]
+    hourly = table.assign(date=pd.date_range("2020", periods=144, freq="h"))
+    assert read_network(stations, hourly, daily="sum").unit == "mm"
+    often = table.assign(date=pd.date_range("2020", periods=144, freq="10min"))
+    with pytest.warns(VinecoreWarning, match='scale=24 and daily="mean"'):
+        read_network(stations, often, daily="sum")
+    network = read_network(stations, often, daily="mean", scale=24)
+    assert network.observations.iloc[0]["7"] == pytest.approx(table["rain (mm/h)"].sum() / 6)
+    assert network.unit == "mm"
+
+
+def test_running_totals(stations):
+    table = rain().iloc[:192].assign(date=pd.date_range("2020", periods=192, freq="h"))
+    table["rain"] = table.groupby(table["date"].dt.day)["rain"].cumsum()
+    with pytest.warns(VinecoreWarning, match="running totals"):
+        read_network(stations, table, daily="sum")
+    assert read_network(stations, table, daily="max").kind == "rain"
+
+
+def test_hundredths(stations):
+    table = rain("precip (0.01 in)").round({"precip (0.01 in)": 0})
+    with pytest.warns(VinecoreWarning, match="scale=0.01"):
+        assert read_network(stations, table).unit == "0.01 in"
+    assert read_network(stations, table, scale=0.01).unit == "in"

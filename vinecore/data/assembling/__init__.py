@@ -56,9 +56,10 @@ def assemble(name: str, pieces: list[Rows], listed: Listed | None, options: Opti
     if options.absent is not None:
         observations = with_absent_days(name, observations, has_row, options)
     _warn_of_flagged_values(name, pieces)
-    in_tenths = checks.warn_of_tenths(name, pieces[0].layout.variable, observations)
-    checks.check_daily(name, observations)
     kind, unit = kind_and_unit(name, pieces, options)
+    variable, stated_fractions = pieces[0].layout.variable, (unit or "").startswith("0.")
+    in_tenths = not stated_fractions and checks.warn_of_tenths(name, variable, observations)
+    checks.check_daily(name, observations)
     guard = Guard.of(name, pieces, options)
     # A provider with rules of its own lists its dry days.
     may_lack_dry_days = options.absent is None and not pieces[0].layout.provider

@@ -8,9 +8,9 @@ from vinecore._utils.advice import option
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.quantity import MILLIMETRES_IN
 from vinecore._utils.types import Booleans, Floats
-from vinecore.data.inferring.quantities import RAIN_PER_SECOND
+from vinecore.data.inferring.quantities import RAIN_RATES
 from vinecore.data.options import Options, more_missing
-from vinecore.data.rows import SECONDS_A_DAY, Rows
+from vinecore.data.rows import Rows
 from vinecore.network import Network
 from vinecore.network.codes import codes_among
 from vinecore.network.impossible import impossible_values
@@ -19,6 +19,8 @@ from vinecore.network.impossible import impossible_values
 _MOST_CODES = 4
 # One negative number is a code if it recurs, in a depth or among many other values.
 _FEWEST_REPEATS, _FEWEST_OTHERS = 3, 10
+# Half of all wet hours or days are followed by a drier one. A running total falls only at a reset.
+_RARE_FALLS, _FEWEST_STEPS = 0.1, 15
 
 
 class Guard(NamedTuple):
@@ -38,11 +40,8 @@ class Guard(NamedTuple):
 
     def check(self, network: Network) -> None:
         """Name the impossible values and the codes, with the option that would mend them."""
-        if network.kind == "rain" and network.unit == RAIN_PER_SECOND:
-            warn(
-                f"{self.name}: the rain is in {RAIN_PER_SECOND}; for millimetres a day, say "
-                + option("scale", SECONDS_A_DAY)
-            )
+        if network.kind == "rain" or self.options.daily == "sum":
+            self._check_totals(network)
         table = network.observations
         values = table.to_numpy()
         suspect = self._suspect(values, network, impossible_values(network))
@@ -57,12 +56,28 @@ class Guard(NamedTuple):
             first = f"station {table.columns[station]} on {table.index[day]:%Y-%m-%d}"
             self._warn(values[suspect], network, f"They are kept, and the first is at {first}")
 
+    def _check_totals(self, network: Network) -> None:
+        """Rates and running totals pass for amounts of rain."""
+        if network.unit in RAIN_RATES:
+            advice = option("scale", RAIN_RATES[network.unit])
+            if self.options.daily:
+                advice += " and " + option("daily", "mean")
+            warn(
+                f"{self.name}: the rain is in {network.unit}; for millimetres a day, say " + advice
+            )
+        added = self.readings if self.options.daily == "sum" else []
+        if any(map(_only_grows, [network.observations.to_numpy(), *added])):
+            warn(
+                f"{self.name}: the amounts hardly ever fall, so they look like running totals. "
+                "If they are, take their differences with pandas first"
+            )
+
     def _suspect(self, values: Floats, network: Network, coded: Booleans) -> Booleans:
         low, high = network._quantity.possible
         beyond = (values < low) | (values > high)
         if network._quantity.codes_are_real:
             return beyond
-        if network.kind != "temperature":
+        if network.kind != "temperature" or self.options.daily == "sum":
             beyond |= _lone_negative(values, is_depth=network.unit in MILLIMETRES_IN)
         return beyond | coded
 
@@ -98,3 +113,11 @@ def _lone_negative(values: Floats, *, is_depth: bool) -> Booleans:
     if negative.sum() >= _FEWEST_REPEATS and np.ptp(values[negative]) == 0:
         return negative & (is_depth or len(np.unique(values[values > 0])) >= _FEWEST_OTHERS)
     return np.zeros_like(negative)
+
+
+def _only_grows(values: Floats) -> bool:
+    """Whether amounts, with time down the rows, stay or rise as a running total does."""
+    steps = np.diff(values, axis=0)[values[:-1] > 0]
+    steps = steps[~np.isnan(steps)]
+    falls, stays, rises = (steps < 0).sum(), (steps == 0).sum(), (steps > 0).sum()
+    return bool(min(stays, rises) >= _FEWEST_STEPS and falls < _RARE_FALLS * len(steps))

@@ -13,6 +13,7 @@ from vinecore._utils.advice import option
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats
 from vinecore.data.assembling.daily import ENOUGH, daily_values, since_midnight
+from vinecore.data.inferring.quantities import RAIN_RATES
 from vinecore.data.names import bare
 from vinecore.data.options import ANY_ROWS, ANY_VARIABLE, Options, column_option
 from vinecore.data.rows import ALIKE, DAY, Rows
@@ -170,7 +171,8 @@ class Assembly:
             advice = (
                 "for an extreme, say " + extremes + ", and for a total " + option("daily", "sum")
             )
-            if (options.kind or self.pieces[pieces[0]].layout.kind) == "rain":
+            layout = self.pieces[pieces[0]].layout
+            if (options.kind or layout.kind) == "rain" and layout.unit not in RAIN_RATES:
                 advice = "rain needs their total, so say " + option("daily", "sum")
             warn(f"{self.name}: took the mean of each day's readings; " + advice)
         if short and not np.isnan(grid).all():

@@ -1,5 +1,7 @@
 """One kind and one unit for the rows of all files."""
 
+import numpy as np
+
 from vinecore._utils.advice import option
 from vinecore._utils.messages import warn
 from vinecore._utils.quantity import MILLIMETRES_IN, TEMPERATURE_UNITS, canonical_unit
@@ -18,6 +20,8 @@ def kind_and_unit(name: str, pieces: list[Rows], options: Options) -> tuple[str 
         unit = None
     if options.daily == "sum" and (kind == "temperature" or unit in TEMPERATURE_UNITS):
         kind, unit = "other", None
+    if options.daily == "sum" and unit in ("mm/h", "in/h") and all(map(_is_hourly, pieces)):
+        unit = unit.removesuffix("/h")
     if options.kind and options.kind != kind and _contradicts(unit, options.kind):
         unit = None
     if options.unit:
@@ -31,6 +35,10 @@ def kind_and_unit(name: str, pieces: list[Rows], options: Options) -> tuple[str 
         if _contradicts(unit, kind):
             kind = None
     return options.kind or kind, unit
+
+
+def _is_hourly(piece: Rows) -> bool:
+    return piece.second is not None and len(np.unique(piece.second)) == 24
 
 
 def _agreed(stated: set[str | None]) -> str | None:

@@ -106,7 +106,7 @@ def _check_widths(table: Table, rows: np.ndarray, widths: np.ndarray, filled: np
             hints.append("If the table ends above it, say " + option("header", int(table.lines[0])))
         elif table.separator == " " and table.lines[0]:
             hints.append("If the columns have fixed widths, name them with " + ANY_NAMES)
-        if short.sum() > max(len(rows) / 2, 1) or table.header_given and short.sum() > 1:
+        if short.sum() > max(len(rows) / 2, 1) or table.header_given:
             hints.append(f"If the columns touch each other, {WITH_PANDAS}")
         raise ValueError(
             f"{table.name}, {table.line(row)}: {widths[row]} fields, but the header has "

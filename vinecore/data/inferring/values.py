@@ -4,6 +4,7 @@ import re
 
 from vinecore._utils.advice import option
 from vinecore._utils.messages import warn
+from vinecore._utils.quantity import canonical_unit
 from vinecore.data.applying import value_cells
 from vinecore.data.applying.numbers import GAPS, TWO_READINGS, Numbers
 from vinecore.data.inferring.draft import Draft
@@ -13,6 +14,7 @@ from vinecore.data.table import Cells
 
 _UNIT_LABEL = re.compile(r"(temp\w*|value)?(unit(s|e|ofmeasure\w*)?|uom|einheit|unidad|eenheid)")
 _TENTHS = re.compile(r"\b0[.,]1 ?(°|deg|grad|c\b|mm)|tenths|1/10\b", re.I)
+_HUNDREDTHS = re.compile(r"\b0[.,]01 ?(°|deg|grad|c\b|mm|in)|hundredths|1/100\b", re.I)
 
 
 def guess_number_form(draft: Draft) -> None:
@@ -68,7 +70,10 @@ def stated_units(draft: Draft) -> list[str]:
         found += texts if all(map(temperature_scale, texts)) else []
     for row in table.preamble:
         label, *rest = re.split("[:=\t]", "\t".join(row), maxsplit=1)
-        found += filter(temperature_scale, rest) if _UNIT_LABEL.fullmatch(simplified(label)) else []
+        if _UNIT_LABEL.fullmatch(simplified(label)):
+            found += [
+                t for t in rest if temperature_scale(t) or canonical_unit(t.strip()) in ("mm", "in")
+            ]
     return [text.strip() for text in found if text.lower() not in GAPS]
 
 
@@ -87,8 +92,11 @@ def legend_of(draft: Draft) -> str:
 
 
 def point_out_tenths(draft: Draft) -> None:
-    """Warn if the variable's name or legend speaks of tenths."""
+    """Warn if the variable's name or legend speaks of tenths or hundredths."""
     variable = draft.layout.variable
-    if variable and not draft.options.scale and _TENTHS.search(f"{variable} {legend_of(draft)}"):
-        cause = f"{draft.table.name}: {variable!r} seems to be in tenths"
-        warn(f"{cause}; if so, say " + option("scale", 0.1))
+    if not variable or draft.options.scale:
+        return
+    for parts, scale, pattern in ("tenths", 0.1, _TENTHS), ("hundredths", 0.01, _HUNDREDTHS):
+        if pattern.search(f"{variable} {legend_of(draft)}"):
+            cause = f"{draft.table.name}: {variable!r} seems to be in {parts}"
+            return warn(f"{cause}; if so, say " + option("scale", scale))
