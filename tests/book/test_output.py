@@ -32,6 +32,13 @@ def test_escaped_text_stays_text(text):
     assert [(token.type, token.content) for token in tokens] == [("text", " ".join(text.split()))]
 
 
+@pytest.mark.parametrize(("unit", "zero"), [("°C", 0), ("degF", 32), ("K", 273.15)])
+def test_the_freezing_point_follows_the_unit(unit, zero):
+    values = pd.DataFrame({"a": zero + pd.Series(range(-5, 30))})
+    study = SimpleNamespace(unit=unit, train=SimpleNamespace(observations=values))
+    assert book.cold_threshold(study) == zero
+
+
 def test_table(outputs):
     rows = {"days": [1096, 2], "τ": [-0.0001, -0.256], "ν": [None, 7.0]}
     book.table(pd.DataFrame(rows, ["<b>a|b</b>", "c"]), "A *caption*.", digits={"ν": 1})

@@ -21,6 +21,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vinecore._utils.messages import VinecoreWarning
+from vinecore._utils.quantity import TEMPERATURE_UNITS, canonical_unit
 from vinecore.datasets.studies import Study, load_study
 from vinecore.plots.explorers import explore as explore
 from vinecore.plots.images import png
@@ -131,7 +132,7 @@ def record(**results: float) -> None:
 def cold_threshold(study: Study) -> float:
     """The freezing point if the study's values reach it, and otherwise their lowest decile."""
     coldest, decile = study.train.observations.stack().quantile([0.01, 0.1])
-    freezing = {"°C": 0.0, "°F": 32.0}.get(study.unit)
+    _, freezing = TEMPERATURE_UNITS.get(canonical_unit(study.unit), (None, None))
     return freezing if freezing is not None and coldest < freezing else float(f"{decile:.3g}")
 
 
