@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from book._ext import portable, source
+from book._ext import download, portable, source
 
 PRESENTATION = re.compile(
     r"\b(book|plots|pyplot|plt|warnings|testing)\.|\b(assert|print|display)\b"
@@ -124,6 +124,16 @@ def test_jupyterlab_gets_no_raw_key_and_no_dead_link(path):
     for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose):
         assert link.endswith((".md", ".ipynb", ".png", ".svg", ".csv")), link
         assert (path.parent / link.replace(".ipynb", ".py")).exists(), link
+
+
+@every_chapter
+def test_a_download_needs_no_other_file(path):
+    chapter = source.parse(path.read_text("utf-8"))
+    prose = "\n".join(cell.source for cell in chapter.cells if cell.cell_type == "markdown")
+    for cell in download.notebook(chapter, path, source.EVAL.findall(prose), "").cells:
+        if cell.cell_type == "code":
+            ast.parse(cell.source)
+        assert not re.findall(r"\{eval\}|\]\([\w./-]+\.(?:md|py|ipynb|csv|png)\b", cell.source)
 
 
 @every_chapter
