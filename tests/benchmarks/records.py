@@ -1,5 +1,11 @@
 """Checking and filling: the time they take, and their skill on whole networks."""
 
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
 import vinecore as vc
 from tests import simulated
 from tests.benchmarks import networks, skill_records
@@ -40,8 +46,22 @@ def timings():
     return missed
 
 
+def real_network(long):
+    return networks.read(LONG) if long else largest()
+
+
+def morning(whole, folder):
+    """The seconds of the command that checks the last day by a model of all the others."""
+    values, model, today = whole.observations, folder / "model.json", folder / "today.csv"
+    vc.LocalVine().fit(whole._with(observations=values[:-1])).save(model)
+    values[-1:].dropna(axis=1).to_csv(today)
+    command, start = [sys.executable, "-m", "vinecore", "check", model, today], time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
 def real_job(name, long):
-    network = networks.read(LONG) if long else largest()
+    network = real_network(long)
     return {
         "`check`": lambda: len(vc.check(network).findings),
         "`fill_gaps`": lambda: vc.fill_gaps(network).mean().size,
@@ -56,6 +76,9 @@ def main(show):
     for name in "`check`", "`fill_gaps`":
         runs = [measure(real_job, name, long, threads=THREADS) for long in head]
         rows.append([name, *(f"{figure(run.seconds)} s, {run.megabytes:.0f} MB" for run in runs)])
+    with tempfile.TemporaryDirectory() as folder:
+        seconds = [f"{figure(morning(real_network(long), Path(folder)))} s" for long in head]
+    rows.append(["`vinecore check MODEL DATA` for one day, from start to exit", *seconds])
     show("records", markdown(["Function", *head.values()], rows))
     return []
 

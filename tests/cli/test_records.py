@@ -69,3 +69,18 @@ def test_a_station_that_never_reported_is_filled_only_on_request(files, capsys):
     assert run("fill", "-o", "filled.csv", "--all-stations") == 0
     rows = pd.read_csv("filled.csv").set_index("station").loc[silent]
     assert len(rows) == len(values) and rows["filled"].all() and rows["value"].notna().all()
+
+
+def test_a_model_file_is_the_history_of_new_days(files, capsys):
+    values = files.observations
+    vc.Kriging().fit(vc.Network(files.stations, values[:-1])).save("model.json")
+    today = values[-1:].dropna(axis=1)
+    today.to_csv("sound.csv")
+    today.assign(s05=today["s05"] + 20).to_csv("today.csv")
+    assert main(["check", "model.json", "sound.csv", "--exit-code"]) == 0
+    assert "rules for temperature; findings: none" in capsys.readouterr().out
+    assert main(["check", "model.json", "today.csv", "--exit-code", "--figure", "found.pdf"]) == 3
+    assert "s05, 2020-03-30, outlier" in capsys.readouterr().out
+    assert main(["check", "model.json", "today.csv", "--unit", "degF"]) == 1
+    assert main(["check", "model.json"]) == 1
+    assert "name the new days" in capsys.readouterr().err

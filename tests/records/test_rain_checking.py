@@ -56,3 +56,9 @@ def test_a_gauge_or_two_can_be_checked(stations):
     with pytest.warns(vc.VinecoreWarning, match="fewer than"):
         report = vc.check(RAIN.select(VALUES.columns[:stations]))
     assert report.flags.to_numpy().mean() < 0.01
+
+
+def test_in_a_month_a_late_gauge_is_named_but_keeps_its_rain():
+    report = checked(VALUES.assign(s07=VALUES["s07"].shift())[100:155])
+    assert report.findings.query("kind == 'shift'")["station"].tolist() == ["s07"]
+    assert not report.flags["s07"].any()

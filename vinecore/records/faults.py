@@ -30,6 +30,8 @@ FEWEST_DAYS_FOR_SHIFTS = 60
 _STUCK_CHANCE = 1e-4
 # The same for a station that never has another value.
 _CONSTANT_CHANCE = 0.05
+# Among many records of two days, some repeat their value. At most so many may be named by chance.
+_CONSTANT_BY_CHANCE = 0.25
 
 
 def neighbours_median(values: Floats, near: Integers) -> Floats:
@@ -96,7 +98,10 @@ def stuck_sensors(values: Floats, near: Integers, amounts: bool) -> Iterator[Fin
         chance = min(np.nanmax([0, row_medians(rates[near[station]]), by_rounding]), 0.5)
         for first, last in runs(equal):
             run, repeats = days[first : last + 2], last + 1 - first
-            allowed = _CONSTANT_CHANCE if equal.all() else _STUCK_CHANCE / len(equal)
+            allowed = _STUCK_CHANCE / len(equal)
+            if equal.all():
+                as_short = max(np.sum((pairs > 0) & (pairs <= repeats)), 1)
+                allowed = min(_CONSTANT_CHANCE, _CONSTANT_BY_CHANCE / as_short)
             if chance**repeats > allowed or own[run[0]] <= floors[station]:
                 continue
             theirs = row_medians(np.diff(values[run][:, near[station, :_NEIGHBOURS]], axis=0))

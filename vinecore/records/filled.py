@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.types import Booleans, Floats
+from vinecore.draws.noise import key_of_data
 from vinecore.prediction import Invertible
 
 # Draws are made in batches of about this many values.
@@ -54,6 +55,8 @@ class Filled:
         return self._merged(np.abs(self.observed - observed), scores)
 
     def sample(self, draws: int, rng: np.random.Generator) -> Floats:
+        # Two variables that are drawn with one seed must not share their errors.
+        rng = np.random.default_rng([rng.integers(2**63), key_of_data(self.observed)])
         result = np.repeat(self.observed[None], draws, axis=0)
         step = max(_BATCH // self.observed.size, 1)
         for start in range(0, draws if self.gaps.any() else 0, step):

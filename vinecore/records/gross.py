@@ -19,6 +19,7 @@ from vinecore.records.neighbours import (
     USUAL_NEIGHBOURS,
     enough,
     first_reporting,
+    former_ids,
     nearest,
 )
 from vinecore.records.rules import is_skewed
@@ -98,10 +99,11 @@ class Screen:
         flags = (values < self.bounds[0]) | (values > self.bounds[1])
         unjudged = ~np.isnan(values)
         if self.histories:
-            around = table.reindex(columns=self.stations.index).to_numpy()
-            new = network.stations[~network.stations.index.isin(self.stations.index)]
+            ids = former_ids(network.stations, self.stations)
+            around = table.set_axis(ids, axis=1).reindex(columns=self.stations.index).to_numpy()
+            new = network.stations[~ids.isin(self.stations.index)]
             histories = self.histories | _plain_histories(new, self.stations, self.unknown_miss)
-            for column, name in enumerate(table.columns):
+            for column, name in enumerate(ids):
                 days = np.flatnonzero(~np.isnan(values[:, column]))
                 excess = _excesses(values[days, column], around, days, histories[name])
                 flags[days, column] = np.where(

@@ -11,6 +11,7 @@ from vinecore._utils.types import Booleans
 from vinecore.network import Network
 from vinecore.network.ids import spelled_as
 from vinecore.records.findings import Finding
+from vinecore.records.neighbours import former_ids
 from vinecore.stats import geometry
 
 # Two years show every season twice. More would cost time each morning, and find little more.
@@ -29,7 +30,9 @@ class WithHistory:
     @classmethod
     def of(cls, today: Network, history: Network) -> "WithHistory":
         """Where both have a value, today's counts. The kind and the unit are today's."""
-        values, past = today.observations, _past_of(today, history)
+        former = _stations_of(history, today)
+        values, past = today.observations, history.observations.set_axis(former.index, axis=1)
+        past = past.drop(columns=_moved(former, today.stations))
         # On days that both cover, a station that today lacks is still a neighbour.
         shared_days = past.reindex(values.index).dropna(axis=1, how="all")
         others = shared_days.columns.difference(values.columns)
@@ -40,7 +43,7 @@ class WithHistory:
                 f"{listing(history.stations.index, 3)}, and they have {listing(values.columns, 3)}"
             )
         past = _nearest_days(past.dropna(how="all"), values.index)
-        stations = pd.concat([today.stations, _stations_of(history, today).loc[others]])
+        stations = pd.concat([today.stations, former.loc[others]])
         network = today._with(stations=stations, observations=values.combine_first(past))
         new = values.reindex_like(network.observations).notna()
         return cls(network, new.to_numpy())
@@ -54,23 +57,23 @@ class WithHistory:
 
 
 def _stations_of(history: Network, today: Network) -> pd.DataFrame:
-    """The history's stations, under today's spelling of their ids."""
+    """The history's stations, under the ids that they have today."""
     ids = spelled_as(today.stations.index.tolist(), history.stations.index.tolist())
     if len(set(ids)) < len(ids):
         return history.stations
-    return history.stations.set_axis(pd.Index(ids, name="station"))
+    respelled = history.stations.set_axis(pd.Index(ids, name="station"))
+    return respelled.set_axis(former_ids(respelled, today.stations))
 
 
-def _past_of(today: Network, history: Network) -> pd.DataFrame:
-    """The history's values, but for those of stations that have moved since."""
-    former = _stations_of(history, today)
-    ids = former.index.intersection(today.stations.index)
-    then, now = former.loc[ids], today.stations.loc[ids]
+def _moved(former: pd.DataFrame, stations: pd.DataFrame) -> pd.Index:
+    """The ids of the stations that have moved. It warns."""
+    ids = former.index.intersection(stations.index)
+    then, now = former.loc[ids], stations.loc[ids]
     km = np.linalg.norm(geometry.cartesian(then) - geometry.cartesian(now), axis=1)
     moved = ids[(km > _MOVED_KM) | ((then["elevation"] - now["elevation"]).abs() > _MOVED_M)]
     if len(moved):
         warn(f"station {listing(moved)} stands elsewhere in the history, so its past is not used")
-    return history.observations.set_axis(former.index, axis=1).drop(columns=moved)
+    return moved
 
 
 def _nearest_days(past: pd.DataFrame, days: pd.DatetimeIndex) -> pd.DataFrame:

@@ -9,6 +9,8 @@ from vinecore.stats import geometry, neighbours
 # A median needs three estimates to survive one bad one.
 FEWEST_NEIGHBOURS = 3
 USUAL_NEIGHBOURS = 8
+# Coordinates with three decimals, and heights from another list, differ by less than these.
+_SAME_PLACE_KM, _SAME_HEIGHT_M = 0.1, 20.0
 
 
 def nearest(stations: pd.DataFrame, count: int, places: pd.DataFrame | None = None) -> Integers:
@@ -37,3 +39,19 @@ def enough(
 def first_reporting(estimates: Floats) -> Floats:
     """Days x candidates, with NaN for all but the first few that report on each day."""
     return np.where(np.cumsum(~np.isnan(estimates), axis=1) > USUAL_NEIGHBOURS, np.nan, estimates)
+
+
+def former_ids(stations: pd.DataFrame, former: pd.DataFrame) -> pd.Index:
+    """The ids, but a new one gives way to that of an absent ``former`` station at its place."""
+    ids = stations.index.to_numpy(copy=True)
+    new = np.flatnonzero(~stations.index.isin(former.index))
+    absent = former.drop(ids, errors="ignore")
+    if len(new) and len(absent):
+        points = geometry.cartesian(absent), geometry.cartesian(stations.iloc[new])
+        km, closest = (each[:, 0] for each in neighbours.nearest(*points, 1))
+        rises = stations["elevation"].to_numpy()[new] - absent["elevation"].to_numpy()[closest]
+        same = (km < _SAME_PLACE_KM) & ~(np.abs(rises) > _SAME_HEIGHT_M)
+        # Of two stations at one place, neither is known to be the former one.
+        same &= np.bincount(closest[same], minlength=len(absent))[closest] == 1
+        ids[new[same]] = absent.index[closest[same]]
+    return pd.Index(ids, name="station")

@@ -18,7 +18,7 @@ from scipy.linalg import blas, cho_solve, lapack
 
 from vinecore._utils.messages import progress
 from vinecore._utils.threads import serial_blas
-from vinecore._utils.types import Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.records.anomalies import SeasonalAnomalies
 from vinecore.records.neighbours import enough, nearest
 from vinecore.stats.normal import Gaps, inverse
@@ -135,7 +135,7 @@ def _regress(
     miss_sd = np.sqrt((squares + _PRIOR_DAYS * scale**2) / (max(len(rows) - 1, 0) + _PRIOR_DAYS))
     level = np.full((len(own), 1), _LEVEL if len(rows) else 0.0)
     climate = miss_sd * np.hstack([_WAVE * anomalies.waves, level]).T
-    terms = _terms(guess, around.T - guess, priors, anomalies.waves.T, climate)
+    terms = _terms(guess, around.T - guess, priors, anomalies.waves.T, climate, gaps.counts > 0)
     fitted, estimation, noise, coefficients = _ridge(
         terms, rows, misses, mahalanobis[rows], miss_sd
     )
@@ -164,12 +164,16 @@ def _covariance(values: Floats, scale: float) -> Floats:
     return filled.T @ filled / days + np.diag(own * added)
 
 
-def _terms(guess: Floats, apart: Floats, priors: Floats, waves: Floats, climate: Floats) -> Floats:
+def _terms(
+    guess: Floats, apart: Floats, priors: Floats, waves: Floats, climate: Floats, reported: Booleans
+) -> Floats:
     """Terms x days, each times its prior standard deviation. The linear ones come first."""
     linear = np.vstack([_SLOPE / _LINEAR * guess, apart * priors[:, None]])
     flexible, bent = _SEASONAL * linear[:_FLEXIBLE], _BENT * np.abs(apart[:_FLEXIBLE])
     today = _LAG * np.vstack([guess, apart[:_LAGGED]])
     changes = np.diff(today, prepend=today[:, :1], append=today[:, -1:])
+    # Nothing is known of the change from a day on which no neighbour reported.
+    changes[:, 1:-1] *= reported[:-1] & reported[1:]
     return np.vstack(
         [
             _LINEAR * linear,

@@ -3,7 +3,7 @@
 Each of the nearest reporting stations, carried to the station's height, is an estimate of it.
 An estimate from another height or from far away may miss by more, so its miss is standardised:
 
-    miss = (value - neighbour - lapse rate x rise) / sqrt(1 + (rise / 400 m)^2 + (km / 150)^2).
+    miss = (value - neighbour - lapse rate x rise) / sqrt(1 + (rise / 400 m)^2 + (km / 300)^2).
 
 A value is a gross error if the median of its misses is many times that of a usual station.
 """
@@ -22,22 +22,26 @@ _CANDIDATES = 40
 # In °C a metre: between the usual lapse rate and the inversions of the night.
 _LAPSE_RATE = -0.005
 # This much height, or this much distance, adds as much variance as two near stations have anyway.
-_RISE_M, _DISTANCE_KM = 400.0, 150.0
+_RISE_M, _DISTANCE_KM = 400.0, 300.0
 # Without elevations, a station may be a summit above its neighbours, or in a valley below them.
 _MAY_BE_ABOVE_M, _MAY_BE_BELOW_M = 1000.0, 400.0
 # A gross error misses by this many °C, and by this many times the median miss of its day.
 _LEAST_MISS_C, _TIMES_USUAL = 8.0, 12.0
 
 
-def same_day_errors(network: Network, judged: Booleans) -> Booleans:
-    """Days x stations: the gross errors among the ``judged`` values, each day by itself."""
+def same_day_errors(network: Network, judged: Booleans, tolerance: float = 1.0) -> Booleans:
+    """Days x stations: the gross errors among the ``judged`` values, each day by itself.
+
+    The limit is multiplied by ``tolerance``.
+    """
     flags, days = np.zeros(judged.shape, bool), np.flatnonzero(judged.any(axis=1))
     if network.kind != "temperature" or not len(days):
         return flags
     # An unknown unit counts as °F, whose degrees are the smallest.
     factor = TEMPERATURE_UNITS.get(network.unit or "", TEMPERATURE_UNITS["degF"])[0]
     misses = _misses(network.observations.to_numpy()[days] / factor, network.stations)
-    flags[days] = misses > np.maximum(_LEAST_MISS_C, _TIMES_USUAL * row_medians(misses))[:, None]
+    limits = np.maximum(_LEAST_MISS_C, _TIMES_USUAL * row_medians(misses))
+    flags[days] = misses > tolerance * limits[:, None]
     return flags & judged
 
 

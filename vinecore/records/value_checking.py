@@ -11,10 +11,13 @@ from vinecore.records.gross import FEWEST_DAYS, gross_errors
 from vinecore.records.neighbours import nearest
 from vinecore.records.outliers import find_outliers
 from vinecore.records.rules import symmetric
+from vinecore.records.same_day import same_day_errors
 from vinecore.records.steps import steps
 from vinecore.records.units import MULTIPLES, UNITS
 
 _CANDIDATES = 40
+# At this share of the screen's limit, a day alone raises about as many false alarms as a record.
+_SUSPECT = 0.75
 
 
 def examine_values(network: Network, impossible: Booleans, comparable: bool) -> Examination:
@@ -33,7 +36,9 @@ def examine_values(network: Network, impossible: Booleans, comparable: bool) -> 
         found += faults.day_shifts(without(values, found), near)
     values = without(values, found)
 
-    gross = gross_errors(network._with(observations=table.mask(np.isnan(values)))).to_numpy()
+    sound = network._with(observations=table.mask(np.isnan(values)))
+    young = (sound.observations.count() < FEWEST_DAYS).to_numpy() & ~np.isnan(values)
+    gross = gross_errors(sound).to_numpy() | same_day_errors(sound, young, _SUSPECT)
     if np.isnan(values[~gross]).all():
         return Examination(found, gross, np.full((3, *values.shape), np.nan))
     anomalies = None
@@ -43,6 +48,6 @@ def examine_values(network: Network, impossible: Booleans, comparable: bool) -> 
     values -= step_offsets(found, values.shape)
     outliers, mean, half_width = find_outliers(network, values, gross)
     # So short a record leaves a station's level too uncertain to confirm what the screen has found.
-    outliers |= gross & (table.count().to_numpy() < FEWEST_DAYS)
+    outliers |= gross & young
     band: Floats = np.stack([mean - half_width, mean, mean + half_width])
     return Examination(found, outliers, transform.back(band) if transform else band, anomalies)
