@@ -44,7 +44,9 @@ def test_only_the_new_days_are_reported(rows):
     assert flagged(report) == [(rows[-1], "s03")]
     assert report.findings[["station", "kind"]].to_numpy().tolist() == [["s03", "outlier"]]
     assert report.cleaned.observations.equals(today.observations.mask(report.flags))
-    assert repr(report).startswith(f"Report(1 of {today.observations.count().sum()} values flagged; rules for temp")
+    assert repr(report).startswith(
+        f"Report(1 of {today.observations.count().sum()} values flagged; rules for temp"
+    )
 
 
 def test_a_new_station_is_judged_by_its_day_and_a_missing_one_is_no_fault():
@@ -86,7 +88,7 @@ def test_too_few_stations_today_bring_a_warning():
 def test_a_slipped_decimal_is_found_and_a_dry_day_is_rain():
     rain = simulated_rain(simulated.places(40), pd.date_range("2020", periods=200), seed=0)
     table = rain.observations
-    wet, dry = table.median(axis=1).nlargest(10).index[-1], table.sum(axis=1).idxmin()
+    wet, dry = table.median(axis=1).idxmax(), table.sum(axis=1).idxmin()
     history = rain._with(observations=table.drop([wet, dry]))
     values = table.loc[[wet]].copy()
     station = values.iloc[0].sort_values().index[20]

@@ -62,3 +62,11 @@ def test_in_a_month_a_late_gauge_is_named_but_keeps_its_rain():
     report = checked(VALUES.assign(s07=VALUES["s07"].shift())[100:155])
     assert report.findings.query("kind == 'shift'")["station"].tolist() == ["s07"]
     assert not report.flags["s07"].any()
+
+
+def test_a_single_day_shows_a_slip_of_two_places_but_keeps_a_shower():
+    drizzle = 0 * VALUES[:1] + np.random.default_rng(0).choice([0, 0, 0.2, 0.5, 2.9], 60)
+    for amount, flagged in (18, False), (290, True):
+        with pytest.warns(vc.VinecoreWarning, match="too short"):
+            report = vc.check(vc.Network(RAIN.stations, drizzle.assign(s07=amount), kind="rain"))
+        assert report.flags.to_numpy().sum() == flagged

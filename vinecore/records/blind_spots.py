@@ -6,9 +6,8 @@ from vinecore._utils.messages import listing, warn
 from vinecore.network import Network
 from vinecore.records import faults, gross, steps
 from vinecore.records.history import WithHistory
+from vinecore.records.rain_checking import FEWEST_WET_VALUES
 
-# Fewer wet values say little of what the neighbours' rain implies for a gauge.
-_FEWEST_WET_VALUES = 200
 _UNSEEN = "lasting faults, or any but gross errors"
 
 
@@ -48,4 +47,4 @@ def of_history(joined: WithHistory) -> str:
 
 def _has_little_rain(network: Network) -> bool:
     wet = np.count_nonzero(network.observations > 0)
-    return network.kind == "rain" and wet < _FEWEST_WET_VALUES
+    return network.kind == "rain" and wet < FEWEST_WET_VALUES

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.quantity import MILLIMETRES_IN
 from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.network import Network
 from vinecore.records import faults
@@ -13,17 +14,29 @@ from vinecore.records.findings import Finding, runs
 from vinecore.records.neighbours import nearest
 from vinecore.records.rain_expectation import RainExpectation
 from vinecore.records.rain_outliers import contradicted
+from vinecore.stats.hurdle import Hurdle
 from vinecore.stats.rain_means import possible_amounts
 
 _CANDIDATES = 40
+# Fewer wet values say little of what the neighbours' rain implies for a gauge.
+FEWEST_WET_VALUES = 200
+# The training networks have from 4 mm in Germany to 16 mm in Ceará.
+_USUAL_WET_DAY_MM = 7.0
+# A value towers if it is so many times the median wet day, and so many times the next of its day.
+_TIMES_USUAL, _TIMES_OTHERS = 10.0, 5.0
 # A gauge is stuck if so few would by chance stay dry through as much of their neighbours' rain.
 _DRY_CHANCE = 1e-8
 
 
-def examine_rain(network: Network, impossible: Booleans, comparable: bool) -> Examination:
-    """``comparable``: there are enough stations to tell which of them is a day late."""
+def examine_rain(
+    network: Network, impossible: Booleans, comparable: bool, judged: Booleans
+) -> Examination:
+    """``comparable``: there are enough stations to tell which of them is a day late.
+
+    The values that are not ``judged`` are the history.
+    """
     table, stations = network.observations, network.stations
-    observed, days = np.where(impossible, np.nan, table), pd.DatetimeIndex(table.index)
+    observed = np.where(impossible, np.nan, table)
     low, high = possible_amounts(observed)
     gross = (observed < low) | (observed > high)
     values, near = np.where(gross, np.nan, observed), nearest(stations, _CANDIDATES)
@@ -38,16 +51,44 @@ def examine_rain(network: Network, impossible: Booleans, comparable: bool) -> Ex
     else:
         found, values = found + shifts, without(values, shifts)
 
-    suspect, band = np.zeros(values.shape, bool), np.full((3, *values.shape), np.nan)
-    # An error misleads the neighbours and widens all distributions, so it is judged twice.
+    if not (values > 0).any():
+        return Examination(found, gross, np.full((3, *values.shape), np.nan))
+    suspect, expected = _outliers(network, values, judged)
+    band = np.array([expected.quantile(level) for level in (0.025, 0.5, 0.975)])
+    return Examination(found, suspect | gross, band)
+
+
+def _outliers(network: Network, values: Floats, judged: Booleans) -> tuple[Booleans, Hurdle]:
+    """The values that their neighbours contradict, and what was expected of all values.
+
+    An error misleads the neighbours and widens all distributions, so it is judged twice. It hides
+    best in a short record, so new days are kept out of the fit if their history is the longer.
+    """
+    stations, days = network.stations, pd.DatetimeIndex(network.observations.index)
+    wet, nothing = values > 0, np.zeros(values.shape, bool)
+    new = judged if np.sum(wet & ~judged) > np.sum(wet & judged) else nothing
+    suspect, doubted = nothing, new | _towering(values)
     for _ in range(2):
         trusted = np.where(suspect, np.nan, values)
-        if (trusted > 0).any():
-            expected = RainExpectation.of(trusted, stations, days).distribution
-            suspect = contradicted(values, expected, float(trusted[trusted > 0].mean()))
-    if (values > 0).any():
-        band = np.array([expected.quantile(level) for level in (0.025, 0.5, 0.975)])
-    return Examination(found, suspect | gross, band)
+        if len(amounts := values[wet & ~suspect & ~doubted]):
+            expected = RainExpectation.of(trusted, stations, days, doubted).distribution
+            suspect = contradicted(values, expected, _wet_day(amounts, network.unit))
+        doubted = new
+    return suspect, expected
+
+
+def _wet_day(amounts: Floats, unit: str | None) -> float:
+    """The mean of a wet day. Few amounts may all be drizzle, beside which any shower is extreme."""
+    if len(amounts) >= FEWEST_WET_VALUES:
+        return float(amounts.mean())
+    return max(float(amounts.mean()), _USUAL_WET_DAY_MM / MILLIMETRES_IN.get(unit or "", 1.0))
+
+
+def _towering(values: Floats) -> Booleans:
+    """Values far above the usual wet day, and far above all the others of their day."""
+    others = np.sort(np.nan_to_num(values), axis=1)[:, -2:-1].sum(axis=1, keepdims=True)
+    usual = np.median(values[values > 0])
+    return (values > _TIMES_USUAL * usual) & (values > _TIMES_OTHERS * others)
 
 
 def _dry_gauges(values: Floats, near: Integers) -> Iterator[Finding]:

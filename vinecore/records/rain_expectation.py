@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.optimize import nnls
 from scipy.sparse import csr_array
 
-from vinecore._utils.types import Floats
+from vinecore._utils.types import Booleans, Floats
 from vinecore.records.neighbours import nearest
 from vinecore.stats import geometry
 from vinecore.stats.annual import AnnualCycle
@@ -36,9 +36,19 @@ class RainExpectation:
 
     @classmethod
     def of(
-        cls, values: Floats, stations: pd.DataFrame, days: pd.DatetimeIndex
+        cls,
+        values: Floats,
+        stations: pd.DataFrame,
+        days: pd.DatetimeIndex,
+        doubted: Booleans | None = None,
     ) -> "RainExpectation":
-        """Some of the values must be above zero, and none below."""
+        """Some of the values must be above zero, and none below.
+
+        A ``doubted`` value serves as a neighbour on its day, but nothing is fitted to it.
+        """
+        whole = values
+        if doubted is not None:
+            values = np.where(doubted, np.nan, values)
         unit = float(values[values > 0].mean())
         means = relative_means(values, geometry.cartesian(stations))
         maps = roots(values, means, unit)
@@ -51,7 +61,7 @@ class RainExpectation:
         cases = np.broadcast_arrays(*neighbours(thinned, days[rows]))
         estimates = Estimates(*(each[reported[rows]] for each in cases))
         regression = HurdleRegression.fit(estimates, values[rows][reported[rows]], unit)
-        return cls(regression(neighbours(maps, days)), neighbours.weights)
+        return cls(regression(neighbours(roots(whole, means, unit), days)), neighbours.weights)
 
 
 def _thinned(maps: Floats) -> Floats:

@@ -27,8 +27,13 @@ def contradicted(values: Floats, expected: Hurdle, wet_day: float) -> Booleans:
     def about(amounts: Floats) -> Floats:
         return each.survival(0.95 * amounts) - each.survival(1.05 * amounts)
 
-    slipped = about(amounts / 10) * each.survival(amounts / 10) > _SLIP_ODDS * about(amounts)
-    extreme = (amounts > _EXTREME * wet_day) & (each.survival(amounts) < _EXTREME_CHANCE)
+    def slipped(factor: float) -> Booleans:
+        meant = amounts / factor
+        return about(meant) * each.survival(meant) > _SLIP_ODDS * about(amounts)
+
+    # A hundredth of any storm fits a dry day, so only extreme values are tried for that.
+    unsupported = slipped(100) | (each.survival(amounts) < _EXTREME_CHANCE)
+    extreme = (amounts > _EXTREME * wet_day) & unsupported
     suspect = np.zeros(values.shape, bool)
-    suspect[heavy] = slipped | extreme
+    suspect[heavy] = slipped(10) | extreme
     return suspect
