@@ -4,7 +4,6 @@ import numpy as np
 
 import vinecore as vc
 from tests.benchmarks import rain_networks, sums
-from tests.benchmarks.rain_networks import PAGE
 from tests.benchmarks.tables import markdown
 
 # One in so many days of at least 5 mm gets ten times its value.
@@ -63,4 +62,4 @@ def records(cases):
 def main(pages, _):
     cases, pages = rain_networks.selected(pages, untouched=True)
     if cases:
-        pages.text("rain-records", records(cases), PAGE)
+        pages.csv("rain-records", records(cases))

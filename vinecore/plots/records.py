@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib import pyplot
-from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from vinecore.plots.labels import network_words, plain, station_names, with_unit
@@ -74,6 +73,8 @@ def finding(
 
 def write_pdf(report: Report, rows: Iterable[int], path: Path) -> None:
     """One finding on each page."""
+    from matplotlib.backends.backend_pdf import PdfPages  # Slow to import, and few runs need it.
+
     with pyplot.rc_context(), PdfPages(path) as pages:
         use_style()
         for row in rows:
