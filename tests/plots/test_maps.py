@@ -149,6 +149,8 @@ def test_maps_in_two_columns_are_larger():
         figure.draw_without_rendering()
         widths.append(figure.axes[2].bbox.width)
     assert widths[1] > 1.4 * widths[0]
+    upper, _, lower = figure.axes
+    assert not upper.xaxis.get_tightbbox().overlaps(lower.child_axes[0].get_tightbbox())
 
 
 def test_a_day_is_named_by_its_grid():

@@ -298,7 +298,8 @@ def _figure(places: pd.DataFrame, columns: int = 1, rows: int = 1) -> Figure:
     _, (west, east, south, north), stretch = _frame(places, 0.08 if columns == 1 else 0)
     shape = (north - south) * stretch / (east - west)
     width = min(7.0 / columns, 4.8 / shape)
-    size = width * columns + 0.8, (width * shape + 1.0) * rows
+    # The layout leaves no room between rows for a colour bar's title, so they get some more.
+    size = width * columns + 0.8, (width * shape + 1.0) * rows + 0.8 * (rows - 1)
     return pyplot.figure(figsize=size, layout="constrained")
 
 
