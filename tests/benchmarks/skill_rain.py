@@ -101,7 +101,7 @@ def catalan_folds(case):
 def main(pages, _):
     cases, pages = rain_networks.selected(pages, untouched=True)
     if cases:
-        pages.text("rain-calibration", calibration(cases), PAGE)
+        pages.csv("rain-calibration", calibration(cases))
     if not pages.skipped:
         pages.text("rain-forest", beside_the_forest(cases), PAGE)
         pages.text("rain-catalonia", catalan_folds(rain_networks.case(CATALONIA)), PAGE)

@@ -1,5 +1,7 @@
 """LocalRain's draws: totals, regional means and dry spells, and the maps of Germany."""
 
+from functools import cache
+
 import numpy as np
 import rioxarray
 
@@ -21,6 +23,15 @@ SUMS = {
 }
 # A day of summer showers and thunderstorms.
 SHOWERS = "2011-06-06"
+# In mm, on the same folds and days: the release 0fd9370, which wrote model files of format 3.
+FORMAT_3_CRPS = {
+    "Germany": 0.57105,
+    "Catalonia": 0.69908,
+    "Spain": 0.68091,
+    "US Northwest": 1.28096,
+    "Ceará": 1.07944,
+    "Lima": 0.72635,
+}
 
 
 def longest_spells(values, seen):
@@ -50,16 +61,38 @@ def fold_results(model, held):
     }
 
 
+@cache
+def case_results(case):
+    folds = [fold_results(fitted(vc.LocalRain(), train), held) for train, held in case.folds]
+    return {name: np.hstack([fold[name] for fold in folds]) for name in folds[0]}
+
+
 def coverage(cases):
     rows = []
     for case in cases:
-        folds = [fold_results(fitted(vc.LocalRain(), train), held) for train, held in case.folds]
-        results = {name: np.hstack([fold[name] for fold in folds]) for name in folds[0]}
-        drawn, observed = results.pop("length").sum(axis=1)
+        results = {name: each for name, each in case_results(case).items() if name != "length"}
         shares = [100 * np.array(sums.share(*each)) for each in results.values()]
         cells = [f"{share:.1f} ± {error:.1f}" for share, error in shares]
-        rows.append([case.name, *cells, f"{drawn / observed:.0%}"])
-    return markdown(["Network", *results, "Its length, drawn over observed"], rows)
+        rows.append([case.name, *cells])
+    return markdown(["Network", *results], rows)
+
+
+def driest_quarter(mean, observed):
+    """The predicted total over the observed one, in the driest three months running."""
+    quarters = [(observed.index.month - first) % 12 < 3 for first in range(1, 13)]
+    driest = min(quarters, key=lambda days: observed[days].mean(axis=None))
+    return np.nansum(mean.where(observed.notna())[driest]) / np.nansum(observed[driest])
+
+
+def dry_seasons(cases):
+    rows = []
+    for case in cases:
+        prediction, observed = case.predict(vc.LocalRain()), case.observed
+        drawn, longest = case_results(case)["length"].sum(axis=1)
+        total = driest_quarter(prediction.mean(), observed)
+        crps = np.nanmean(prediction.crps(observed)) / FORMAT_3_CRPS[case.name]
+        rows.append([case.name, f"{total:.0%}", f"{drawn / longest:.0%}", f"{crps:.3f}"])
+    return markdown(["Network", "Driest three months", "Longest dry spell", "CRPS ratio"], rows)
 
 
 def german_maps(terrain):
@@ -73,6 +106,7 @@ def german_maps(terrain):
 def main(pages, _):
     cases, pages = rain_networks.selected(pages)
     if cases:
-        pages.text("rain-sums", coverage(cases), PAGE)
+        pages.csv("rain-sums", coverage(cases))
+        pages.text("rain-dry-seasons", dry_seasons(cases), PAGE)
     if not pages.skipped:
         pages.figure("rain-germany", german_maps(SHARED_DATA / "terrain" / "germany.tif"))

@@ -5,7 +5,6 @@ from scipy.optimize import minimize
 
 import vinecore as vc
 from tests.benchmarks import censored_vine, networks, rain_networks
-from tests.benchmarks.rain_networks import PAGE
 from tests.benchmarks.tables import markdown
 
 TUNING_CASES, SCORED_CASES = 3000, 4000
@@ -66,4 +65,4 @@ def main(pages, _):
         rows.append([case.name, *families, *(f"{ratio:.3f}" for ratio in ratios[-1])])
     rows.append(["Mean", "", "", *(f"{ratio:.3f}" for ratio in np.mean(ratios, axis=0))])
     head = ["Network", "First tree", "Later trees", "That vine", "LocalRain"]
-    pages.text("rain-vine", markdown(head, rows, text_columns=3), PAGE)
+    pages.csv("rain-vine", markdown(head, rows, text_columns=3))

@@ -8,18 +8,19 @@ from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from vinecore.plots.labels import with_unit
+from vinecore.plots.labels import field_words, with_unit
 from vinecore.plots.maps import field_maps
 
 _DRY = "#F5E6C8"
 
 
-def rain_maps(day: Any, stations: pd.DataFrame | None = None, *, unit: str) -> Figure:
+def rain_maps(day: Any, stations: pd.DataFrame | None = None, *, unit: str | None = None) -> Figure:
     """The chance of rain, the mean and the first member of one day of ``predict_grid``.
 
     That needs ``thresholds=0`` and ``members``. Cells without rain have the colour of sand.
     """
     day = day.compute()  # A lazy map would be predicted anew for every look at it.
+    unit = field_words(day["mean"])[1] if unit is None else unit
     member = day["member"].isel(realization=0)
     most = max(float(np.nanquantile([member, day["mean"]], 0.99)), 1e-3)
     # Drizzle is green, since pale blue is the colour of the sea.
