@@ -80,6 +80,15 @@ def test_a_lasting_fault_is_reported_while_it_lasts():
     assert vc.check(days(values.iloc[[101]]), history=days(values.iloc[:101])).findings.empty
 
 
+def test_an_old_shift_is_no_finding_of_one_morning_and_hides_no_outlier():
+    values = VALUES.assign(s03=VALUES["s03"].shift())
+    history = days(values.iloc[100:200])
+    assert vc.check(days(values.iloc[[200]]), history=history).findings.empty
+    assert flagged(vc.check(days(spoilt([200], by=25)), history=history)) == [(200, "s03")]
+    month = vc.check(days(values.iloc[200:230]), history=history)
+    assert month.findings["kind"].tolist() == ["shift"]
+
+
 def test_too_few_stations_today_bring_a_warning():
     with pytest.warns(vc.VinecoreWarning, match="fewer than 4 stations"):
         vc.check(days(VALUES.iloc[[200]]).select("s03"), history=PAST)

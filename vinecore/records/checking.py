@@ -112,9 +112,8 @@ def _examine(network: Network, impossible: Booleans, judged: Booleans) -> Examin
             f"with fewer than {_FEWEST_STATIONS} stations, only stuck sensors and outliers are "
             "sought, and an outlier may be put down to the wrong station"
         )
-    if network.kind == "rain":
-        return examine_rain(network, impossible, comparable, judged)
-    return examine_values(network, impossible, comparable)
+    examine = examine_rain if network.kind == "rain" else examine_values
+    return examine(network, impossible, comparable, judged)
 
 
 def _single_values(

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from vinecore._utils.types import Floats, Integers
+from vinecore._utils.types import Booleans, Floats, Integers
 from vinecore.records.findings import Finding, periods, runs
 from vinecore.records.neighbours import enough
 from vinecore.records.units import Unit, other_unit
@@ -26,6 +26,8 @@ _SHIFT_BETTER = 1.4
 _SHIFT_SHARE = 0.85
 # A shift is seldom found in a shorter record.
 FEWEST_DAYS_FOR_SHIFTS = 60
+# So many new days can show that a shift of their history goes on.
+_FEWEST_NEW_DAYS = 20
 # A run of equal values is a fault if so few of a network's stations would have one by chance.
 _STUCK_CHANCE = 1e-4
 # The same for a station that never has another value.
@@ -140,6 +142,17 @@ def day_shifts(values: Floats, near: Integers) -> Iterator[Finding]:
                 if first > 0 and not np.isnan(own[first - 1]):
                     first -= 1
                 yield Finding(station, first, last, "shift", message)
+
+
+def judged_shifts(values: Floats, near: Integers, judged: Booleans) -> Iterator[Finding]:
+    """The shifts, but not one of the history that runs on into a few new, ``judged`` days.
+
+    Those cannot confirm it, and it would be reported every morning and hide their outliers.
+    """
+    for shift in day_shifts(values, near):
+        new = judged[shift.cells][~np.isnan(values[shift.cells])]
+        if new.all() or not 0 < new.sum() < _FEWEST_NEW_DAYS:
+            yield shift
 
 
 def _is_wholly_shifted(changes: Floats, days: slice) -> bool:

@@ -43,7 +43,7 @@ def examine_rain(
 
     found = [*faults.stuck_sensors(observed, near, amounts=True), *_dry_gauges(values, near)]
     values, gross = without(values, found), gross & ~np.isnan(without(observed, found))
-    shifts = list(faults.day_shifts(np.sqrt(values), near)) if comparable else []
+    shifts = list(faults.judged_shifts(np.sqrt(values), near, judged)) if comparable else []
     if table.count().max() < faults.FEWEST_DAYS_FOR_SHIFTS:
         # A few storms are all the evidence, and the gauge's whole record would go.
         remark = " The record is short, so the values stay."

@@ -20,8 +20,13 @@ _CANDIDATES = 40
 _SUSPECT = 0.75
 
 
-def examine_values(network: Network, impossible: Booleans, comparable: bool) -> Examination:
-    """``comparable``: there are enough stations to tell which of them has a lasting fault."""
+def examine_values(
+    network: Network, impossible: Booleans, comparable: bool, judged: Booleans
+) -> Examination:
+    """``comparable``: there are enough stations to tell which of them has a lasting fault.
+
+    The values that are not ``judged`` are the history.
+    """
     table, near = network.observations, nearest(network.stations, _CANDIDATES)
     observed = table.to_numpy()
     values, transform = symmetric(network, table.mask(impossible))
@@ -33,7 +38,7 @@ def examine_values(network: Network, impossible: Booleans, comparable: bool) -> 
         units = UNITS if network.kind == "temperature" else MULTIPLES
         found += faults.other_units(without(observed, found), near, units)
     if comparable:
-        found += faults.day_shifts(without(values, found), near)
+        found += faults.judged_shifts(without(values, found), near, judged)
     values = without(values, found)
 
     sound = network._with(observations=table.mask(np.isnan(values)))
