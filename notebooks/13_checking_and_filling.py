@@ -279,9 +279,12 @@ assert not study.choices or (not missed and not blamed)
 # The check {eval}`"misses the " + " and the ".join(missed) if missed else "finds all five faults"`.
 # On the day of the misplaced decimal point, it flags {eval}`blamed or "none"` of the neighbours.
 #
-# It does not always do so well. When stations are far apart, weather reaches them at different
-# times, so a record that is a day late can go unnoticed. A step is hard to detect in less than two
-# years of data, because it can look like part of the station's seasonal cycle.
+# Do not expect this of every station. In the book's two studies, we chose stations at which the
+# faults are found. When stations are far apart, weather reaches them at different times, so a
+# record that is a day late can go unnoticed. A step is hard to detect in less than two years of
+# data, because it can look like part of the station's seasonal cycle. When steps are planted at
+# random stations of the eastern United States,
+# [`check` finds none of them](../book/records.md#how-often-each-kind-of-fault-is-found).
 #
 # Look at a finding before you act on it. `plots.finding` draws the station's values beside the
 # values that were expected.
@@ -331,20 +334,74 @@ if study.name == "eastern-us" and list(shifted.str[:3]) == ["USC"]:
 # replaces them with estimates. The commands
 # [`vinecore check` and `vinecore fill`](../book/command-line.md) do the same for files.
 #
+# ## Checking each morning
+#
+# Many users fit a model once, and then predict every morning from that day's values. We imitate
+# this by fitting `LocalVine` to all days but the last. On the last day, **we plant an error** of
+# three times the typical daily change at one training station.
+
+# %%
+train = study.train
+daily_model = vc.LocalVine().fit(vc.Network(train.stations, train.observations[:-1]))
+
+readings = train.observations[-1:].copy()
+faulty = network.distances().loc[station, readings.dropna(axis=1).columns].idxmin()
+readings[faulty] += 3 * typical_change
+today = vc.Network(train.stations, readings, kind=train.kind, unit=train.unit)
+
+# %% [markdown]
+# One day cannot show how a station usually differs from its neighbours. The model's record can, so
+# we hand it to `check` as the `history`. The report then covers the new day only.
+
+# %%
+morning = vc.check(today, history=daily_model.network)
+
+# %% tags=["hide-input"]
+rows = morning.findings.assign(station=morning.findings["station"].map(names))
+rows.drop(columns=["start", "end"]).rename(columns=str.capitalize).set_index("Station")
+
+# %% [markdown]
+# Table: The findings of the morning's check.
+
+# %% tags=["test"]
+assert not study.choices or morning.flags[faulty].all()
+
+# %% [markdown]
+# The check {eval}`"finds" if morning.flags[faulty].all() else "misses"` our error at
+# {eval}`book.name(study, faulty)`. We now predict from `morning.cleaned`, which lacks the flagged
+# values. To see what that is worth, we also predict from the values as they came.
+
+# %%
+from_cleaned = daily_model.predict(targets, given=morning.cleaned).mean()
+from_raw = daily_model.predict(targets, given=today).mean()
+
+# %% [markdown]
+# The two predictions differ by up to {eval}`(from_raw - from_cleaned).abs().max(axis=None)`
+# {eval}`study.unit` at the held-out stations. In a script that runs unattended, the same routine
+# takes two commands:
+#
+# ```text
+# vinecore check model.json today.csv --cleaned cleaned.csv --exit-code
+# vinecore predict model.json cleaned.csv targets.csv -o predicted.csv
+# ```
+#
+# With `--exit-code`, the first command ends with the status 3 if it has found something, so the
+# script can alert you. [The manual](../book/records.md#a-day-at-a-time) says how often errors are
+# found in this way, and what happens when stations open, close or move.
+#
 # ## If nobody checks
 #
 # A model should survive a bad value even if nobody has run `check`. For this reason `LocalVine` has
-# a quick *screen* of its own, which sets gross errors aside and tells you so. To test it, we make
-# one value of a training station a hundred times too large. We then compare the predictions with
-# those from the unspoilt data, with the screen and without it.
+# a quick *screen* of its own, which sets gross errors aside and tells you so. To test it, we
+# replace the lowest value of a training station by the highest value of the whole network. We then
+# compare the predictions with those from the unspoilt data, with the screen and without it.
 
 # %%
-values = study.train.observations.copy()
-victim = values.count().idxmax()
-values.loc[values[victim].abs().idxmax(), victim] *= 100
-spoilt = vc.Network(study.train.stations, values)
+values = train.observations.copy()
+values.loc[values[faulty].idxmin(), faulty] = values.max(axis=None)
+spoilt = vc.Network(train.stations, values)
 
-unspoilt = vc.LocalVine().fit(study.train).predict(targets).mean()
+unspoilt = vc.LocalVine().fit(train).predict(targets).mean()
 screened = vc.LocalVine().fit(spoilt).predict(targets).mean()
 unscreened = vc.LocalVine(screen=False).fit(spoilt).predict(targets).mean()
 
@@ -359,7 +416,8 @@ unscreened = vc.LocalVine(screen=False).fit(spoilt).predict(targets).mean()
 # A regression on the neighbours, fitted to a station's own history, fills its gaps
 # {eval}`"better than" if gain > 0 else "no better than"` our best model for places without a
 # record. The same regression finds bad values, provided that a bad value is kept from spoiling what
-# we expect of its neighbours. Faults that last need rules of their own.
+# we expect of its neighbours. Faults that last need rules of their own. A single new day can be
+# checked too, if the stations' past is at hand.
 #
 # The page [Checking and filling](../book/records.md#results) measures how often each kind of fault
 # is found on several networks. It also shows why we use no vine for this job.

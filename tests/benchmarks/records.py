@@ -55,7 +55,10 @@ def morning(whole, folder):
     values, model, today = whole.observations, folder / "model.json", folder / "today.csv"
     vc.LocalVine().fit(whole._with(observations=values[:-1])).save(model)
     values[-1:].dropna(axis=1).to_csv(today)
-    command, start = [sys.executable, "-m", "vinecore", "check", model, today], time.perf_counter()
+    command, start = (
+        [sys.executable, "-m", "vinecore.cli", "check", model, today],
+        time.perf_counter(),
+    )
     subprocess.run(command, check=True, capture_output=True)
     return time.perf_counter() - start
 

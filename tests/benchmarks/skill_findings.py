@@ -1,4 +1,4 @@
-"""How often ``check`` finds each kind of planted fault, and names an untouched station."""
+"""How often ``check`` finds each kind of planted fault, and names an unspoilt station."""
 
 import re
 from collections import Counter
@@ -12,6 +12,15 @@ from tests.benchmarks.tables import markdown
 from tests.paths import ROOT
 
 KINDS = "outlier", "unit", "stuck", "shift", "step", "height", "position"
+PLANTED = {
+    "outlier": "3 to 10 °C, in 0.2% of the values",
+    "unit": "Tenths, °F or °C, for ten days or more",
+    "stuck": "5 to 20 days",
+    "shift": "Sixty days or more",
+    "step": "1 to 3 °C, to be dated within 30 days",
+    "height": "300 to 1,000 m",
+    "position": "One to three degrees",
+}
 IN_VALUES = {kind: getattr(planting, kind) for kind in ("unit", "stuck", "shift", "step")}
 IN_TABLE = {"height": misplacing.wrong_height, "position": misplacing.wrong_position}
 # In each run, every lasting kind goes to one station in so many.
@@ -56,14 +65,14 @@ def is_found(kind, findings, changed):
 
 
 def counts(network, unit):
-    """For each kind: the faults found and planted, and the untouched cases named and seen."""
+    """For each kind: the faults found and planted, and the unspoilt cases named and seen."""
     found, tried, named, seen = (Counter() for _ in range(4))
     truth = network.observations
     for seed in range(RUNS):
         rng = np.random.default_rng([seed, 13])
         spoilt, kinds = planted(network, unit, rng)
-        untouched = truth.count().gt(0) & ~truth.columns.isin(kinds)
-        errors = single_errors(truth, unit, rng) * untouched.to_numpy()
+        unspoilt = truth.count().gt(0) & ~truth.columns.isin(kinds)
+        errors = single_errors(truth, unit, rng) * unspoilt.to_numpy()
         report = vc.check(vc.Network(spoilt.stations, spoilt.observations + errors))
         findings = report.findings
         for station, kind in kinds.items():
@@ -72,12 +81,12 @@ def counts(network, unit):
             tried[kind] += 1
         for kind in KINDS[1:]:
             stations = findings.loc[findings["kind"] == kind, "station"].unique()
-            named[kind] += untouched[stations].sum()
-            seen[kind] += untouched.sum() * (kind in kinds.values())
+            named[kind] += unspoilt[stations].sum()
+            seen[kind] += unspoilt.sum() * (kind in kinds.values())
         outliers = truth.notna() & False
         for each in findings[findings["kind"] == "outlier"].itertuples():
             outliers.loc[each.start : each.end, each.station] = True
-        sound = (truth.notna() & untouched).to_numpy() & (errors == 0)
+        sound = (truth.notna() & unspoilt).to_numpy() & (errors == 0)
         for hits, total, cells in (found, tried, errors != 0), (named, seen, sound):
             hits["outlier"] += outliers.to_numpy()[cells].sum()
             total["outlier"] += cells.sum()
@@ -88,10 +97,10 @@ def fractions(hits, totals):
     return [f"{hits[kind]:,}/{totals[kind]:,}" if totals[kind] else "–" for kind in KINDS]
 
 
-def stored_totals(marker):
-    """For each kind, the sums of the numerators and the denominators in a table of the page."""
-    text = (ROOT / PAGE).read_text("utf-8").partition(f"<!-- {marker} -->")[2].partition("<!--")[0]
-    cells = re.findall(r"\| (?:(\d+)/(\d+)|–) ", text.replace(",", ""))
+def stored_totals(name):
+    """For each kind, the sums of the numerators and the denominators in a stored table."""
+    text = (ROOT / "book" / "scores" / f"{name}.csv").read_text("utf-8")
+    cells = re.findall(r",(?:(\d+)/(\d+)|–)", text)
     numbers = np.array([[int(number or 0) for number in cell] for cell in cells])
     return numbers.reshape(-1, len(KINDS), 2).sum(axis=0)
 
@@ -99,11 +108,11 @@ def stored_totals(marker):
 def summary():
     """It is made from the stored tables, so that a run on some of the networks can renew it."""
     rows = []
-    totals = stored_totals("findings found"), stored_totals("findings named")
+    totals = stored_totals("findings-found"), stored_totals("findings-named")
     for kind, (found, tried), (named, seen) in zip(KINDS, *totals, strict=True):
         rate = f"{named / seen:.2%} of values" if kind == "outlier" else f"{named / seen:.1%}"
-        rows.append([f"`{kind}`", f"{tried:,}", f"{found / tried:.0%}", rate])
-    return markdown(["Kind", "Planted", "Found", "Untouched stations named"], rows)
+        rows.append([f"`{kind}`", PLANTED[kind], f"{tried:,}", f"{found / tried:.0%}", rate])
+    return markdown(["Kind", "What we plant", "Planted", "Found", "Unspoilt stations named"], rows)
 
 
 def main(pages, cases):
@@ -116,7 +125,7 @@ def main(pages, cases):
         chosen[NORTH_WEST] = network.select(network.stations.index[::2]), "°C"
     results = {name: counts(*each) for name, each in chosen.items()}
     head = ["Network", *(f"`{kind}`" for kind in KINDS)]
-    for which, marker in enumerate(["findings found", "findings named"] if results else []):
+    for which, marker in enumerate(["findings-found", "findings-named"] if results else []):
         rows = [[name, *fractions(*result[which])] for name, result in results.items()]
-        pages.text(marker, markdown(head, rows), PAGE)
+        pages.csv(marker, markdown(head, rows))
     pages.text("findings", summary(), PAGE)

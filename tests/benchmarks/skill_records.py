@@ -17,7 +17,7 @@ from vinecore.records.neighbours import nearest
 PAGE = "book/records.md"
 HIDDEN, PLANTED = 0.12, 0.002
 FILLING = ["Network", "Stations", "Error", "Imputer's", "Ratio", "Covered, short", "Covered, long"]
-CHECKING = ["Network", "Planted", "Untouched flagged", "Found", "titanlib", "titanlib on anomalies"]
+CHECKING = ["Network", "Planted", "Unspoilt flagged", "Found", "titanlib", "titanlib on anomalies"]
 VINES = ["Network", "Least squares", "Vine on the values", "Vine on the differences"]
 
 
@@ -100,7 +100,7 @@ def single_errors(truth, unit, rng):
 
 
 def checking(network, unit):
-    """Errors planted, the share of untouched values flagged, and what we and titanlib find."""
+    """Errors planted, the share of unspoilt values flagged, and what we and titanlib find."""
     truth = network.observations
     known, found, false, peer_bad, peer_good = truth.notna().to_numpy(), [], [], [], []
     # A small network is spoilt several times over, to have errors enough to count.
@@ -201,4 +201,4 @@ def main(pages, cases):
     tables = ("filling", FILLING, filled), ("checking", CHECKING, checked), ("vines", VINES, fitted)
     for marker, head, rows in tables:
         if rows:
-            pages.text(marker, markdown(head, rows), PAGE)
+            pages.csv(f"records-{marker}", markdown(head, rows))

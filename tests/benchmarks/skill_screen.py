@@ -4,11 +4,11 @@ import numpy as np
 
 import vinecore as vc
 from tests.benchmarks import networks
-from tests.benchmarks.skill_records import PAGE, chosen_cases
+from tests.benchmarks.skill_records import chosen_cases
 from tests.benchmarks.tables import markdown
 
 SPOILT = 0.005
-HEAD = ["Network", "Untouched", "Spoilt", "Spoilt, `screen=False`"]
+HEAD = ["Network", "Unspoilt", "Spoilt", "Spoilt, `screen=False`"]
 
 
 def spoilt(network, unit):
@@ -36,4 +36,4 @@ def main(pages, cases):
         [name, *(f"{change:+z.1%}" for change in changes(case))] for name, case in cases.items()
     ]
     if rows:
-        pages.text("screen", markdown(HEAD, rows), PAGE)
+        pages.csv("screen", markdown(HEAD, rows))

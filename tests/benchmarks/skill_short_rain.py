@@ -6,7 +6,6 @@ import numpy as np
 
 import vinecore as vc
 from tests.benchmarks import rain_networks
-from tests.benchmarks.skill_records import PAGE
 from tests.benchmarks.tables import markdown
 
 HEAD = ["Network", 'Taken, `kind="rain"`', "Taken without a warning", "Kind unsure"]
@@ -48,4 +47,4 @@ def main(pages, _):
     cases, pages = rain_networks.selected(pages)
     if cases:
         rows = [[case.name, *results(rain_networks.network(case.name))] for case in cases]
-        pages.text("short-rain", markdown(HEAD, rows), PAGE)
+        pages.csv("short-rain", markdown(HEAD, rows))
