@@ -22,8 +22,14 @@ FOLDERS = {
     "North-western US, minimum": "us-northwest-2015-2017/tmin",
     "North-western US, maximum": "us-northwest-2015-2017/tmax",
 }
-NAMES = ("Germany", "Eastern US", *FOLDERS)
+# The priors were learnt on the first of these. The untouched ones are only reported.
+FOR_DESIGN = ("Germany", "Eastern US", *FOLDERS)
+FOLDERS |= {name: folder for name, (folder, *_) in networks.UNTOUCHED.items()}
+NAMES = (*FOR_DESIGN, *networks.UNTOUCHED)
 TARGETS, DAYS = 5, 365
+CLIMB_M = (150, 400)
+# A hill is sought among this many neighbouring stations, around so many random ones.
+_HILL_STATIONS, _HILL_TRIES = 20, 100
 PAGE = "book/hard-cases.md"
 
 
@@ -54,23 +60,45 @@ def chosen(pages, cases):
     return found, pages
 
 
-def _one_year(network, rng):
-    """A random year of the record, at the stations that report on half of its days or more."""
+def _period(network, days, rng):
+    """A random run of days, at the stations that report on half of them or more."""
     values = network.observations
-    start = rng.integers(max(len(values) - DAYS, 0) + 1)
-    values = values.iloc[start : start + DAYS]
+    start = rng.integers(max(len(values) - days, 0) + 1)
+    values = values.iloc[start : start + days]
     values = values.loc[:, values.notna().mean() >= 0.5]
-    return vc.Network(network.stations.loc[values.columns], values)
+    return network._with(stations=network.stations.loc[values.columns], observations=values)
 
 
-def region(network, size, seed):
+def _by_distance(stations, rng):
+    """The stations, from a random one outwards."""
+    positions = geometry.cartesian(stations)
+    distances = np.linalg.norm(positions - rng.choice(positions), axis=1)
+    return stations.iloc[np.argsort(distances)]
+
+
+def region(network, size, seed, days=DAYS):
     """The stations nearest to a random one, dealt at random into ``size`` and five targets."""
     rng = np.random.default_rng([seed, size])
-    network = _one_year(network, rng)
-    positions = geometry.cartesian(network.stations)
-    distances = np.linalg.norm(positions - rng.choice(positions), axis=1)
-    ids = network.stations.index[rng.permutation(np.argsort(distances)[: size + TARGETS])]
+    network = _period(network, days, rng)
+    nearest = _by_distance(network.stations, rng).index[: size + TARGETS]
+    ids = nearest[rng.permutation(len(nearest))]
     return network.select(ids[:size]), network.select(ids[size:])
+
+
+def hillside(network, size, seed, days=DAYS):
+    """The nearest stations below a random one, and targets that lie ``CLIMB_M`` above them all.
+
+    None if the network has no such hill.
+    """
+    rng = np.random.default_rng([seed, size])
+    network = _period(network, days, rng)
+    for _ in range(_HILL_TRIES):
+        heights = _by_distance(network.stations, rng)["elevation"].iloc[:_HILL_STATIONS]
+        below = heights[heights <= heights.iloc[0] - CLIMB_M[0]].iloc[:size]
+        above = heights[(heights - below.max()).between(*CLIMB_M)].iloc[:TARGETS]
+        if len(below) == size and len(above):
+            return network.select(below.index), network.select(above.index)
+    return None
 
 
 def summits(network):
@@ -103,3 +131,30 @@ def cells(found):
         f"{found.coverage:.1%}",
         f"{found.kriging_coverage:.1%}",
     )
+
+
+def mean_scores(splits):
+    return pd.DataFrame([scores(*split) for split in splits]).mean()
+
+
+def for_design(table):
+    """The rows of a table of networks that may be held to a target."""
+    return table[table.index.isin(FOR_DESIGN)]
+
+
+SUMMARY_HEAD = ["Ratio", "Coverage", "Lowest", "Kriging's", "Korea", "Ireland"]
+
+
+def summary(table):
+    """The columns of ``SUMMARY_HEAD``. Each network counts alike, whatever its unit."""
+    own = for_design(table)
+    shares = own.coverage.mean(), own.coverage.min(), own.kriging_coverage.mean()
+    untouched = [table.loc[name] if name in table.index else None for name in networks.UNTOUCHED]
+    return [
+        f"{(own.crps / own.kriging_crps).mean():.2f}",
+        *(f"{share:.1%}" for share in shares),
+        *(
+            "none" if row is None else f"{row.crps / row.kriging_crps:.2f}, {row.coverage:.1%}"
+            for row in untouched
+        ),
+    ]

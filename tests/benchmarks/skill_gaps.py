@@ -14,7 +14,6 @@ from vinecore.field.limits import Limits
 from vinecore.scores import coverage
 from vinecore.validation import joined
 
-PAGE = "book/performance.md"
 YEAR = 365
 # By how much the CRPS may rise, as a share, and the coverage may move, in percentage points.
 MOST_CRPS, MOST_COVERAGE = 0.003, 0.5
@@ -67,8 +66,10 @@ def main(pages, cases):
     (pages, cases), rows = chosen_cases(pages, cases), []
     for name, case in cases.items():
         found = [changes(case, record) for record in RECORDS.values()]
-        rows.append([name, *(f"{crps:+z.2%}, {points:+z.1f}" for crps, points in found)])
+        for record, (crps, points) in zip(RECORDS, found, strict=True):
+            rows.append([name, record, f"{crps:+z.2%}", f"{points:+z.1f}"])
         if any(crps > MOST_CRPS or abs(points) > MOST_COVERAGE for crps, points in found):
             pages.faults.append(f"keeping the neighbours through gaps costs too much in {name}")
     if rows:
-        pages.text("gap-skill", markdown(["Network", *RECORDS], rows), PAGE)
+        head = ["Network", "Record", "Change in the CRPS", "Change in the 95% coverage, in points"]
+        pages.csv("gap-skill", markdown(head, rows))
