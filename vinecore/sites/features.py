@@ -1,4 +1,4 @@
-"""The features of a site, on scales on which its effect is about linear: book/method-sites.md."""
+"""The features of a site, on scales on which its effect is about linear: book/method.md."""
 
 from dataclasses import dataclass
 

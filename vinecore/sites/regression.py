@@ -1,4 +1,4 @@
-"""Bayesian ridge regression of maps on the features of their sites: book/method-sites.md.
+"""Bayesian ridge regression of maps on the features of their sites: book/method.md.
 
 A map is  y = F b + (a field with a drift),  and P is the precision of that field, scaled so that
 a typical station's leave-one-out variance is 1. Only F' P F, F' P y and y' P y are needed.

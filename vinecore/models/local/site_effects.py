@@ -1,4 +1,4 @@
-"""What valleys, coasts and towns add to a value: book/method-sites.md.
+"""What valleys, coasts and towns add to a value: book/method.md.
 
 A site adds  features · (lasting + the day's coefficients).  That is taken from the stations before
 the rest of the model sees them, and given back at each target.
