@@ -12,7 +12,7 @@ import pandas as pd
 
 from vinecore._utils.extras import need
 from vinecore._utils.types import Floats
-from vinecore.areas.outlines import mapped, size_km2
+from vinecore.areas.outlines import mapped
 from vinecore.grid import open_grid
 from vinecore.grid.columns import computed, find_columns, is_projected
 from vinecore.grid.georeference import crs_of
@@ -29,6 +29,7 @@ _PROBES_A_KM2, _MOST_PROBES = 2, (8_000, 40_000)
 _MOST_IN_A_BOX = 1_000_000
 # The atlas is smooth, so it is read on cells of 30″, like the common elevation models.
 _ATLAS_CELLS_A_DEGREE = 120
+_KM2_A_SQUARE_DEGREE = math.radians(EARTH_RADIUS_KM) ** 2
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,8 @@ class Surface:
         shape = mapped(outline, to_positions)
         if not np.isfinite(shape.bounds).all():  # The terrain's projection does not reach so far.
             return np.empty((3, 0))
-        probes, step = _probes(shape, np.clip(_PROBES_A_KM2 * size_km2(outline), *_MOST_PROBES))
+        km2 = outline.area * _KM2_A_SQUARE_DEGREE * math.cos(math.radians(outline.centroid.y))
+        probes, step = _probes(shape, np.clip(_PROBES_A_KM2 * km2, *_MOST_PROBES))
         if step >= 1:
             return np.vstack([probes, np.full(probes.shape[1], step**2)])
         column, row = np.floor(probes).astype(np.int64)
@@ -146,7 +148,7 @@ class Surface:
         right, up = self._in_degrees(columns + 1, rows), self._in_degrees(columns, rows + 1)
         square_degrees = _within_180(right[0] - lon) * (up[1] - lat)
         square_degrees -= _within_180(up[0] - lon) * (right[1] - lat)
-        return np.radians(EARTH_RADIUS_KM) ** 2 * np.cos(np.radians(lat)) * np.abs(square_degrees)
+        return _KM2_A_SQUARE_DEGREE * np.cos(np.radians(lat)) * np.abs(square_degrees)
 
     def _read(self, columns: Floats, rows: Floats) -> dict[str, Floats]:
         """Each layer at these positions. Only the chunks that hold one are read, one at a time."""
