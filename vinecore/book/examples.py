@@ -14,6 +14,7 @@ import pandas as pd
 
 from vinecore._utils.types import Floats
 from vinecore.datasets.studies import Study
+from vinecore.datasets.weather_studies import weather_studies as weather_studies
 
 _More = ParamSpec("_More")
 _Choice = TypeVar("_Choice")
@@ -196,3 +197,15 @@ def showery_day(study: Study) -> pd.Timestamp:
     rain = study.train.observations
     half_dry = (rain == 0).sum(axis=1) >= rain.count(axis=1) / 2
     return ((rain**0.5).sum(axis=1) * half_dry).idxmax()
+
+
+# Chapter 16
+
+
+@_unless_chosen
+def catchment(study: Study) -> pd.DataFrame:
+    """The ``lon`` and ``lat`` of the corners of a hilly area, around the highest station."""
+    stations = study.train.stations
+    lon, lat = stations.loc[stations["elevation"].fillna(0).idxmax(), ["lon", "lat"]]
+    angles = np.radians(np.arange(0, 360, 60))
+    return pd.DataFrame({"lon": lon + 0.4 * np.cos(angles), "lat": lat + 0.3 * np.sin(angles)})

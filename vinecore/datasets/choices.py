@@ -38,6 +38,10 @@ GERMANY: dict[str, Any] = {
     # Chapter 15
     "days_from_dry_to_wet": list(pd.to_datetime(["2011-12-25", "2012-12-13", "2012-12-14"])),
     "showery_day": pd.Timestamp("2010-09-26"),
+    # Chapter 16: the west of the southern Black Forest
+    "catchment": pd.DataFrame(
+        {"lon": [7.72, 7.9, 8.1, 8.2, 8.05, 7.8], "lat": [47.95, 47.8, 47.8, 47.95, 48.08, 48.08]}
+    ),
 }
 
 EASTERN_US: dict[str, Any] = {
@@ -66,4 +70,11 @@ EASTERN_US: dict[str, Any] = {
     # Chapter 15
     "days_from_dry_to_wet": list(pd.to_datetime(["2023-04-13", "2023-07-30", "2023-08-28"])),
     "showery_day": pd.Timestamp("2023-03-23"),
+    # Chapter 16: the north-east of the Adirondacks
+    "catchment": pd.DataFrame(
+        {
+            "lon": [-74.2, -74, -73.7, -73.5, -73.6, -74],
+            "lat": [44.2, 44.05, 44.1, 44.4, 44.55, 44.45],
+        }
+    ),
 }

@@ -16,6 +16,7 @@ from vinecore.plots.rain import rain_maps
 from vinecore.plots.records import finding
 from vinecore.plots.scores import calibration, ratios, station_scatter, station_scores
 from vinecore.plots.series import curves, log_score_differences, prediction_bands, prediction_errors
+from vinecore.plots.snow import snow_bands
 from vinecore.plots.style import use_style
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "prediction_errors",
     "rain_maps",
     "ratios",
+    "snow_bands",
     "station_map",
     "station_names",
     "station_scatter",
