@@ -23,6 +23,7 @@ parts:
       - file: notebooks/13_checking_and_filling
       - file: notebooks/14_draws
       - file: notebooks/15_rain
+      - file: notebooks/16_catchments
   - caption: Method and results
     chapters:
       - file: book/method
@@ -41,6 +42,7 @@ parts:
       - file: book/input-formats
       - file: book/command-line
       - file: book/grids
+      - file: book/areas
       - file: book/model-file
       - file: book/api
       - file: book/credits

@@ -22,6 +22,7 @@ PARTS = (
     "grids",
     "members",
     "periods",
+    "areas",
     "models",
     "records",
     "scale",
