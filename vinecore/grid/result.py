@@ -1,5 +1,6 @@
 """The statistics of a grid as a Dataset that follows the CF conventions."""
 
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -85,7 +86,7 @@ def labelled(
     return xr.Dataset(fields, coords, about)
 
 
-def _period_labels(periods: Periods) -> dict[str, Any]:
+def _period_labels(periods: Periods) -> dict[Hashable, Any]:
     counted = {"long_name": "number of predicted days in the period", "units": "1"}
     whole = {"long_name": "whether all days of the period are predicted"}
     return {

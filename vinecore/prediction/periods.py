@@ -12,7 +12,12 @@ from vinecore._utils.advice import option
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats
 
-STATISTICS = {"sum": np.sum, "mean": np.mean, "min": np.min, "max": np.max}
+STATISTICS: dict[str, Callable[..., Any]] = {
+    "sum": np.sum,
+    "mean": np.mean,
+    "min": np.min,
+    "max": np.max,
+}
 # pandas' names. A winter runs from December to February.
 _FREQUENCIES = {"month": "M", "season": "Q-NOV", "year": "Y"}
 BY = (*_FREQUENCIES, "all")
