@@ -105,7 +105,28 @@ plots.curves(extremes, x="", y=book.axis_label(study))
 # Both lines rise and fall with the season. The gap between them shows how much the place matters:
 # on an average day, the highest and the lowest station differ by
 # {eval}`f"{(extremes['highest'] - extremes['lowest']).mean():.1f}"` {eval}`study.unit`.
-#
+
+# %% tags=["remove-input"]
+# The gap in this study
+gap = extremes["highest"] - extremes["lowest"]
+winter, summer = (gap[gap.index.month.isin(months)].mean() for months in ([12, 1, 2], [6, 7, 8]))
+if study.name == "eastern-us":
+    book.say(f"""
+        The lower line has much the stronger season. The Gulf coast stays mild while the north
+        freezes, so the gap is {winter:.0f} °C in winter and only {summer:.0f} °C in summer.
+    """)
+elif study.name == "germany":
+    book.say("""
+        The two lines also rise and fall together from week to week. Germany is small enough that a
+        cold spell covers all of it, as the one in February 2012 did.
+    """)
+
+# %% tags=["test"]
+assert study.name != "eastern-us" or winter > 1.5 * summer
+if study.name == "germany":
+    assert extremes.diff(7).corr().iat[0, 1] > 0.7 and extremes["highest"]["2012-02"].min() < -5
+
+# %% [markdown]
 # ## The second pattern: persistence
 #
 # A warm day tends to be followed by another warm day. This is called *persistence*. Part of it is
@@ -162,7 +183,25 @@ plots.curves(
 # The correlation falls from {eval}`bands["correlation"].iloc[0]` in the closest band to
 # {eval}`bands["correlation"].iloc[-1]` in the most distant one. Near stations therefore tell us the
 # most about a place, and a good model will rely on them most.
-#
+
+# %% tags=["remove-input"]
+# The reach of the weather in this study
+if study.name == "eastern-us":
+    book.say("""
+        The line levels off near 2,000 km. Stations that are further apart than that share almost
+        none of their weather.
+    """)
+elif study.name == "germany":
+    book.say("""
+        Note that the vertical axis does not start at zero. Even the two ends of the country share
+        much of their weather.
+    """)
+
+# %% tags=["test"]
+assert study.name != "eastern-us" or bands.query("km > 2000")["correlation"].between(0, 0.2).all()
+assert study.name != "germany" or pairs["correlation"].min() > 0.6
+
+# %% [markdown]
 # ## What we found
 #
 # Daily temperature has a season, it persists for a few days, and it is similar at nearby places.

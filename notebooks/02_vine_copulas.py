@@ -20,6 +20,7 @@
 # %%
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import vinecore as vc
 from vinecore import book, plots
@@ -92,9 +93,19 @@ plots.copula_samples(samples)
 # called *tail dependence*. Clayton has it for low values, Gumbel for high values, and the Student-t
 # for both.
 #
-# Each family has a parameter $\theta$ that sets the strength, and we can convert between $\theta$
-# and $\tau$. The Student-t has a second parameter, the *degrees of freedom* $\nu$. A small $\nu$
-# gives strong tail dependence, and a large $\nu$ gives nearly the Gaussian copula.
+# Each family has a parameter $\theta$ that sets the strength, and $\tau$ determines it:
+#
+# $$
+# \theta_\text{Gaussian} = \theta_\text{Student-t} = \sin\frac{\pi\tau}{2}, \qquad
+# \theta_\text{Clayton} = \frac{2\tau}{1 - \tau}, \qquad
+# \theta_\text{Gumbel} = \frac{1}{1 - \tau}.
+# $$ (eq-theta)
+#
+# For Frank, the package solves an equation numerically. This conversion lets later chapters use one
+# model of $\tau$ for all families.
+#
+# The Student-t has a second parameter, the *degrees of freedom* $\nu$. A small $\nu$ gives strong
+# tail dependence, and a large $\nu$ gives nearly the Gaussian copula.
 #
 # Clayton and Gumbel can also be *rotated*. A rotation by 180° moves the point to the other end of
 # the cloud. A rotation by 90° or 270° gives negative dependence. [In
@@ -230,17 +241,108 @@ np.testing.assert_allclose(density, by_package, rtol=1e-8)
 # The two computations agree. The density is highest when all three stations are cold, as we expect
 # of Clayton copulas. It is lowest on the day when the stations disagree.
 #
+# ## A fourth variable, and a third tree
+#
+# Now put a fourth station at the end of the row. It helps to draw the construction. First we join
+# the stations by edges, so that all are connected and there is no loop. Such a graph is called a
+# *tree*. In the second tree, the edges of the first tree become the nodes, and we join those. We go
+# on like this until only one edge is left. We read the edge $1,3 \mid 2$ as "1 and 3, given 2".
+#
+# This time we take Gaussian copulas, because their h-function is easy to work out by hand. Their
+# parameter is a correlation, which we call $\rho$. It is 0.8 in the first tree, 0.28 in the second
+# and 0.1 in the third.
+
+# %%
+row = [(0, 1, ()), (1, 2, ()), (2, 3, ()), (0, 2, (1,)), (1, 3, (2,)), (0, 3, (1, 2))]
+rhos = [0.8, 0.8, 0.8, 0.28, 0.28, 0.1]
+four = vc.RVine(
+    vc.Edge(*ends, vc.PairCopula("gaussian", theta=rho))
+    for ends, rho in zip(row, rhos, strict=True)
+)
+
+# %% tags=["hide-input"]
+plots.vine_trees(four)
+
+# %% [markdown]
+# Figure: A vine of four stations in a row, counted from 1. Boxes are nodes, and lines are edges.
+# The label of each edge returns as a box in the next tree.
+#
+# Alt: Three trees in rows, with four, three and two labelled nodes.
+
+# %% [markdown]
+# We work with normal scores, $z = \Phi^{-1}(u)$. On that scale, the Gaussian h-function subtracts
+# what the other station leads us to expect, and divides by the standard deviation that is left:
+#
+# $$
+# z_{i|j} = \frac{z_i - \rho\, z_j}{\sqrt{1 - \rho^2}}.
+# $$ (eq-h-gaussian)
+#
+# Take a day on which the four scores are 1.1, 1.0, 0.2 and 0.7. **Every edge takes two values in,
+# and can give two values out**, because either of its stations can be conditioned on the other. The
+# edge $2,3$ gives $z_{2|3} = (1.0 - 0.8 \cdot 0.2) / 0.6 = 1.4$, so station 2 is warmer than
+# station 3 suggests. It also gives $z_{3|2} = (0.2 - 0.8 \cdot 1.0) / 0.6 = -1.0$.
+
+
+# %%
+def condition(z, other, rho):
+    return (z - rho * other) / np.sqrt(1 - rho**2)
+
+
+z1, z2, z3, z4 = 1.1, 1.0, 0.2, 0.7
+z1_2, z3_2 = condition(z1, z2, 0.8), condition(z3, z2, 0.8)  # For the edge 1,3 | 2.
+z2_3, z4_3 = condition(z2, z3, 0.8), condition(z4, z3, 0.8)  # For the edge 2,4 | 3.
+
+# %% [markdown]
+# The edge $1,4 \mid 2,3$ of the third tree needs stations 1 and 4, each given *both* 2 and 3. The
+# drawing shows where to get them: from the two boxes that the edge joins. The box $1,3 \mid 2$ is
+# an edge of the second tree, which has taken in $z_{1|2} = 0.5$ and $z_{3|2} = -1.0$. Both are
+# already conditioned on station 2, so the same formula adds station 3 to the condition:
+#
+# $$
+# z_{1|2,3} = \frac{z_{1|2} - 0.28\, z_{3|2}}{\sqrt{1 - 0.28^2}} = \frac{0.5 + 0.28}{0.96} = 0.81.
+# $$
+#
+# In the same way, the box $2,4 \mid 3$ gives $z_{4|2,3}$.
+
+# %%
+z1_23, z4_23 = condition(z1_2, z3_2, 0.28), condition(z4_3, z2_3, 0.28)
+
+taken_in = [(z1, z2), (z2, z3), (z3, z4), (z1_2, z3_2), (z2_3, z4_3), (z1_23, z4_23)]
+edge_names = pd.Index(["1,2", "2,3", "3,4", "1,3 | 2", "2,4 | 3", "1,4 | 2,3"], name="edge")
+worked = pd.DataFrame(taken_in, edge_names, ["first score", "second score"]).assign(ρ=rhos)
+worked["density"] = [
+    np.exp(edge.copula.logpdf(stats.norm.cdf(scores))[0])
+    for edge, scores in zip(four.edges, taken_in, strict=True)
+]
+whole = np.exp(four.logpdf(stats.norm.cdf([[z1, z2, z3, z4]]))[0])
+worked.round(2)
+
+# %% [markdown]
+# Table: The two scores that each edge takes in on this day, and the density of its pair copula
+# there.
+
+# %% [markdown]
+# The product of the six densities is {eval}`worked["density"].prod()`, and the package gives
+# {eval}`whole` for the whole vine. Chapter 6 will return to this day, and predict a fifth place
+# from it.
+
+# %% tags=["test"]
+np.testing.assert_allclose(worked["density"].prod(), whole, rtol=1e-8)
+np.testing.assert_allclose([z2_3, z3_2, z1_2, z1_23], [1.4, -1, 0.5, 0.81], atol=0.005)
+thetas = [copulas[name].theta for name in ("Gaussian", "Student-t", "Clayton", "Gumbel")]
+sine = np.sin(np.pi * tau / 2)
+np.testing.assert_allclose(thetas, [sine, sine, 2 * tau / (1 - tau), 1 / (1 - tau)])
+
+# %% [markdown]
 # ## Many variables
 #
-# The same construction works for any number of variables. First we join the variables by edges, so
-# that all are connected and there is no loop. Such a graph is called a *tree*. In the second tree,
-# the edges of the first tree become the nodes, and we join those. We go on like this until only one
-# edge is left.
+# The same construction works for any number of variables, and the trees need not be rows.
 #
 # There is one rule, the *proximity condition*. Two nodes may be joined only if, as edges of the
 # tree before, they had a node in common. For instance, the edges 1,2 and 2,3 have the node 2 in
-# common. Joining them gives the edge $1,3 \mid 2$, which we read as "1 and 3, given 2". A sequence
-# of trees that obeys the rule is a *regular vine*, or R-vine. Here is one with five variables.
+# common. The edges 1,2 and 3,4 have none, so they may not be joined. The rule ensures that the tree
+# before can supply the two values that an edge takes in. A sequence of trees that obeys it is a
+# *regular vine*, or R-vine. Here is one with five variables.
 
 # %%
 first_tree = [
@@ -262,9 +364,8 @@ truth = vc.RVine(first_tree + second_tree + higher_trees)
 plots.vine_trees(truth)
 
 # %% [markdown]
-# Figure: The four trees of this vine, with the variables counted from 1. Boxes are nodes, and lines
-# are edges. The label of each edge returns as a box in the next tree. Compare the paper's Figure
-# A.1.
+# Figure: The four trees of this vine. The first tree branches at variable 3. Compare the paper's
+# Figure A.1.
 #
 # Alt: Four trees in rows, with five, four, three and two labelled nodes.
 
@@ -308,7 +409,7 @@ both = truth.to_frame().merge(found.to_frame(), on=ends, suffixes=(", true", ", 
 
 # %% tags=["hide-input"]
 labels = [
-    f"{i + 1},{j + 1}" + " | " * bool(given) + ",".join(str(k + 1) for k in given)
+    f"{i + 1},{j + 1}" + (" | " if given else "") + ",".join(str(k + 1) for k in given)
     for i, j, given in both[ends].to_numpy()
 ]
 table = both.filter(regex="^family|^tau").set_axis(pd.Index(labels, name="edge"))

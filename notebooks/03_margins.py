@@ -69,6 +69,25 @@ plots.curves(
 #
 # Alt: Daily points, with a smooth line that rises and falls through them.
 
+# %% tags=["remove-input"]
+# The curve in this study
+if study.name == "eastern-us":
+    book.say("""
+        The stations differ about twice as much in late winter as in summer. This is the gap between
+        north and south that we saw in chapter 1.
+    """)
+elif study.name == "germany":
+    book.say("""
+        The curve rises a little in each winter. It cannot follow the single days on which the
+        stations differ twice as much as usual, so those days still count the most.
+    """)
+
+# %% tags=["test"]
+monthly = np.sqrt(smoothed).groupby(y.index.month).mean()
+assert study.name != "eastern-us" or 1.8 < monthly[2] / monthly[7] < 2.4
+if study.name == "germany":
+    assert 1 < monthly[1] / monthly[7] < 1.3 and (variance > 4 * smoothed).sum() > 3
+
 # %% [markdown]
 # The smoothed variance is the paper's weight $w_t$. We divide each value by the square root of that
 # day's weight, and from here on we work with these *weighted values*:
@@ -244,8 +263,17 @@ plots.curves(memory, x="Lag (days)", y="Autocorrelation")
 # $\alpha = 0$.
 #
 # Like the coefficients of the regression, the four parameters are polynomials in the coordinates of
-# the place. The package has fitted them by maximum likelihood.
-#
+# the place. For $\omega$ and $\nu$, which must be positive, the polynomial describes the logarithm.
+# The package has fitted them by maximum likelihood, with these degrees.
+
+# %%
+model.errors.degrees
+
+# %% [markdown]
+# Table: The degrees of the polynomials in the skew-t's parameters $\xi$ (xi), $\omega$ (omega),
+# $\alpha$ (alpha) and $\nu$ (nu). They come from the same source as the degrees of step 2.
+
+# %% [markdown]
 # To judge the fit, we look at one station with heavy tails. We sort its residuals, and compare them
 # with the quantiles of the fitted distribution. If the distribution fits, the residual that is
 # larger than 90% of the others should be close to the 90% quantile, and likewise at every other

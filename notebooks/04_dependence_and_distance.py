@@ -208,17 +208,37 @@ plots.copula_samples(samples, band=limit)
 # simulation has {eval}`far["Gaussian, simulated"]`. A model that rules out such days will be too
 # sure of itself whenever one of them comes.
 
+# %% tags=["remove-input"]
+# On which side these days lie
+above = (np.diff(stats.norm.ppf(observed)) > limit).sum()
+if study.name == "eastern-us":
+    book.say("""
+        The Student-t misses something too. All the observed crosses lie above the diagonal, where
+        McKinney is the colder of the two stations. A Student-t copula puts such days on both sides.
+        [Chapter 8b](08b_what_the_vine_is_worth.py) returns to this asymmetry.
+    """)
+elif study.name == "germany":
+    book.say(f"""
+        The observed crosses lie on both sides of the diagonal, {above} above it and
+        {far["Observed"] - above} below. That suits the Student-t copula, which treats the two
+        stations alike. [Chapter 8b](08b_what_the_vine_is_worth.py) looks for data that do not.
+    """)
+
 # %% tags=["test"]
 if study.name in ("eastern-us", "germany"):
     assert min(far["Observed"], far["Student-t, simulated"]) > 2 * far["Gaussian, simulated"]
+if study.name == "eastern-us":
+    assert above == far["Observed"] and names[observed.columns[0]] == "McKinney"
+assert study.name != "germany" or 1 / 3 <= above / far["Observed"] <= 2 / 3
 
 # %% [markdown]
 # ## How many trees do we need?
 #
-# Each tree describes only the dependence that the trees before it have left over. At some point,
-# nothing is left but noise. To find that point, we select a vine of twenty trees, and apply the
+# Each tree describes only the dependence that the trees before it have left over. Is there a point
+# at which nothing is left but noise? To find out, we select a vine of twenty trees, and apply the
 # independence test of {cite:t}`genest2007` to each edge. The test asks whether a $\tau$ of the
-# observed size could have come about by chance.
+# observed size could have come about by chance. We test at the level 0.05, so even in a later tree
+# of pure noise, only about 95% of the edges would pass.
 
 # %%
 level = 0.05
@@ -226,13 +246,14 @@ tested = vc.RVine.select(u, truncation=20, independence_level=level, allow_missi
 independent = (tested["family"] == "independence").groupby(tested["tree"]).mean()
 
 # %% tags=["hide-input"]
-plots.curves(100 * independent, x="Tree", y="Edges that could be independent (%)")
+shares = pd.DataFrame({"observed": independent, "expected of pure noise": 1 - level})
+plots.curves(100 * shares, x="Tree", y="Edges that could be independent (%)")
 
 # %% [markdown]
 # Figure: The share of the edges in each tree for which the test does not reject independence, at
 # the level {eval}`f"{level:g}"`.
 #
-# Alt: A line that starts at zero and rises with the number of the tree.
+# Alt: A line that starts at zero and rises with the number of the tree, below a level line.
 
 # %% tags=["remove-input"]
 # A remark on the later trees
@@ -242,6 +263,22 @@ if len(later := independent.loc[10:]):
         edges could be independent. In our trees from the tenth on, the share is between
         {later.min():.0%} and {later.max():.0%}. We follow the paper and use ten trees.
     """)
+if study.name == "eastern-us":
+    book.say("""
+        The line comes close to that of pure noise, so these later trees have little to add. With
+        only one year of days, however, the test cannot detect a weak dependence.
+    """)
+elif study.name == "germany":
+    book.say("""
+        The line stays far below that of pure noise, so even the twentieth tree holds some real
+        dependence. It is weak, but three years of days are enough to detect it. Stopping after ten
+        trees is therefore a simplification, and not a finding.
+    """)
+
+# %% tags=["test"]
+assert study.name != "eastern-us" or later.min() > 0.8
+if study.name == "germany":
+    assert independent.max() < 0.7 and tested.query("tree >= 10")["tau"].abs().mean() < 0.05
 
 # %% [markdown]
 # ## Geography in the higher trees

@@ -190,6 +190,23 @@ plots.curves(
 #
 # Alt: Points scattered about a curve that falls with distance.
 
+# %% tags=["remove-input"]
+# A remark on one of the edges
+if study.name == "eastern-us":
+    book.say("""
+        The lone point far below the curve belongs to Baiting Hollow on Long Island. Like the
+        station of chapter 4, it files its readings a day late. The formula knows only distances, so
+        it takes that station for a good neighbour.
+    """)
+
+# %% tags=["test"]
+if study.name == "eastern-us":
+    weakest = ordinary.loc[ordinary["tau"][first].idxmin()]
+    a_day_late, on_time = u.iloc[:, weakest["first"]], u.iloc[:, weakest["second"]]
+    assert plots.station_names(model.network.stations)[a_day_late.name] == "Baiting Hollow"
+    assert a_day_late.corr(on_time.shift(1)) > 1.5 * a_day_late.corr(on_time)
+    assert weakest["tau"] < separate.nsmallest(2).iloc[1] - 0.2
+
 # %% [markdown]
 # We can make the same comparison for the degrees of freedom.
 
@@ -208,7 +225,32 @@ if len(student):
 # Figure: The degrees of freedom of the Student-t edges, on a logarithmic axis. The higher a point
 # lies, the closer its copula is to a Gaussian one. Compare the paper's Figure 3.
 #
-# Alt: A column of points for each tree, with a smooth curve that rises through them.
+# Alt: A column of points for each tree, with a smooth curve that rises from left to right.
+
+# %% tags=["remove-input"]
+# The curve in this study
+late = student[student["tree"] >= 5]
+below = (late["nu"] < spatial["nu"][late.index]).sum()
+if study.name == "eastern-us":
+    book.say(f"""
+        The curve rises, so the tails are heaviest in the first tree. From the fifth tree on, it
+        lies above {below} of the {len(late)} points. Those few edges were given the Student-t
+        family because their tails looked heavy in the ordinary vine, which can happen by chance.
+        The curve is not fitted to the points. It comes from the joint fit, in which these edges get
+        other data from the trees before them, and there their tails look lighter.
+    """)
+elif study.name == "germany":
+    book.say("""
+        The curve rises through the points, and levels off in the later trees. So the tails are
+        heaviest in the first tree, as the paper found.
+    """)
+
+# %% tags=["test"]
+if study.name in ("eastern-us", "germany"):
+    nu_by_tree = spatial.groupby("tree")["nu"].mean()
+    assert nu_by_tree.idxmin() == 1 and nu_by_tree.loc[7:].max() < 1.15 * nu_by_tree.loc[7:].min()
+assert study.name != "eastern-us" or below > 0.8 * len(late)
+assert study.name != "germany" or 0.3 < below / len(late) < 0.75
 
 # %% [markdown]
 # Finally, we draw all the edges on a map. The first tree is the skeleton of the vine: it links each

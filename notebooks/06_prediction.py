@@ -32,16 +32,16 @@ target = targets.iloc[[0]]
 names = plots.station_names(study.network.stations)
 
 # %% [markdown]
-# Our targets are two held-out stations, so that we can check the predictions afterwards.
-# {eval}`names[targets.index[0]]` has training stations close by, and
-# {eval}`names[targets.index[1]]` is remote. We take the steps by hand for
-# {eval}`names[targets.index[0]]`.
+# Our targets are held-out stations, so that we can check the predictions afterwards. The study
+# suggests two: {eval}`names[study.examples[0]]` has training stations close by, and
+# {eval}`names[study.examples[1]]` is remote. We take the steps by hand for `target`, which is
+# {eval}`names[target.index[0]]`.
 #
 # ## Step 1: the vine grows by one node
 #
 # We do not want to fit a new vine for every target. Instead we leave the fitted vine as it is, and
-# add one node and one edge to each of its trees. The drawing shows this for a small vine of four
-# stations. The target is called $o$.
+# add one node and one edge to each of its trees. The drawing shows this for the vine of four
+# stations from chapter 2. The target is called $o$.
 
 # %% tags=["hide-input"]
 fitted = [(0, 1, ()), (1, 2, ()), (2, 3, ()), (0, 2, (1,)), (1, 3, (2,)), (0, 3, (1, 2))]
@@ -74,6 +74,8 @@ plots.vine_trees(vc.RVine(vc.Edge(*edge) for edge in fitted + new), target=4)
 # %%
 extension = model.extend(target)
 added = extension.edges()
+km = study.network.distances().loc[target.index[0], model.network.stations.index]
+nearest = km.nsmallest(len(added)).index
 
 # %% tags=["hide-input"]
 ids = model.network.stations.index
@@ -97,7 +99,9 @@ table.rename(columns={"station": "partner", "tau": "τ", "nu": "ν"}).round({"τ
 
 # %% [markdown]
 # The first partner has by far the largest $\tau$. It carries most of the information, and the later
-# partners make small corrections.
+# partners make small corrections. Of the {eval}`len(added)` nearest stations,
+# {eval}`added["station"].isin(nearest).sum()` are partners. The proximity condition can keep a near
+# station out, or bring it in late, and chapter 8 measures what that costs.
 #
 # ## Step 2: the distribution on one day
 #
@@ -111,9 +115,89 @@ table.rename(columns={"station": "partner", "tau": "τ", "nu": "ν"}).round({"τ
 #
 # In this formula, $k_l$ is the partner in tree $l$, and $D_l$ is the set of the partners before it.
 #
-# Each factor has two arguments. The first argument, $C_{k_l|D_l}$, does not involve the target, so
-# the fitted vine can supply it. We pick a day and start from the partners' copula values. Then we
-# go through the fitted edges among the partners, and apply their h-functions as in {eq}`eq-vine`.
+# Each factor has two arguments, one for the partner and one for the target. Before we compute them
+# for the real vine, we work them out for the drawing.
+#
+# ### The drawing, with numbers
+#
+# We take the made-up day of chapter 2, on which the four stations have the normal scores 1.1, 1.0,
+# 0.2 and 0.7. The fitted edges are Gaussian copulas again, with $\rho$ = 0.8, 0.28 and 0.1 in the
+# three trees. So every h-function is {eq}`eq-h-gaussian`, and a pocket calculator is enough.
+#
+# **First, the partners.** In the drawing they join in the order 3, 4, 2, 1. We need each partner's
+# score, given the partners before it. The target plays no part in this. Each value comes from the
+# blue box at which the orange edge ends.
+#
+# | Tree | Blue box | What it supplies |
+# |:--|:--|:--|
+# | 1 | $3$ | $z_3 = 0.2$ |
+# | 2 | $3,4$ | $z_{4 \vert 3} = (0.7 - 0.8 \cdot 0.2) / 0.6 = 0.9$ |
+# | 3 | $2,4 \vert 3$ | $z_{2 \vert 3,4} = (1.4 - 0.28 \cdot 0.9) / 0.96 = 1.196$ |
+# | 4 | $1,4 \vert 2,3$ | $z_{1 \vert 2,3,4} = (0.813 - 0.1 \cdot 0.529) / 0.995 = 0.763$ |
+#
+# The last two rows start from values that chapter 2 found on this day: $z_{2|3} = 1.4$,
+# $z_{1|2,3} = 0.813$ and $z_{4|2,3} = 0.529$. You can read each result as the news that a partner
+# brings. Station 4, for example, is 0.9 standard deviations warmer than station 3 led us to expect.
+#
+# **Second, the target.** Let the four orange edges have $\rho$ = 0.9, 0.4, 0.2 and 0.1. What is the
+# probability that the target's score is at most 0.5? We pass the value 0.5 down the orange edges.
+# Each edge takes in the result of the row above, and conditions it on one more partner.
+#
+# | Tree | Orange edge | The target's score, given the partners so far |
+# |:--|:--|:--|
+# | 1 | $3,o$ | $(0.5 - 0.9 \cdot 0.2) / 0.436 = 0.734$ |
+# | 2 | $4,o \vert 3$ | $(0.734 - 0.4 \cdot 0.9) / 0.917 = 0.408$ |
+# | 3 | $2,o \vert 3,4$ | $(0.408 - 0.2 \cdot 1.196) / 0.980 = 0.173$ |
+# | 4 | $1,o \vert 2,3,4$ | $(0.173 - 0.1 \cdot 0.763) / 0.995 = 0.097$ |
+#
+# The last result is conditioned on all four stations, so the answer is $\Phi(0.097) = 0.54$. After
+# the first tree alone, it would have been $\Phi(0.734) = 0.77$. The other three partners were all
+# warmer than expected, and each of them made a value below 0.5 less likely.
+#
+# **Third, a quantile.** To go from a probability to a value, we climb the same table from the
+# bottom. In each row we multiply by the divisor, and add what was subtracted. The median has the
+# score 0, which becomes $0 \cdot 0.995 + 0.1 \cdot 0.763 = 0.076$, then 0.314, then 0.648, and at
+# the top 0.462. That is the target's median score on this day.
+
+# %% tags=["test"]
+# The numbers in the text, by the formula, and then by integrating the density of the whole vine.
+rhos = [0.8, 0.8, 0.8, 0.28, 0.28, 0.1, 0.9, 0.4, 0.2, 0.1]
+
+
+def condition(z, other, rho):
+    return (z - rho * other) / np.sqrt(1 - rho**2)
+
+
+z2_3, z4_3 = condition(1.0, 0.2, 0.8), condition(0.7, 0.2, 0.8)
+z1_23 = condition(condition(1.1, 1.0, 0.8), condition(0.2, 1.0, 0.8), 0.28)
+z4_23 = condition(z4_3, z2_3, 0.28)
+news = [0.2, z4_3, condition(z2_3, z4_3, 0.28), condition(z1_23, z4_23, 0.1)]
+down, up = [0.5], [0]
+for k in range(4):
+    down.append(condition(down[-1], news[k], rhos[6 + k]))
+    up.append(up[-1] * np.sqrt(1 - rhos[9 - k] ** 2) + rhos[9 - k] * news[3 - k])
+stated = [1.4, 0.813, 0.529, 0.2, 0.9, 1.196, 0.763, 0.734, 0.408, 0.173, 0.097]
+np.testing.assert_allclose([z2_3, z1_23, z4_23, *news, *down[1:]], stated, atol=0.00051)
+np.testing.assert_allclose(up[1:], [0.076, 0.314, 0.648, 0.462], atol=0.0005)
+np.testing.assert_allclose(stats.norm.cdf([down[4], down[1]]), [0.54, 0.77], atol=0.005)
+
+drawing = vc.RVine(
+    vc.Edge(*ends, vc.PairCopula("gaussian", theta=rho))
+    for ends, rho in zip(fitted + new, rhos, strict=True)
+)
+grid = np.arange(-3, 4, 0.001) + 0.0005
+days_of_five = np.column_stack([np.tile([1.1, 1.0, 0.2, 0.7], (len(grid), 1)), grid])
+mass = np.exp(drawing.logpdf(stats.norm.cdf(days_of_five))) * stats.norm.pdf(grid)
+assert abs(mass[grid < 0.5].sum() / mass.sum() - stats.norm.cdf(down[4])) < 1e-4
+assert abs(mass[grid < up[4]].sum() / mass.sum() - 0.5) < 1e-3
+
+# %% [markdown]
+# ### The same steps for the real vine
+#
+# The real vine has more trees and other families, so we use each copula's own h-function, on the
+# uniform scale. Nothing else changes. The first loop makes the table of the partners. We pick a day
+# and start from the partners' copula values. Then we go through the fitted edges among the
+# partners, and keep both values that each edge gives out.
 
 # %%
 u = model.copula_data()
@@ -130,12 +214,10 @@ for edge in model.vine.edges:
         known[j, given | {i}] = edge.copula.hfunc1(both)[0]
 
 # %% [markdown]
-# The second argument, $C_{o|D_l}$, depends on the target's value $u^o$. We try five possible
-# values, which lie around the value of the first partner.
-#
-# In the first tree, the argument is $u^o$ itself. Each new edge contributes one factor to the
-# density, and its h-function gives the argument for the next tree. The result of the last
-# h-function is the target's distribution function, given all its partners.
+# The second loop makes the table of the target. We pass five possible values of $u^o$ down the new
+# edges at once, which lie around the value of the first partner. On the way, we also multiply the
+# densities of the edges, as {eq}`eq-conditional` says. The result of the last h-function is the
+# target's distribution function, given all its partners.
 
 # %%
 score_of_first = stats.norm.ppf(known[partners[0], frozenset()])
@@ -287,18 +369,18 @@ observed = study.held_out.observations[targets.index]
 
 # %% tags=["hide-input"]
 options = {"unit": study.unit, "variable": study.variable, "model": "SpatialVine"}
-plots.prediction_bands(prediction, observed, targets.index, **options)
+close_up = model.predict(targets, dates=prediction.days[3:63], seed=0)
+plots.prediction_bands(close_up, observed, targets.index, **options)
 
 # %% [markdown]
-# Figure: The predictions of the spatial vine, and the observations, which the model has never seen.
-# Compare the paper's Figure A.3.
+# Figure: Two months of the spatial vine's predictions, and the observations, which the model has
+# never seen. Compare the paper's Figure A.3.
 #
-# Alt: Two time series in which the observations lie on or near a narrow predicted band.
+# Alt: Two time series in which the observations mostly lie inside a predicted band.
 
 # %% [markdown]
-# The predictions follow the observations closely. But the season is so large that almost any
-# prediction would look good at this scale. We learn more when we subtract the predicted mean, and
-# look at the errors.
+# The predictions follow the warm and cold spells, which they know of only through the partners. To
+# see the whole period at once, we subtract the predicted mean, and look at the errors.
 
 # %% tags=["hide-input"]
 plots.prediction_errors(prediction, observed, targets.index, **options)
@@ -321,6 +403,37 @@ results.set_axis(names[results.index].to_list()).round(2)
 
 # %% [markdown]
 # Table: The errors and the intervals of the spatial vine, in {eval}`study.unit`.
+
+# %% [markdown]
+# If the errors are normal, an honest 95% interval is about four times as wide as the RMSE. At
+# {eval}`names[results.index[0]]` it is {eval}`f"{results.iat[0, 1] / results.iat[0, 0]:.0f}"` times
+# as wide.
+
+# %% tags=["remove-input"]
+# The errors in this study
+as_suggested = tuple(targets.index) == tuple(study.examples)
+if study.name == "eastern-us" and as_suggested:
+    book.say(f"""
+        You can see this in the figure, where Toledo's dots fill only the middle of the band. The
+        model is much less sure than it could be, and the second exercise finds the cause. At
+        Baudette the band fits better, but most dots lie above zero: the model is too cold there by
+        {errors.iloc[:, 1].mean():.1f} °C on average.
+    """)
+elif study.name == "germany" and as_suggested:
+    book.say("""
+        You can see this in the figure, where Grambek's dots fill only the middle of the band. The
+        model is much less sure than it could be, and the second exercise finds the cause. At Arkona
+        the band has about the right width, but the dots move through it in slow waves.
+    """)
+
+# %% tags=["test"]
+if study.name in ("eastern-us", "germany"):
+    times = results["width of the interval"] / results["RMSE"]
+    assert times.iloc[0] > 6.5 and 3 < times.iloc[1] < 5.5
+    assert added["tau"].iloc[0] > 3 * added["tau"].iloc[1:].abs().max()
+    assert added["station"].isin(nearest).sum() < len(added)
+assert study.name != "eastern-us" or (errors.iloc[:, 1] > 0).mean() > 0.65
+assert study.name != "germany" or errors.iloc[:, 1].autocorr(365) > 0.25
 
 # %% [markdown]
 # ### Errors that come back every year
@@ -351,8 +464,8 @@ results.set_axis(names[results.index].to_list()).round(2)
 # depends on that day's weather.
 #
 # The typical error is {eval}`f"{results['RMSE'].iloc[0]:.1f}"` {eval}`study.unit` at
-# {eval}`names[results.index[0]]`, and {eval}`f"{results['RMSE'].iloc[1]:.1f}"` {eval}`study.unit`
-# at {eval}`names[results.index[1]]`. To judge whether that is good, we need [a simpler model to
+# {eval}`names[results.index[0]]`, and {eval}`f"{results['RMSE'].iloc[-1]:.1f}"` {eval}`study.unit`
+# at {eval}`names[results.index[-1]]`. To judge whether that is good, we need [a simpler model to
 # compare with](07_gaussian_baseline.py).
 #
 # ## Exercises
@@ -403,3 +516,6 @@ real = errors.iloc[:, 0].autocorr()
 # {eval}`real` in the real errors. The paths pass through the autoregression, so the model expects
 # an error to last as long as the weather does. If real errors fade faster, the model carries too
 # much uncertainty from day to day, and its intervals become too wide.
+
+# %% tags=["test"]
+assert study.name not in ("eastern-us", "germany") or real < simulated - 0.3

@@ -92,19 +92,72 @@ plots.curves(
 # Alt: A cloud of points that rises with distance, and a curve that rises and levels off.
 
 # %% [markdown]
-# The curve need not run through the middle of the cloud. Maximum likelihood mainly tries to explain
-# each station by its close neighbours, so it pays little attention to distant pairs.
+# The curve is not fitted to these points. It is fitted to the residuals themselves. Let $\Sigma$ be
+# the covariance matrix of the stations, and let the vector $\varepsilon_t$ hold their $d$ residuals
+# on day $t$. The three parameters maximise the normal log-likelihood
 #
+# $$
+# \ell = -\frac12 \sum_t \bigl(d \log 2\pi + \log \det \Sigma
+#   + \varepsilon_t^\top \Sigma^{-1} \varepsilon_t\bigr).
+# $$ (eq-gaussian-loglik)
+#
+# On a day with gaps, we keep only the stations that have a residual.
+
+# %%
+loglik = 0
+for values in residuals.to_numpy():
+    known = ~np.isnan(values)
+    among = covariance(km[np.ix_(known, known)]) + nugget * np.eye(known.sum())
+    quadratic = values[known] @ np.linalg.solve(among, values[known])
+    loglik -= (known.sum() * np.log(2 * np.pi) + np.linalg.slogdet(among)[1] + quadratic) / 2
+
+# %% [markdown]
+# This gives {eval}`f"{loglik:,.0f}"`, and the package reports
+# {eval}`f"{model.information_criteria()['loglik'].iloc[0]:,.0f}"`. Chapter 8 compares this number
+# with that of the vine.
+
+# %% tags=["remove-input"]
+# The curve in this study
+under = empirical < nugget + partial_sill - covariance(empirical.index.to_numpy())
+if study.name == "eastern-us":
+    book.say("""
+        In the figure, the curve runs through the middle of the distant pairs, but above most of the
+        closest ones. It starts flat, whereas the points start steeply. It is also pulled up by the
+        few high points on the left, which belong to three stations that file their readings a day
+        late. So the model overstates how much sound neighbours differ, and those are the stations
+        that matter most for a prediction.
+    """)
+elif study.name == "germany":
+    book.say("""
+        In the figure, the curve lies above nearly all the points. Its shape does not suit them: it
+        starts flat, whereas the points rise almost in a straight line. The likelihood makes up for
+        that with a large nugget. So the model overstates how much close neighbours differ, and
+        those are the stations that matter most for a prediction.
+    """)
+
+# %% tags=["test"]
+np.testing.assert_allclose(loglik, model.information_criteria()["loglik"].iloc[0], rtol=1e-6)
+if study.name == "eastern-us":
+    assert under[under.index < 100].mean() > 0.75 and 0.4 < under[under.index > 1500].mean() < 0.6
+    high = (empirical.index < 300) & (empirical > 0.13).to_numpy()
+    late = set(i[high])
+    assert len(late) == 3
+    for a, b in zip(i[high], j[high], strict=True):
+        one, other = residuals.iloc[:, a], residuals.iloc[:, b]
+        assert one.corr(other.shift(1)) > one.corr(other)
+if study.name == "germany":
+    assert under.mean() > 0.9 and under[under.index < 100].mean() > 2 / 3
+
+# %% [markdown]
 # ## Kriging
 #
 # We predict the residual at a target by a weighted sum of the stations' residuals. *Kriging* is the
 # method that chooses the weights $\lambda$ so that the expected squared error is as small as
 # possible.
 #
-# Let $\Sigma$ be the covariance matrix of the stations, and let the vector $\Sigma_o$ hold their
-# covariances with the target. The expected squared error is then
-# $\eta + \varsigma - 2 \lambda^\top \Sigma_o + \lambda^\top \Sigma \lambda$. Setting its derivative
-# to zero gives the best weights:
+# Let the vector $\Sigma_o$ hold the stations' covariances with the target. The expected squared
+# error is then $\eta + \varsigma - 2 \lambda^\top \Sigma_o + \lambda^\top \Sigma \lambda$. Setting
+# its derivative to zero gives the best weights:
 #
 # $$
 # \lambda = \Sigma^{-1} \Sigma_o.
@@ -230,6 +283,19 @@ observed = study.held_out.observations[targets.index]
 
 # %% tags=["hide-input"]
 options = {"unit": study.unit, "variable": study.variable, "model": "SpatialGaussian"}
+close_up = model.predict(targets, dates=prediction.days[3:63])
+plots.prediction_bands(close_up, observed, targets.index, **options)
+
+# %% [markdown]
+# Figure: The Gaussian model's predictions for the same two months as in chapter 6. Compare the
+# paper's Figure A.5.
+#
+# Alt: Two time series in which the observations mostly lie inside a band of even width.
+
+# %% [markdown]
+# At this scale, the two models are hard to tell apart. The difference shows in the errors.
+
+# %% tags=["hide-input"]
 plots.prediction_errors(prediction, observed, targets.index, **options)
 
 # %% [markdown]
@@ -249,6 +315,17 @@ results.set_axis(names[results.index].to_list()).round(2)
 
 # %% [markdown]
 # Table: The errors and the intervals of the Gaussian model, in {eval}`study.unit`.
+
+# %% [markdown]
+# At {eval}`names[results.index[0]]`, the interval is
+# {eval}`f"{results.iat[0, 1] / results.iat[0, 0]:.0f}"` times as wide as the RMSE, where about four
+# would be honest. The standardised errors above concerned only the residuals. The interval also
+# passes through the autoregression, as that of the vine does, and [chapter
+# 8b](08b_what_the_vine_is_worth.py) shows that this makes both too wide.
+
+# %% tags=["test"]
+if study.name in ("eastern-us", "germany"):
+    assert results.iat[0, 1] > 7 * results.iat[0, 0] and abs(typical - 1) < 0.05
 
 # %% [markdown]
 # ## What we found

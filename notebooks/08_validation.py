@@ -118,6 +118,7 @@ by_station = pd.DataFrame(
     {"SpatialVine": vine_crps.mean(), "SpatialGaussian": gaussian_crps.mean()}
 ).dropna()
 vine_is_better = by_station["SpatialVine"] < by_station["SpatialGaussian"]
+wins = vc.scores.outperformance(vine_crps, gaussian_crps)
 
 # %% tags=["hide-input"]
 plots.station_scores(by_station, targets, unit=study.unit)
@@ -137,6 +138,11 @@ assert study.name != "eastern-us" or by_station.max(axis=None) < 3
 # also how far the points are spread along the diagonal. Some stations are easy for both models, and
 # others are hard for both.
 #
+# The paper also counts, at each station, the share of the days on which the vine has the lower
+# score. It calls this the *percentaged outperformance*, and finds 62% on average. Ours is
+# {eval}`f"{wins.mean():.0%}"`. This count ignores how large each win or loss is, so a model can win
+# on most days and still have the worse mean.
+#
 # We can also compare the models day by day. We average each model's scores over the stations, take
 # the logarithms, and subtract. A difference of $-0.1$ then means that the vine's score is about 10%
 # lower on that day.
@@ -155,8 +161,31 @@ plots.log_score_differences(daily, "SpatialVine", "SpatialGaussian")
 
 # %% [markdown]
 # The vine is better on {eval}`f"{(daily.dropna() < 0).mean():.0%}"` of the days. The running mean
-# shows that a model often keeps its lead for weeks.
-#
+# shows that a model often keeps its lead for weeks. In the paper, the Gaussian model took the lead
+# towards the end of each year.
+
+# %% tags=["remove-input"]
+# The seasons in this study
+by_month = daily.groupby(daily.index.month).mean()
+if study.name == "eastern-us":
+    book.say("""
+        Our figure has such a season too. The vine leads in June and July, and the Gaussian model
+        from October to April. With only one year, we cannot tell whether this comes back regularly.
+    """)
+elif study.name == "germany":
+    book.say("""
+        We do not find that. The running mean stays below zero for most of the three years, and the
+        vine has its largest lead around the end of 2011.
+    """)
+
+# %% tags=["test"]
+if study.name == "eastern-us":
+    assert (by_month[[6, 7]] < 0).all() and (by_month[[10, 11, 12, 1, 2, 3, 4]] > 0.05).all()
+if study.name == "germany":
+    running = daily.rolling(31, center=True).mean().dropna()
+    assert (running < 0).mean() > 0.8 and abs((running.idxmin() - pd.Timestamp("2012")).days) < 31
+
+# %% [markdown]
 # ## Could the difference be chance?
 #
 # With other held-out stations, or in other years, the mean scores would have come out differently.
@@ -210,11 +239,31 @@ criteria.round()
 # or BIC. If the data have gaps, the table understates the fit of the two vines.
 
 # %% [markdown]
-# By BIC, the spatial vine fits {eval}`"better" if criteria["BIC"]["spatial vine"] <
-# criteria["BIC"]["spatial Gaussian"] else "worse"` than the Gaussian model. But a likelihood
-# measures how well a model describes the stations that it knows. A prediction is about a place that
-# it does not know. On most of [the networks that we have scored](../book/score-tables.md), the
-# spatial vine predicts *worse* than the Gaussian model. The next section shows one reason.
+# In the paper, all three criteria put the truncated vine first and the Gaussian model last.
+
+# %% tags=["remove-input"]
+# The order in this study
+orders = {name: criteria[name].sort_values().index.tolist() for name in ("AIC", "BIC")}
+if orders["AIC"] == orders["BIC"] == criteria.index.tolist():
+    book.say("Our table has the same order.")
+elif orders["BIC"] == ["spatial vine", "truncated vine", "spatial Gaussian"]:
+    book.say(f"""
+        Our BIC reverses the order of the two vines. It charges heavily for each parameter, and
+        {len(observed):,} days are too few to pay for the hundreds that the truncated vine has. Both
+        vines still fit better than the Gaussian model.
+    """)
+else:
+    book.say(f"Our order by BIC, from the best, is: {', '.join(orders['BIC'])}.")
+
+# %% tags=["test"]
+assert study.name != "germany" or orders["AIC"] == orders["BIC"] == criteria.index.tolist()
+assert study.name != "eastern-us" or orders["BIC"][:2] == ["spatial vine", "truncated vine"]
+
+# %% [markdown]
+# But a likelihood measures how well a model describes the stations that it knows. A prediction is
+# about a place that it does not know. On most of [the networks that we have
+# scored](../book/skill.md#against-kriging), the spatial vine predicts *worse* than the Gaussian
+# model. The next section shows one reason.
 #
 # ## The vine cannot choose its partners freely
 #
@@ -260,9 +309,9 @@ cost[list(labels)].rename(labels).rename("CRPS").round(3)
 # The gap between these two numbers is the price that the vine pays for its choice of stations.
 #
 # The last two rows use the same stations, so they compare the two models on equal terms. There the
-# vine's skew-t margins and pair copulas
-# {eval}`"lower" if cost["SpatialVine"] < cost["partners"] else "raise"` the score by
-# {eval}`f"{abs(cost['SpatialVine'] / cost['partners'] - 1):.1%}"`.
+# vine's score is {eval}`"lower" if cost["SpatialVine"] < cost["partners"] else "higher"` by
+# {eval}`f"{abs(cost['SpatialVine'] / cost['partners'] - 1):.1%}"`. The next chapter asks which part
+# of the vine makes that difference.
 #
 # ## A simpler rival
 #
@@ -308,7 +357,7 @@ beaten = ("neither", "one", "both")[(paper_scores > summary.at["Kriging", "CRPS"
 #
 # We have also met two weaknesses of the spatial vine. It cannot choose the best stations for a
 # target, and its autoregression carries each day's uncertainty into the next. The [next
-# chapter](09_beyond_the_paper.py) builds a model that avoids both.
+# chapter](08b_what_the_vine_is_worth.py) weighs these against what its copulas gain.
 #
 # ## Exercises
 #

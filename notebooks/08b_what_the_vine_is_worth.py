@@ -83,9 +83,10 @@ crps = {
 # %% [markdown]
 # ## From the vine to kriging
 #
-# Chapter 8 found that plain kriging beats both of the paper's models, and it suspected the
-# autoregression. Let us look at the evidence. A model states how large it expects its errors to be,
-# through the spread of its paths. We compare that with the size of the errors that it really makes.
+# In both of the book's studies, plain kriging beats the paper's two models. Chapter 8 suspected the
+# autoregression, so let us look at the evidence. A model states how large it expects its errors to
+# be, through the spread of its paths. We compare that with the size of the errors that it really
+# makes.
 
 # %%
 by_kriging = vc.Kriging().fit(train).predict(targets)
@@ -103,10 +104,10 @@ sizes.round(2)
 
 # %% [markdown]
 # The Gaussian model expects errors {eval}`f"{too_wide['SpatialGaussian']:.1f}"` times as large as
-# its real ones, and the vine {eval}`f"{too_wide['SpatialVine']:.1f}"` times. The autoregression
-# explains why. It was fitted to the weather, which lasts for days, and it assumes that an error at
-# the target lasts just as long. But the stations have already told us the lasting part of the
-# weather. What remains is local, and much of it is gone by the next day.
+# its real ones, and the vine {eval}`f"{too_wide['SpatialVine']:.1f}"` times. The autoregression can
+# cause such an excess. It was fitted to the weather, which lasts for days, and it assumes that an
+# error at the target lasts just as long. But the stations have already told us the lasting part of
+# the weather. What remains is local, and much of it is gone by the next day.
 #
 # We can switch the autoregression nearly off by a trick. We shuffle the days within each calendar
 # month, in the same way at all stations. Every day keeps its map, so the task is as hard as before.
@@ -420,8 +421,8 @@ if study.name == "germany":
 # the model of chapter 9 may choose among all five families, and is [less than 1%
 # better](../book/skill.md#what-non-gaussian-copulas-are-worth) than with Gaussian copulas. For
 # rain, a vine with the best of the families gains [at most about 1%](../book/rain.md). One reason
-# is that the asymmetry is mild. The τ changes by about 0.1 from end to end, where that of the
-# Clayton copula above changes by about 0.6. The last experiment suggests a second reason.
+# is that the asymmetry is mild. The τ changes by about 0.1 from end to end, where that of a
+# Clayton copula changes by about 0.6. The last experiment suggests a second reason.
 #
 # ## A world in which the vine wins
 #
@@ -534,8 +535,8 @@ assert abs(vc.kendall_tau(stats.norm.cdf(world))[0, 1] - 0.8) < 0.03
 # 2. Draw the τ at each level. If the line is flat or a shallow U, expect little from other copulas.
 # 3. If it slopes steeply, ask whether high and low values occur in different parts of your network
 #    on the same day. If they do, a vine has something to offer that a daily width does not.
-# 4. Let `vc.cross_validate` decide, and not the likelihood. The vine had much the better likelihood
-#    in chapter 8, and still did not predict clearly better.
+# 4. Let `vc.cross_validate` decide, and not the likelihood. In the book's studies, the vine has
+#    much the better likelihood, and still does not predict clearly better.
 #
 # A vine may also be the right tool if you need the chance of a joint extreme, which chapter 2
 # showed to depend strongly on the family. We have scored only predictions at single places.
