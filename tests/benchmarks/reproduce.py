@@ -5,7 +5,6 @@ import calendar
 import sys
 import warnings
 
-import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
@@ -68,25 +67,23 @@ def beside(ours, theirs, *formats):
     return [f"{a:{f}} ({b:{f}})" for a, b, f in zip(ours, theirs, formats, strict=True)]
 
 
+def alternating(ours, theirs, *formats):
+    pairs = zip(ours, theirs, formats, strict=True)
+    return [f"{value:{form}}" for *both, form in pairs for value in both]
+
+
+def with_the_papers(*names):
+    return [head for name in names for head in (name, f"{name} (paper)")]
+
+
 def structure(pages, model):
     table = model.selected_vine.summary()[[*PARAMETRIC, "min_tau", "max_tau", "mean_nu"]]
-    rows = [
-        [tree, *beside(ours, theirs, *["d"] * 5, ".2f", ".2f", ".1f")]
-        for (tree, *ours), theirs in zip(table.itertuples(), PAPER_TREES, strict=True)
-    ]
-    sums = beside(table[[*PARAMETRIC]].sum(), np.sum(PAPER_TREES, axis=0)[:5], *[".0f"] * 5)
-    head = [
-        "Tree",
-        "Gaussian",
-        "Student-t",
-        "Clayton",
-        "Gumbel",
-        "Frank",
-        "Least τ",
-        "Greatest τ",
-        "Mean ν",
-    ]
-    pages.text("structure", markdown(head, [*rows, ["Sum", *sums, "", "", ""]]), PAGE)
+    formats, rows = [*["d"] * 5, ".2f", ".2f", ".1f"], []
+    for (tree, *ours), theirs in zip(table.itertuples(), PAPER_TREES, strict=True):
+        rows.append([tree, *alternating(ours, theirs, *formats)])
+    names = "Gaussian", "Student-t", "Clayton", "Gumbel", "Frank"
+    head = with_the_papers(*names, "Least tau", "Greatest tau", "Mean nu")
+    pages.csv("paper-trees", markdown(["Tree", *head], rows))
 
 
 def fits(pages, criteria):
@@ -103,11 +100,13 @@ def fits(pages, criteria):
 
 
 def stations(pages, scores, names):
-    formats = ".2f", ".2f", ".0%"
-    rows = [[names[k], *beside(scores.loc[k], row, *formats)] for k, row in PAPER_SCORES.items()]
-    rows.append(["Mean", *beside(scores.mean(), PAPER_MEANS, *formats)])
-    head = ["Station", "Spatial vine", "Gaussian model", "Days won by the vine"]
-    pages.text("stations", markdown(head, rows), PAGE)
+    formats = [".2f"] * 3
+    rows = [
+        [names[k], *alternating(scores.loc[k], row, *formats)] for k, row in PAPER_SCORES.items()
+    ]
+    rows.append(["Mean", *alternating(scores.mean(), PAPER_MEANS, *formats)])
+    head = with_the_papers("CRPS of the vine", "CRPS of the Gaussian model", "Share of days won")
+    pages.csv("paper-stations", markdown(["Station", *head], rows))
 
 
 def model_claims(vine, criteria):
@@ -148,7 +147,8 @@ def difference(scores, reference):
 def score_claims(study, crps, scores):
     vine, gaussian = crps
     found, holds = difference(vine, gaussian)
-    yield "The spatial vine has the lower mean CRPS", f"Vine minus Gaussian: {found}", holds
+    found = f"{scores['vine'].mean():.3f} against {scores['gaussian'].mean():.3f} °C, or {found}"
+    yield "The vine has the lower mean CRPS, 2.59 against 2.71 °C", found, holds
     won = (scores["wins"] > 0.5).sum()
     yield (
         "The vine wins most days at over two thirds of the stations",
