@@ -46,5 +46,5 @@ def of_history(joined: WithHistory) -> str:
 
 
 def _has_little_rain(network: Network) -> bool:
-    wet = np.count_nonzero(network.observations > 0)
+    wet = int(np.count_nonzero(network.observations > 0))
     return network.kind == "rain" and wet < FEWEST_WET_VALUES

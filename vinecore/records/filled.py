@@ -56,7 +56,7 @@ class Filled:
 
     def sample(self, draws: int, rng: np.random.Generator) -> Floats:
         # Two variables that are drawn with one seed must not share their errors.
-        rng = np.random.default_rng([rng.integers(2**63), key_of_data(self.observed)])
+        rng = np.random.default_rng([int(rng.integers(2**63)), key_of_data(self.observed)])
         result = np.repeat(self.observed[None], draws, axis=0)
         step = max(_BATCH // self.observed.size, 1)
         for start in range(0, draws if self.gaps.any() else 0, step):

@@ -48,7 +48,8 @@ def former_ids(stations: pd.DataFrame, former: pd.DataFrame) -> pd.Index:
     absent = former.drop(ids, errors="ignore")
     if len(new) and len(absent):
         points = geometry.cartesian(absent), geometry.cartesian(stations.iloc[new])
-        km, closest = (each[:, 0] for each in neighbours.nearest(*points, 1))
+        distances, numbers = neighbours.nearest(*points, 1)
+        km, closest = distances[:, 0], numbers[:, 0]
         rises = stations["elevation"].to_numpy()[new] - absent["elevation"].to_numpy()[closest]
         same = (km < _SAME_PLACE_KM) & ~(np.abs(rises) > _SAME_HEIGHT_M)
         # Of two stations at one place, neither is known to be the former one.

@@ -31,7 +31,7 @@ def examine_values(
     observed = table.to_numpy()
     values, transform = symmetric(network, table.mask(impossible))
 
-    amounts = transform is not None or network.kind == "other"
+    amounts = transform is not None or (network.kind == "other" and table.min(axis=None) == 0)
     found = list(faults.stuck_sensors(np.where(impossible, np.nan, observed), near, amounts))
     if comparable and not transform:
         # Another unit may be why values are impossible, so they are among the evidence.
