@@ -165,22 +165,27 @@ class Neighbourhoods:
 
     def moments(self, targets: Points, nearest: Nearest | None = None) -> Moments:
         """The closed form. ``nearest`` saves a search."""
-        return Moments(*self._sweep(targets, (nearest or self.nearest(targets)).stations, None))
+        return Moments(
+            *self._sweep(targets, (nearest or self.nearest(targets)).stations, None, True)
+        )
 
-    def chosen(self, targets: Points) -> np.ndarray:
+    def chosen(self, targets: Points, *, imputing: bool = False) -> np.ndarray:
         """Targets x days x trees: the position in ``stations`` of each tree's root, or -1.
 
         They have all reported, because a target here chooses afresh as soon as one is missing.
+        With ``imputing`` they are those of ``moments``, which keeps a missing neighbour.
         """
         chosen = np.empty((len(targets), self.days, NEIGHBOURS), np.intc)
-        self._sweep(targets, self.nearest(targets).stations, chosen)
+        self._sweep(targets, self.nearest(targets).stations, chosen, imputing)
         return chosen
 
-    def _sweep(self, targets: Points, listed: Integers, chosen: np.ndarray | None) -> Floats:
+    def _sweep(
+        self, targets: Points, listed: Integers, chosen: np.ndarray | None, imputing: bool
+    ) -> Floats:
         """Moments x targets x days. ``chosen``, unless it is None, receives the neighbours."""
         out = np.empty((len(Moments._fields), len(targets), self.days))
         places = self.field.covariance.in_ranges(targets), np.ascontiguousarray(targets.terms)
-        tolerance = self.field.limits.gap_tolerance if chosen is None else 0
+        tolerance = self.field.limits.gap_tolerance if imputing else 0
 
         def sweep(periods: Periods, wanted: Booleans) -> tuple[Booleans, Booleans]:
             """For the ``wanted`` targets x periods."""
@@ -195,7 +200,7 @@ class Neighbourhoods:
         if len(again := np.flatnonzero(too_few)):
             further = self._search(targets[again], 4 * listed.shape[1]).stations
             picks = None if chosen is None else chosen[again]
-            out[:, again] = self._sweep(targets[again], further, picks)
+            out[:, again] = self._sweep(targets[again], further, picks, imputing)
             if chosen is not None:
                 chosen[again] = picks
         return out

@@ -2,6 +2,7 @@
 
 from vinecore.plots.dependence import copula_samples, tau_against, vine_trees
 from vinecore.plots.draws import intervals, paths
+from vinecore.plots.explanation import contributions
 from vinecore.plots.labels import plain, station_names
 from vinecore.plots.maps import (
     day_maps,
@@ -21,6 +22,7 @@ from vinecore.plots.style import use_style
 
 __all__ = [
     "calibration",
+    "contributions",
     "copula_samples",
     "curves",
     "day_maps",

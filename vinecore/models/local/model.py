@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.messages import warn
 from vinecore._utils.threads import thread_count
 from vinecore._utils.types import Floats, Integers
 from vinecore.copula.families import PARAMETRIC, checked_families
@@ -16,9 +17,11 @@ from vinecore.field.field import Field
 from vinecore.field.lapse import LapseKnowledge
 from vinecore.field.points import ELEVATION, LocalFrame
 from vinecore.field.stations import FittedStations, own_factors
+from vinecore.models.base import chosen_days
 from vinecore.models.daily import DailyModel
 from vinecore.models.local import fitting
 from vinecore.models.local.calibration import CLIMATE_PARAMETERS
+from vinecore.models.local.explanation import explanation
 from vinecore.models.local.margins import FieldAnomalies, Margins, VarianceRatios
 from vinecore.models.local.predictor import LocalPredictor
 from vinecore.models.local.preparation import LocalPreparation
@@ -32,7 +35,6 @@ from vinecore.models.local.vines import all_vines
 from vinecore.models.preparation import StationRules
 from vinecore.network import Network
 from vinecore.network.places import checked_places
-from vinecore.prediction import Predictor
 from vinecore.records.gross import Screen
 
 
@@ -151,6 +153,49 @@ class LocalVine(DailyModel):
         trees = pd.RangeIndex(1, len(tau) + 1, name="tree")
         return pd.DataFrame({"station": stations.index[vine.neighbours[0]], "tau": tau}, trees)
 
+    def explain(
+        self, target: pd.DataFrame, date: Any, *, given: Network | None = None
+    ) -> pd.DataFrame:
+        """Why the prediction for one place on one day is what it is.
+
+        Parameters
+        ----------
+        target
+            A table with one row, as for ``predict``.
+        date
+            One day, such as ``"2023-01-31"``.
+        given
+            As for ``predict``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its column ``contribution`` adds up to the median, in the unit of the observations. The
+            first rows are the target's ``climate`` relative to the network, the effect of its
+            ``site``, and the day's ``drift``. A row for each neighbour follows, whose contribution
+            is its ``weight`` times its ``departure`` from its own climate, site and drift. If its
+            ``observed`` value is NaN, the departure was estimated from the other stations. With
+            families other than Gaussian and Student-t, the row ``copulas`` holds what they add.
+            With a transform, all rows but the drift are taken back by one common factor.
+
+        Examples
+        --------
+        >>> import vinecore as vc
+        >>> study = vc.load_study("eastern-us")
+        >>> model = vc.LocalVine().fit(study.train)
+        >>> table = model.explain(study.held_out.stations[:1], "2023-01-31")
+        >>> list(table.index[:3])
+        ['climate', 'site', 'drift']
+        """
+        place, network = self._one_target(target), self._given(given)
+        if date is None or pd.api.types.is_list_like(date):
+            raise ValueError("explain takes one date, such as 2025-01-31")
+        day = chosen_days(pd.DatetimeIndex(network.observations.index), date)
+        values = network.observations.loc[day].iloc[0]
+        if values.isna().all():
+            warn(f"no station reported on {day[0]:%Y-%m-%d}: predicted from the climate")
+        return explanation(self._daily_predictor(network, day), place, values, self._transform)
+
     def family_scores(self) -> pd.DataFrame:
         """The families that were tried, best first.
 
@@ -253,7 +298,7 @@ class LocalVine(DailyModel):
 
     def _daily_predictor(
         self, network: Network, days: pd.DatetimeIndex, without: Integers | None = None
-    ) -> Predictor:
+    ) -> LocalPredictor:
         fit = self._fitted
         margins, effects = self._margins(network, days, without)
         return LocalPredictor(
