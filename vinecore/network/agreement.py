@@ -25,10 +25,8 @@ def in_terms_of(given: Network, fitted: Network) -> Network:
         else:
             said, advice = "seem to hold", "convert them first. If they do not, say so with "
         raise ValueError(
-            f"the given values {said} {theirs}, but the record holds {ours}: {advice}"
-            + option("kind")
-            + " and "
-            + option("unit")
+            f"the given values {said} {theirs._replace(unsure=False)}, "
+            f"but the record holds {ours}: {advice}" + option("kind") + " and " + option("unit")
         )
     if ours.unit_stated and theirs.unit_stated and ours.unit != theirs.unit:
         warn(
