@@ -162,3 +162,11 @@ def test_a_day_is_named_by_its_grid():
 
     assert label() == "Temperature:\npredicted mean (°F)"
     assert label(variable="Minimum", unit="F") == "Minimum:\npredicted mean (F)"
+
+
+def test_rain_is_shaded_from_zero_whatever_the_threshold():
+    mean = 5 + flat_field(5, 10, 50, 53)
+    mean.attrs = {"standard_name": "lwe_thickness_of_precipitation_amount", "units": "mm"}
+    fields = {"mean": mean, "probability": 1 / mean, "extrapolated": mean > 20}
+    mesh = maps.day_maps(xr.Dataset(fields, {"threshold": 1.0}), FIJI).axes[0].collections[0]
+    assert (mesh.cmap.name, mesh.norm.vmin, mesh.norm.vmax) == ("YlGnBu", 0, 29)

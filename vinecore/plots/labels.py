@@ -23,7 +23,7 @@ _WORD = re.compile(r"\b[^\W\d_]+(?:'S)?\b")
 _ABBREVIATION = re.compile(r"[NS]?[NSEW][EW]|E[NS]E|AP|[B-DF-HJ-NP-TV-XZ]{3,}")
 # The letters in a line of a label. Shorter lines are tried before a spot further away.
 _LINE_LENGTHS = 22, 11
-_VARIABLES = {"temperature": "Temperature", "rain": "Precipitation", "other": "Daily value"}
+VARIABLES = {"temperature": "Temperature", "rain": "Precipitation", "other": "Daily value"}
 # Where a label may stand: its distance from the marker's edge in points, and its direction.
 _GAPS = 2, 8, 14, 21, 29, 38, 48, 60, 75
 _SIDES = [(1, 0), (-1, 0), (0, 1), (0, -1), *product((0.7, -0.7), (0.7, -0.7))]
@@ -43,7 +43,7 @@ def with_unit(quantity: str, unit: str | None) -> str:
 def network_words(network: Network) -> tuple[str, str | None]:
     """What a network holds and its unit, as a figure says them. A doubtful kind is not named."""
     kind = "other" if network._quantity.unsure else network.kind
-    return _VARIABLES[kind], unit_symbol(network.unit)
+    return VARIABLES[kind], unit_symbol(network.unit)
 
 
 def field_words(field: Any) -> tuple[str, str | None]:
@@ -51,9 +51,9 @@ def field_words(field: Any) -> tuple[str, str | None]:
     standard_name, unit = field.attrs.get("standard_name", ""), field.attrs.get("units")
     variable = ""
     if "temperature" in standard_name:
-        variable = _VARIABLES["temperature"]
+        variable = VARIABLES["temperature"]
     elif "precipitation" in standard_name:
-        variable = _VARIABLES["rain"]
+        variable = VARIABLES["rain"]
     if unit in (None, "1"):  # CF writes "1" for a number without a unit.
         return variable, None
     return variable, unit_symbol(canonical_unit(str(unit)))

@@ -20,7 +20,14 @@ from scipy import ndimage
 from vinecore._utils.messages import listing
 from vinecore._utils.types import Floats
 from vinecore.plots import borders
-from vinecore.plots.labels import field_words, place_labels, plain, station_names, with_unit
+from vinecore.plots.labels import (
+    VARIABLES,
+    field_words,
+    place_labels,
+    plain,
+    station_names,
+    with_unit,
+)
 from vinecore.plots.style import BLUE, GREY, VERMILION
 from vinecore.plots.towns import all_towns, spread_out
 from vinecore.stats import geometry
@@ -244,7 +251,10 @@ def day_maps(
     stated_variable, stated_unit = field_words(day["mean"])
     variable, unit = variable or stated_variable, unit or stated_unit
     fields = {with_unit(f"{variable}:\npredicted mean" if variable else "Mean", unit): day["mean"]}
-    colours: list[dict[str, Any]] = [{"cmap": "RdYlBu_r"}]
+    is_rain = stated_variable == VARIABLES["rain"]
+    colours: list[dict[str, Any]] = [
+        {"cmap": "YlGnBu", "vmin": 0} if is_rain else {"cmap": "RdYlBu_r"}
+    ]
     if day.sizes.get("level", 0) > 1:
         levels = day["level"].values
         width = day["quantile"].sel(level=levels[-1]) - day["quantile"].sel(level=levels[0])
@@ -252,8 +262,9 @@ def day_maps(
         colours.append({"cmap": "BuPu", "vmax": np.nanquantile(width, 0.98)})
     if "probability" in day:
         threshold = day["threshold"].item()
-        reach = np.nanquantile(abs(day["mean"] - threshold), 0.99)
-        colours[0]["norm"] = CenteredNorm(threshold, reach)
+        if not is_rain:
+            reach = np.nanquantile(abs(day["mean"] - threshold), 0.99)
+            colours[0]["norm"] = CenteredNorm(threshold, reach)
         fields[f"Probability of ≤ {threshold:g} {unit or ''}".strip()] = day["probability"]
         colours.append({"cmap": "Blues", "vmin": 0, "vmax": 1})
     return field_maps(
