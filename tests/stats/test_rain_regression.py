@@ -8,10 +8,10 @@ from vinecore.stats.rain_regression import Estimates, HurdleRegression
 TRUTH = HurdleRegression(
     unit=5.0,
     least=0.05,
-    chance=np.array([-1, 1, 1, 0.2, 4, 0, 0.5, 0.3, 1, 0, 0, 0, 0]),
-    log_scale=np.array([-1.5, 0.4, 0.3, 0, 0.5, 0, 0.1]),
+    chance=np.array([-1, 1, 1, 0.2, 4, 0, 0.5, 0.3, 1, 0, 0, 0, 0, 0, 0]),
+    log_scale=np.array([-1.5, 0.4, 0.3, 0, 0.5, 0, 0.1, 0]),
     slope=np.array([1.1, 0.7]),
-    offset=np.array([0.5, 0, 0.5, 0, 0]),
+    offset=np.array([0.5, 0, 0.5, 0, 0, 0]),
 )
 
 

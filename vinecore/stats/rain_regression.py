@@ -23,6 +23,8 @@ POWER_OF_MEAN = 0.6
 _STORM_ROOT = 3.0
 # Added before logarithms are taken: the spread and two roots of drizzle, and a day in 500.
 LEAST_SPREAD, _CHANCE_ROOT, _SCALE_ROOT, _LEAST_SHARE = 0.05, 0.1, 0.3, 0.002
+# Smaller roots are errors of rounding.
+_NO_RAIN = 1e-9
 # Prior standard deviations of the coefficients, about as large as those of real networks are. They
 # matter only for very short records.
 _CHANCE_PRIOR_SD, _AMOUNT_PRIOR_SD, _OFFSET_PRIOR_SD = 3.0, 0.3, 1.5
@@ -93,18 +95,22 @@ class Terms(NamedTuple):
         root, wet = np.maximum(estimates.root, 0), np.clip(estimates.wet, 0, 1)
         remote, log_mean, dry = estimates.remoteness, np.log(estimates.mean), 1 - wet
         log_spread = np.log(estimates.root_spread + LEAST_SPREAD)
+        # How far the neighbours agree, from 0 to 1. It stays the same when their rain is scaled up.
+        evenness = root / np.maximum(root + estimates.root_spread, _NO_RAIN)
         # Where all neighbours are wet, it does not matter that the season is usually dry.
-        season = dry * np.log(estimates.usually_wet + _LEAST_SHARE)
+        log_share = np.log(estimates.usually_wet + _LEAST_SHARE)
+        season = dry * log_share
         # Whether it is wet is settled at small amounts, which these forms spread out.
         padded = root + _CHANCE_ROOT
         amounts = [wet * np.log(padded), dry * root / padded, log_spread]
         common = [wet, remote, log_mean, season]
-        products = [wet * wet, wet * remote, season * wet, season * remote]
+        occurrence = [wet * wet, wet * remote, wet * evenness, estimates.wet_spread]
+        seasonal = [season * wet, season * remote, season * log_share]
         return cls(
-            chance=[*amounts, *common, *products, estimates.wet_spread],
-            log_scale=[np.log(root + _SCALE_ROOT), log_spread, *common],
+            chance=[*amounts, *common, *occurrence, *seasonal],
+            log_scale=[np.log(root + _SCALE_ROOT), log_spread, *common, evenness],
             slope=[root * (1 - remote), root * remote],
-            offset=common,
+            offset=[*common, evenness],
         )
 
 
