@@ -246,7 +246,7 @@ def _grounds(origin: str, override: str) -> str:
 
 def _frame_lines(frame: pd.DataFrame, what: str = "first rows") -> Iterator[Line]:
     for at, line in enumerate(frame.to_string(index=False).splitlines()):
-        yield what * (at == 0), line, ""
+        yield what if at == 0 else "", line, ""
 
 
 def _block(title: str, lines: Iterator[Line], result: str) -> str:

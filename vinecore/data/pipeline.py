@@ -110,12 +110,10 @@ def _passing_over(
         yield
     except Absent as error:
         reasons.setdefault(Absent, error)
-        advice = ". If a variable has several names, list them with " + SEVERAL_NAMES
-        warn(
-            "passed over a table, since "
-            + message_of(error)
-            + (advice if len(options.variable) == 1 else "")
-        )
+        advice = ""
+        if len(options.variable) == 1:
+            advice = ". If a variable has several names, list them with " + SEVERAL_NAMES
+        warn("passed over a table, since " + message_of(error) + advice)
     except harmless as error:
         reasons.setdefault(NoTable, error)
         warn("passed over a table, since " + message_of(error))

@@ -166,7 +166,9 @@ def seconds_of(time: re.Match[str] | None) -> int:
         return 0
     hour = int(time["hour"])
     if time["half"]:
-        hour = hour % 12 + 12 * (time["half"].upper() == "P")
+        hour %= 12
+        if time["half"].upper() == "P":
+            hour += 12
     return 3600 * hour + 60 * int(time["minute"]) + int(time["second"] or 0)
 
 

@@ -91,8 +91,10 @@ class Numbers:
             return float(text.replace(",", "."))
         if grouped := _GROUPED.fullmatch(text):
             whole, separator, mark, fraction = grouped.groups("")
-            self.marks |= {mark} - {""}
-            self.grouped |= separator in ".,"
+            if mark:
+                self.marks.add(mark)
+            if separator in ".,":
+                self.grouped = True
             return float(f"{whole.replace(separator, '')}.{fraction}")
         self.unreadable[at] = True
         return np.nan

@@ -64,8 +64,9 @@ def check_one_variable(name: str, pieces: list[Rows], options: Options) -> None:
     specific = [each for each in names if not Header([each], options).having("value")]
     kinds = {simplified(bare(each)): each for each in specific}
     generic = [each for each in names if each not in specific and "temp" in simplified(each)]
-    if not options.variable and len(kinds) + bool(generic) > 1:
-        offered = listing(map(repr, sorted([*kinds.values(), *generic[:1]])), 50)
+    variables = [*kinds.values(), *generic[:1]]
+    if not options.variable and len(variables) > 1:
+        offered = listing(map(repr, sorted(variables)), 50)
         raise ValueError(
             f"{name}: this set of files holds the variables {offered}; choose one with "
             + ANY_VARIABLE

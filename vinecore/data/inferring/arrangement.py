@@ -51,7 +51,8 @@ def header_tests(context: Context) -> list[HeaderTest]:
         year = year_column(row)
         is_data = any(map(looks_like_date, others)) or year is not None and row[year] in others
         # Split at its decimal comma, a row of data ends in digits that can look like an id.
-        is_data |= not dated(row) and any(re.search(r"\d[;\t|]|[;\t|]-?\d", c) for c in others)
+        if not dated(row) and any(re.search(r"\d[;\t|]|[;\t|]-?\d", cell) for cell in others):
+            is_data = True
         return enough and not is_data
 
     return [
@@ -114,8 +115,9 @@ def days_across(draft: Draft) -> list[int]:
     found = map(_DAY_OF_MONTH.fullmatch, header.names)
     days = {at: int(day[1]) for at, day in enumerate(found) if day}
     monthly = all(header.best(role, loosely=True) for role in ("year", "month"))
-    monthly &= not any(map(looks_like_date, draft.table.row(1)))
-    return list(days) if monthly and list(days.values()) == list(range(1, 32)) else []
+    if not monthly or any(map(looks_like_date, draft.table.row(1))):
+        return []
+    return list(days) if list(days.values()) == list(range(1, 32)) else []
 
 
 def stations_across(draft: Draft) -> list[int]:

@@ -45,8 +45,9 @@ def given_tables(sheets: list[Sheet], options: Options, of_places: bool) -> list
         top = Top.of(sheet, _BODY_WITHIN, header - 1 if isinstance(header, int) else 0)
         on_line = top.rows[0] if top.lines[:1] == [header] else []
         names = on_line if isinstance(header, int) else header
-        is_regular = guess_regular_rows(top.rows[bool(on_line) :], names, sheet)
-        if count := sum(map(is_regular, top.rows[bool(on_line) :])):
+        below = top.rows[1:] if on_line else top.rows
+        is_regular = guess_regular_rows(below, names, sheet)
+        if count := sum(map(is_regular, below)):
             found.append((count, top, names, is_regular))
     if not found:
         which = f"the {len(header)} names" if isinstance(header, list) else f"line {header}"
@@ -105,10 +106,11 @@ def guess_regular_rows(rows: list[list[str]], names: list[str], sheet: Sheet) ->
 
 def _table(top: Top, names: list[str], is_regular: RowTest, line: int) -> Table:
     """The table under these names. ``line`` is the header's, or 0 if the file does not have it."""
-    sheet, rows = top.sheet, range(bool(line), len(top.rows))
+    below_header = 1 if line else 0
+    sheet, rows = top.sheet, range(below_header, len(top.rows))
     runs = [list(run) for ok, run in groupby(rows, lambda at: is_regular(top.rows[at])) if ok]
     first = (runs[0] if line else max(runs, key=lambda run: min(len(run), _SURE_RUN)))[0]
-    start, before = top.lines[first], top.rows[bool(line) : first]
+    start, before = top.lines[first], top.rows[below_header:first]
     # A first row with a fault, such as a cell too many or too few, must not pass for a title.
     fitted = (row[: len(names)] + [""] * (len(names) - len(row)) for row in before)
     if any(map(has_number if line else is_regular, fitted)):

@@ -177,7 +177,7 @@ def _above_dates(rows: list[list[str]]) -> int | None:
     """The last row that heads a run of dated rows. A station's history may come before it."""
     runs = groupby(range(len(rows)), lambda at: _is_dated(rows[at]))
     above = [next(run) - 1 for dated, run in runs if dated]
-    above = [at - is_units(rows[at]) for at in above]
+    above = [at - 1 if is_units(rows[at]) else at for at in above]
     fit = (at for at in above[::-1] if at >= 0 and len(rows[at]) > 1 and _heads_data(rows, at))
     # A row without a date, amid the data, is a fault and no header.
     return next((at for at in fit if any(c and not has_number([c]) for c in rows[at][1:])), None)

@@ -113,7 +113,8 @@ def has_observations(given: Source, options: Options) -> bool:
     # Stations may have a date and a number too, but just one of each.
     station = layout.columns("station", "lon")
     repeated = layout.across or table.n_groups(station) < table.n_rows
-    return bool(repeated or "lon" not in layout.roles and layout.station and table.n_rows == 1)
+    one_day = "lon" not in layout.roles and layout.station and table.n_rows == 1
+    return bool(repeated or one_day)
 
 
 def continues(sheet: Rows, before: list[Rows], options: Options) -> bool:

@@ -53,7 +53,8 @@ def refuse_mixture(table: Table, layout: Layout, rows: Rows, options: Options) -
                 mixed = often and spread[spread > 0].median() > ALIKE
         else:
             mixed = worded and rows.second is not None and accounts_for(found, labels[found.index])
-            mixed |= any(map(_STATISTIC.fullmatch, cells.texts))
+            if any(map(_STATISTIC.fullmatch, cells.texts)):
+                mixed = True
         if mixed:
             more = _other_meanings(name, cells.texts, Header(layout.names, options))
             if len(clashing) and not usual:
@@ -64,7 +65,11 @@ def refuse_mixture(table: Table, layout: Layout, rows: Rows, options: Options) -
 def _other_meanings(name: str, labels: list[str], header: Header) -> list[str]:
     if not all(map(str.isdecimal, labels)):
         return []
-    roles = ["hour"] * (max(map(int, labels)) <= 24) + ["station"] * (not header.ids())
+    roles = []
+    if max(map(int, labels)) <= 24:
+        roles.append("hour")
+    if not header.ids():
+        roles.append("station")
     return [f"If they are {role}s, say " + column_option(role, name) for role in roles]
 
 

@@ -150,15 +150,17 @@ def guess_system(draft: Draft, x: Numbers, y: Numbers) -> None:
     layout, crs = draft.layout, draft.options.crs
     name = layout.names[layout.roles["lon"]]
     planar = bool(Header([name], draft.options).having("east"))
-    planar &= not ("lon" in draft.options.columns or re.search("lon|lng", simplified(name)))
+    if "lon" in draft.options.columns or re.search("lon|lng", simplified(name)):
+        planar = False
     small = not any((np.abs(axis.as_decimals) > 360).any() for axis in (x, y))
     if crs is None or draft.table.in_degrees:
         if planar and small:
             warn(f"{draft.table.name}: took x and y as longitude and latitude in degrees")
     elif planar or length_unit(name) or not small or system(crs).is_geographic:
         layout.set(OPTION, crs=crs)
-        for axis, numbers in [] if small else zip(SIDES, (x, y), strict=True):
-            note_decimal(draft, layout.roles[axis], numbers.cells, x.marks | y.marks)
+        if not small:
+            for axis, numbers in zip(SIDES, (x, y), strict=True):
+                note_decimal(draft, layout.roles[axis], numbers.cells, x.marks | y.marks)
 
 
 def further_columns(draft: Draft) -> dict[str, int]:
@@ -173,7 +175,10 @@ def further_columns(draft: Draft) -> dict[str, int]:
         if name.lower() in further:
             draft.table.refuse(f"there are two columns {name!r}")
         # The user may have given this name's role to another column.
-        further[name.lower() + "_" * (name.lower() in draft.layout.roles.keys() - {"station"})] = at
+        key = name.lower()
+        if key != "station" and key in draft.layout.roles:
+            key += "_"
+        further[key] = at
     return further
 
 

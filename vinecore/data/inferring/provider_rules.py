@@ -55,7 +55,8 @@ def values_by_rule(draft: Draft) -> None:
     layout, rules = draft.layout, {ECAD: ecad_values, KNMI: knmi_values, GHCN: ghcn_values}
     if not layout.decimals:
         return
-    layout.any_stations &= layout.provider in ("", GHCN)
+    if layout.provider not in ("", GHCN):
+        layout.any_stations = False
     if layout.provider:
         rules[layout.provider](draft)
     elif "TEMP_ATTRIBUTES" in layout.names:
@@ -155,7 +156,8 @@ def ghcn_values(draft: Draft) -> None:
     element = simplified(layout.variable or "")
     passing = {"qflag": "", "attributes": _GHCN_PASSED, f"{element}attributes": _GHCN_PASSED}
     layout.set(GHCN, flags={names.index(n): passing[n] for n in passing if n in names})
-    layout.any_stations &= "qflag" not in names
+    if "qflag" in names:
+        layout.any_stations = False
     for name in {"mflag", "attributes", f"{element}attributes"} & set(names):
         cells = draft.table.cells([names.index(name)])
         presumed = cells.spread([text.partition(",")[0] == "P" for text in cells.texts])

@@ -58,7 +58,9 @@ def by_a_shared_key(draft: Draft) -> int | None:
     names, listed, usual = draft.layout.names, _listed_names(draft), _known_column(draft)
     if usual is None or simplified(names[usual]) != "id" or "id" in listed:
         return None
-    for at, name in enumerate([] if "station" in draft.options.columns else names):
+    if "station" in draft.options.columns:
+        return None
+    for at, name in enumerate(names):
         if simplified(name) in listed and words(name)[-1:] == ["id"] and _known(draft, at) >= 0.5:
             return at
     return None
@@ -72,8 +74,10 @@ def by_its_name_and_ids(draft: Draft) -> int | None:
 
 def by_its_ids(draft: Draft) -> int | None:
     """A column of listed ids. Any numbers may fit, so theirs needs the name that the list has."""
+    if _known_column(draft) is not None:
+        return None
     listed, first = _listed_names(draft), draft.table.row(1)
-    for at in draft.unused() if _known_column(draft) is None else []:
+    for at in draft.unused():
         telling = simplified(draft.layout.names[at]) in listed or any(map(str.isalpha, first[at]))
         if telling and _known(draft, at) >= 0.5:
             return at
@@ -95,7 +99,9 @@ def from_the_preamble(draft: Draft) -> str | None:
 
 def from_the_file_name(draft: Draft) -> str | None:
     """The listed station in a file's path. What all paths have, such as a version, is no id."""
-    for pattern in [] if _states_another_id(draft) else (r"[^\W_]+", r"\d+|[^\W\d_]+"):
+    if _states_another_id(draft):
+        return None
+    for pattern in r"[^\W_]+", r"\d+|[^\W\d_]+":
         if named := _named_in(draft.label, pattern, draft):
             few = [*draft.others[:: max(len(draft.others) // 5, 1)], *draft.others[-1:]]
             others = [_named_in(each, pattern, draft) for each in few]

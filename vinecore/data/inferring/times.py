@@ -155,11 +155,15 @@ def _unknown_form(texts: list[str]) -> str:
 
 def _fits(text: str, form: str) -> bool:
     # Comparing the punctuation first saves most of the parsing.
-    with suppress(ValueError):
-        alike = re.sub(r"[%\w\s]", "", form) == re.sub(r"[\w\s]", "", text)
-        alike &= form != "%Y%m%d" or len(text) == 8
-        return alike and bool(datetime.datetime.strptime(text, form))
-    return False
+    if re.sub(r"[%\w\s]", "", form) != re.sub(r"[\w\s]", "", text):
+        return False
+    if form == "%Y%m%d" and len(text) != 8:
+        return False
+    try:
+        datetime.datetime.strptime(text, form)
+    except ValueError:
+        return False
+    return True
 
 
 def _readings(texts: list[str], forms: list[str]) -> dict[str, np.ndarray]:

@@ -106,8 +106,10 @@ def select_labelled_rows(draft: Draft) -> None:
     labelled = [at for at in header.best("variable", loosely=True) if at in columns]
     wanted = [] if named(layout.names, options.variable) else options.variable
     # Beside one element, another column may tell its statistics or heights apart.
-    search = wanted and len(table.distinct(*labelled)) < 2
-    for column in labelled + (_likeliest_first(draft, columns) if search else []) if wanted else []:
+    searched = list(labelled) if wanted else []
+    if wanted and len(table.distinct(*labelled)) < 2:
+        searched += _likeliest_first(draft, columns)
+    for column in searched:
         labels = table.distinct(column)
         if len(labels) <= MOST_VARIABLES and (found := _matching(labels, wanted)):
             layout.set(OPTION, variable=found[0], variables=labels)
@@ -178,7 +180,7 @@ def guess_value_columns(draft: Draft) -> None:
         by_name = not labelled and (not is_named_after(draft) or len(rest) > 1)
         if not labelled:
             layout.variables = [layout.names[at] for at in _measured(draft, rest)]
-        said = by_name and options.variable or "value" in options.columns
+        said = (by_name and options.variable) or "value" in options.columns
         layout.set(OPTION if said else GUESS, values=[guess_value_column(draft, rest, by_name)])
         if by_name:
             layout.set(layout.origins["values"], variable=layout.names[layout.values[0]])

@@ -29,4 +29,6 @@ def open_input(given: Source, options: Options, *, for_places: bool = False) -> 
     if given.kind == "zip":
         raise NoTable(f"{given.name} is a zip without such a table; unpack it first")
     fixed = fixed_forms.station_list if for_places else fixed_forms.observations
-    return given.kind == "text" and fixed(given, options) or _OPENERS[given.kind](given, options)
+    if given.kind == "text" and (opened := fixed(given, options)):
+        return opened
+    return _OPENERS[given.kind](given, options)

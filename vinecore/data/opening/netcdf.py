@@ -98,8 +98,7 @@ class _Series:
         self.variables = dict(dataset.variables)
         self.bounds = {_attribute(each, "bounds") for each in self.variables.values()}
         x, y = self._find("lon") or self._find("east"), self._find("lat") or self._find("north")
-        self.x: str | None = y and x
-        self.y: str | None = x and y
+        self.x, self.y = (x, y) if x and y else (None, None)
         identifying = self._with("cf_role")
         self.id = identifying[0] if identifying else self._find("station")
         across = self._dimensions(self.x or self.id) + self._dimensions(self.y)
