@@ -61,8 +61,9 @@ def test_columns_that_touch(stations, one):
         read_network(stations, one(text))
 
 
-def test_one_station_in_two_letter_cases():
-    table = pd.DataFrame({"station": ["AACHEN", "Aachen", "Aachen"], "lon": 6.1, "lat": 50.8})
+@pytest.mark.parametrize("other", ["AACHEN", "Aachen.", "\uff21achen"])
+def test_one_station_in_two_spellings(other):
+    table = pd.DataFrame({"station": [other, "Aachen", "Aachen"], "lon": 6.1, "lat": 50.8})
     table = table.assign(date=pd.date_range("2021", periods=3), temp=[4, 5, 6])
     assert values(read_network(table)) == {"Aachen": [4, 5, 6]}
     assert len(read_network(table.assign(lon=[7, 6.1, 6.1])).stations) == 2

@@ -32,6 +32,11 @@ def test_dry_days_that_were_left_out_are_noticed(stations, table, advice, said):
     assert values(read_network(stations, table, **said))["7"] == WHOLE["rain"].round(6).tolist()
 
 
+def test_dry_days_that_were_declared_gaps(stations):
+    with pytest.warns(VinecoreWarning, match='take it out of missing= and say replace={"-1": 0}'):
+        read_network(stations, WHOLE.replace({"rain": {0: -1}}), missing=[-1])
+
+
 def test_ordinary_gaps_bring_no_warning(stations):
     assert read_network(stations, WHOLE.sample(70, random_state=0)).kind == "rain"
 

@@ -1,5 +1,6 @@
 """Stage 4, assemble: from the rows of any number of files to a ``Network``."""
 
+import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
@@ -71,7 +72,7 @@ def assemble(name: str, pieces: list[Rows], listed: Listed | None, options: Opti
     if not in_tenths or options.scale:
         guard.check(network)
     if may_lack_dry_days and network.kind == "rain":
-        check_dry_days(name, observations, has_row)
+        check_dry_days(name, observations, has_row, options)
     return network
 
 
@@ -97,17 +98,22 @@ def _own_places(name: str, pieces: list[Rows]) -> Listed:
     longest = {id_key(label): label for label in sorted(labels, key=len) if label.isdigit()}
     ids = {label: longest.get(id_key(label), label) for label in labels}
     sites = sites.loc[sites.index.isin(labels), [column for column in sites if column in shared]]
-    ids |= _in_one_letter_case(sites)
+    ids |= _in_one_spelling(sites)
     return Listed(name, sites.rename(index=ids), dict(ids))
 
 
-def _in_one_letter_case(sites: pd.DataFrame) -> dict[str, str]:
+def _spelling_key(label: str) -> str:
+    """An id without its letter case, the width of its letters and a closing full stop."""
+    return unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+
+
+def _in_one_spelling(sites: pd.DataFrame) -> dict[str, str]:
     """AACHEN and Aachen are one station if they stand at one place. The commoner spelling holds."""
     sites = sites[~sites.index.str.isdigit()].dropna(subset=["lon", "lat"])
-    if sites.index.map(id_key).nunique() == sites.index.nunique():
+    if sites.index.map(_spelling_key).nunique() == sites.index.nunique():
         return {}
     ids = {}
-    for _, same in sites.groupby(id_key):
+    for _, same in sites.groupby(_spelling_key):
         if same.index.nunique() > 1 and geometry.distances(same, same).max() <= MOVE_KM:
             ids |= dict.fromkeys(same.index, same[ROWS].groupby(level=0).sum().idxmax())
     return ids

@@ -44,7 +44,7 @@ def with_absent_days(
     return observations.mask(absent, options.absent)
 
 
-def check_dry_days(name: str, rain: pd.DataFrame, has_row: pd.DataFrame) -> None:
+def check_dry_days(name: str, rain: pd.DataFrame, has_row: pd.DataFrame, options: Options) -> None:
     """Warn of gauges with hardly a zero and many short gaps, which may be their dry days."""
     values = rain.to_numpy()
     present = ~np.isnan(values)
@@ -60,7 +60,12 @@ def check_dry_days(name: str, rain: pd.DataFrame, has_row: pd.DataFrame) -> None
     if listed[:, suspect][gaps[:, suspect]].mean() < 0.5:
         advice = "If the days without a row were dry, say " + option("absent", 0)
     else:
-        advice = "If the empty cells were dry days, say " + option("replace", {"": 0})
+        advice = "If the empty cells were dry days, say " + option(
+            "replace", options.replace | {"": 0}
+        )
+        if mark := next(filter(None, options.missing or ()), None):
+            advice += f". If {mark} marks them, take it out of " + option("missing")
+            advice += " and say " + option("replace", options.replace | {mark: 0})
     share = gaps[:, suspect].sum() / days[suspect].sum()
     warn(
         f"{name}: station {listing(rain.columns[few_zeros][suspect])} has hardly a dry day, and "
