@@ -135,10 +135,70 @@ network = attempt(date_format="%y.%m.%d", missing=["n.v."], where={"Series": "ME
 # This time the files are read. The network has {eval}`len(network.stations)` stations and
 # {eval}`len(network.observations)` days.
 #
+# ## What the network holds
+#
+# A network also knows its `kind`, which is temperature, rain or something else, and its `unit`.
+# They decide which values are possible, and which rules are used to check them and to fill gaps. A
+# column called `Tmax (°F)` would have told the reader both. Ours is only called `Value`, so they
+# were guessed from the numbers. The end of the network's description shows the guess.
+
+# %%
+network
+
+# %% [markdown]
+# A year of values is usually enough for this guess. A few days may not be, and the description then
+# says "perhaps". So if you know what your files hold, say so, as in `kind="rain", unit="mm"`. The
+# unit only describes the numbers, and does not convert them. We take both from our study.
+
+# %%
+options = {"date_format": "%y.%m.%d", "missing": ["n.v."], "where": {"Series": "MEAN"}}
+network = attempt(**options, kind=study.train.kind, unit=study.train.unit)
+
+# %% [markdown]
+# ## Numbers that are no measurements
+#
+# A word among the numbers stops the reader. A number that stands for something else is more
+# dangerous, because it can be read. Some services write 999 for a gap, and some write −1 for a dry
+# day. So after reading, the reader holds the values against their kind. To see this, we simulate
+# ninety days at one rain gauge, and write −1 on the dry ones.
+
+# %%
+random = np.random.default_rng(0)
+fallen = np.where(random.random(90) < 0.4, random.gamma(1, 6, 90).round(1) + 0.1, 0)
+days = pd.date_range("2025-01-01", periods=90)
+gauge = pd.DataFrame({"site": "garden", "lon": 8.7, "lat": 50.1, "date": days})
+gauge["rain (mm)"] = np.where(fallen > 0, fallen, -1)
+
+as_written = vc.read_network(gauge)
+
+# %% [markdown]
+# The name of the column says that this is rain, and rain cannot be negative. The warning names the
+# number and offers two meanings, because the reader cannot know which is right. You have to look
+# that up in the provider's documentation, as the mean of the record shows.
+
+# %%
+as_gaps = vc.read_network(gauge, missing=[-1])
+as_dry = vc.read_network(gauge, replace={-1: 0})
+mean_of = {
+    "gaps": as_gaps.observations["garden"].mean(),
+    "dry": as_dry.observations["garden"].mean(),
+}
+
+# %% tags=["test"]
+assert (as_written.kind, as_written.unit) == ("rain", "mm")
+assert as_written.observations.min(axis=None) == -1
+assert np.isclose(mean_of["dry"], fallen.mean()) and mean_of["gaps"] > 2 * mean_of["dry"]
+
+# %% [markdown]
+# With −1 as a dry day, the gauge has {eval}`f"{mean_of['dry']:.1f}"` mm a day, which is what fell.
+# With −1 as a gap, only the wet days are left, and the mean is {eval}`f"{mean_of['gaps']:.1f}"` mm.
+# The second warning has noticed that, since a real gauge has many zeros. Files that have no row at
+# all for a dry day are too wet in the same way, and `absent=0` puts those days back.
+#
 # ## The same steps by hand
 #
-# Each guess and each option corresponds to something that you would have to tell pandas, if you
-# read the file yourself.
+# Let us return to the download. Each guess and each option corresponds to something that you would
+# have to tell pandas, if you read the file yourself.
 
 # %%
 rows = pd.read_csv(
@@ -229,9 +289,9 @@ by_station = checks[best].crps(network.observations).mean()
 # them as a German spreadsheet would, to show that `read_targets` needs no options for that.
 
 # %%
-places = study.held_out.stations[["lon", "lat", "elevation"]]
-header = ["Länge", "Breite", "Höhe (m)"]
-places.to_csv(folder / "targets.csv", sep=";", decimal=",", header=header, float_format="%.4f")
+in_german = {"name": "Name", "lon": "Länge", "lat": "Breite", "elevation": "Höhe (m)"}
+places = study.held_out.stations.filter(in_german).rename(columns=in_german)
+places.to_csv(folder / "targets.csv", sep=";", decimal=",", float_format="%.4f")
 
 targets = vc.read_targets(folder / "targets.csv")
 model = models[best].fit(network)
@@ -299,7 +359,8 @@ for level in (0.025, 0.975):
 # ## What we found
 #
 # The download could not be read as it came, but we did not have to edit it. Each error message
-# named the option that was needed, and three options were enough.
+# named the option that was needed, and three options were enough. A code among the numbers brought
+# a warning, but only the provider can say what it means.
 #
 # Cross-validation then led us to expect a CRPS of {eval}`scores.loc[best, "CRPS"]`
 # {eval}`study.unit`. At the {eval}`len(targets)` targets it turned out to be {eval}`actual["CRPS"]`
@@ -309,8 +370,8 @@ for level in (0.025, 0.975):
 # cross-validation had.
 #
 # The page on [input formats](../book/input-formats.md) has recipes for the files of many weather
-# services. It also shows how to make your data
-# [a study](../book/input-formats.md#a-folder-as-a-study), so that every chapter runs on them.
+# services, and one through pandas for layouts that no option reads. It also shows how to make your
+# data [a study](../book/input-formats.md#a-folder-as-a-study), so that every chapter runs on them.
 # [Chapter 13](13_checking_and_filling.py) finds the faults in a record, and fills its gaps.
 #
 # ## Exercises
