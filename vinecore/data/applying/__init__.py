@@ -87,11 +87,11 @@ def _times(table: Table, layout: Layout) -> dates.Dates:
     if across == "date" or "date" in roles:
         cells, said = dates.date_cells(table, layout), layout.origins["date_format"] == OPTION
         when = dates.read_dates(cells, layout.date_format or "", as_written=said, lenient=True)
-        day, second, offset = (
+        second, offset = (
             None if each is None else each.reshape(cells.codes.shape)
-            for each in (when.day, when.second, when.offset)
+            for each in (when.second, when.offset)
         )
-        when = when._replace(day=day, second=second, offset=offset)
+        when = when._replace(day=when.day.reshape(cells.codes.shape), second=second, offset=offset)
         if across == "day":
             when = dates.Dates(dates.days_of(when.day.astype("datetime64[M]"), counted))
     else:

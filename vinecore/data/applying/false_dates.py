@@ -21,17 +21,16 @@ def without_false_dates(
     """
     false = np.broadcast_to(np.isnat(day), value.shape)
     wrong = false & (np.nan_to_num(value) != 0)
-    false_rows = false.all(axis=1, keepdims=True)
+    false_rows = np.asarray(false.all(axis=1, keepdims=True))
     # Where so many rows have no date, the day and the month are rather swapped.
     if 2 * false_rows.sum() >= len(false_rows):
         wrong |= false_rows
     if wrong.any():
         row, column = np.argwhere(wrong)[0]
         text = table.row(row + 1)[layout.values[column]]
+        advice = f"correct it, or empty the cell that holds {text!r}"
         if _is_filler(value[row, column], value, false):
             advice = f"if {text} marks such days, say " + more_missing(said_missing(layout), [text])
-        else:
-            advice = f"correct it, or empty the cell that holds {text!r}"
         raise ValueError(f"{_complaint(table, layout, row, column)}; " + advice)
 
     dropped = false & ((value == 0) | false_rows)

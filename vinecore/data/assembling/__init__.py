@@ -112,7 +112,7 @@ def _in_one_spelling(sites: pd.DataFrame) -> dict[str, str]:
     sites = sites[~sites.index.str.isdigit()].dropna(subset=["lon", "lat"])
     if sites.index.map(_spelling_key).nunique() == sites.index.nunique():
         return {}
-    ids = {}
+    ids: dict[str, str] = {}
     for _, same in sites.groupby(_spelling_key):
         if same.index.nunique() > 1 and geometry.distances(same, same).max() <= MOVE_KM:
             ids |= dict.fromkeys(same.index, same[ROWS].groupby(level=0).sum().idxmax())

@@ -101,7 +101,7 @@ def _check_widths(table: Table, rows: np.ndarray, widths: np.ndarray, filled: np
     if (short | long).any():
         row = rows[(short | long).argmax()]
         hint = "is it cut short?" if widths[row] < named else "is a separator inside a value?"
-        hints = []
+        hints: list[str] = []
         if table.lines[0] and row > rows[0] and (short | long)[rows >= row].all():
             hints.append("If the table ends above it, say " + option("header", int(table.lines[0])))
         elif table.separator == " " and table.lines[0]:

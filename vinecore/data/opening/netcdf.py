@@ -98,7 +98,8 @@ class _Series:
         self.variables = dict(dataset.variables)
         self.bounds = {_attribute(each, "bounds") for each in self.variables.values()}
         x, y = self._find("lon") or self._find("east"), self._find("lat") or self._find("north")
-        self.x, self.y = (x, y) if x and y else (None, None)
+        self.x: str | None = x if y else None
+        self.y: str | None = y if x else None
         identifying = self._with("cf_role")
         self.id = identifying[0] if identifying else self._find("station")
         across = self._dimensions(self.x or self.id) + self._dimensions(self.y)
