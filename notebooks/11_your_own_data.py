@@ -148,13 +148,8 @@ network
 # %% [markdown]
 # A year of values is usually enough for this guess. A few days may not be, and the description then
 # says "perhaps". So if you know what your files hold, say so, as in `kind="rain", unit="mm"`. The
-# unit only describes the numbers, and does not convert them. We take both from our study.
-
-# %%
-options = {"date_format": "%y.%m.%d", "missing": ["n.v."], "where": {"Series": "MEAN"}}
-network = attempt(**options, kind=study.train.kind, unit=study.train.unit)
-
-# %% [markdown]
+# unit only describes the numbers, and does not convert them.
+#
 # ## Numbers that are no measurements
 #
 # A word among the numbers stops the reader. A number that stands for something else is more
@@ -403,6 +398,28 @@ resampled = logger.set_index("time")["temp"].resample("D").mean()
 # readings in most of its hours. Pandas averages whatever readings there are, and gets
 # {eval}`resampled.iloc[-1]` °C. That is the mean of a night, which a model would take for a cold
 # day.
+#
+# ### Rain in inches
+#
+# The cell below writes our simulated rain in inches, under a name that says nothing. Read it so
+# that the network knows its kind and its unit. Then read it again, and get millimetres.
+
+# %%
+in_inches = gauge.drop(columns="rain (mm)").assign(value=(fallen / 25.4).round(2))
+
+# Your code here
+
+# %% [markdown]
+# #### Solution
+
+# %%
+described = vc.read_network(in_inches, kind="rain", unit="in")
+converted = vc.read_network(in_inches, kind="rain", unit="mm", scale=25.4)
+totals = [each.observations["garden"].sum() for each in (described, converted)]
+
+# %% [markdown]
+# The gauge has {eval}`f"{totals[0]:.1f}"` inches in all, or {eval}`f"{totals[1]:.0f}"` mm. It is
+# `scale` that changes the numbers, and `unit` says what they are afterwards.
 #
 # ### Targets far from the stations
 #
