@@ -484,6 +484,7 @@ assert 0.6 < spread_of_area / uncertainty["the region, coherent draws"] < 1.6
 # It gives a mean of {eval}`mean_of_area` {eval}`study.unit`, where our cells give
 # {eval}`mean_by_hand`, and a standard deviation of {eval}`spread_of_area`. The two do not agree
 # exactly, because the package saves time by letting a few dozen points stand for all the cells.
+# [Chapter 16](16_catchments.py) uses areas for a catchment and its elevation bands.
 #
 # Nobody has measured the true mean of a region, but we can check the mean over a group of
 # neighbouring held-out stations. In the book's two studies, these stations lie too far apart to
