@@ -11,7 +11,7 @@ TRUTH = HurdleRegression(
     chance=np.array([-1, 1, 1, 0.2, 4, 0, 0.5, 0.3, 1, 0, 0, 0, 0, 0, 0]),
     log_scale=np.array([-1.5, 0.4, 0.3, 0, 0.5, 0, 0.1, 0]),
     slope=np.array([1.1, 0.7]),
-    offset=np.array([0.5, 0, 0.5, 0, 0, 0]),
+    offset=np.array([0.5, 0, 0, 0.5, 0, 0]),
 )
 
 

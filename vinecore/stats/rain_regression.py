@@ -110,7 +110,7 @@ class Terms(NamedTuple):
             chance=[*amounts, *common, *occurrence, *seasonal],
             log_scale=[np.log(root + _SCALE_ROOT), log_spread, *common, evenness],
             slope=[root * (1 - remote), root * remote],
-            offset=[*common, evenness],
+            offset=[evenness, *common],
         )
 
 

@@ -160,7 +160,8 @@ class LocalRain(DailyModel):
             estimates = DailyKriging(fit.weather, others)(points[held], gauges.means[held])
             return self._regression_for(values[rows])(estimates)
 
-        return suspects.contradicted_values(values, points.positions, fit.regression.unit, left_out)
+        wet_day, record = fit.regression.unit, float(np.nanmax(self._values(self.network)))
+        return suspects.contradicted_values(values, points.positions, wet_day, record, left_out)
 
     def _regression_for(self, values: Floats) -> HurdleRegression | CuredRegression:
         regression = self._fitted.regression

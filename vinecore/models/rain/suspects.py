@@ -17,6 +17,8 @@ from vinecore.stats.rain_means import possible_amounts
 # most of the work, and the storms that a second gauge has caught.
 _STANDS_OUT, _NEAREST = 2.0, 4
 _FOLDS = 9
+# A value that also breaks the record is contradicted if it had less than this chance.
+_RECORD_CHANCE = 1e-4
 # A record of a few years is often broken by less.
 _BEYOND_THE_RECORD = 1.5
 
@@ -35,11 +37,13 @@ def contradicted_values(
     values: Floats,
     positions: Floats,
     wet_day: float,
+    record: float,
     left_out: Callable[[Integers, Integers], Hurdle],
 ) -> Booleans:
-    """Days x stations: the values that the other gauges contradict, by the rule of ``check``.
+    """Days x stations: the values that the other gauges contradict.
 
-    ``left_out(stations, days)`` predicts those stations from the others, as stations x days.
+    ``wet_day`` and ``record`` are the fit's mean and largest amounts. ``left_out(stations, days)``
+    predicts those stations from the others, as stations x days.
     """
     amounts = np.nan_to_num(values)
     around = np.zeros(values.shape)
@@ -52,7 +56,9 @@ def contradicted_values(
         others_report = ~np.isnan(np.delete(values, held, axis=1)).all(axis=1)
         if len(days := np.flatnonzero(tried[:, held].any(axis=1) & others_report)):
             cells = np.ix_(days, held)
-            found[cells] = contradicted(values[cells].T, left_out(held, days), wet_day).T
+            own, expected = amounts[cells].T, left_out(held, days)
+            lone_record = (own > record) & (expected.survival(own) < _RECORD_CHANCE)
+            found[cells] = (contradicted(own, expected, wet_day) | lone_record).T
     return found & tried
 
 
