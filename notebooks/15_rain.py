@@ -110,10 +110,30 @@ plots.curves(
 )
 
 # %% [markdown]
-# Figure: How often a training station was wet, by how many of its neighbours were. The relation is
-# shaped like an S, and the regression follows it.
+# Figure: How often a training station was wet, by how many of its neighbours were. The regression
+# follows the observed shares.
 #
-# Alt: Points that rise from near zero to near one along an S-shaped curve.
+# Alt: Points that rise from a low share to a high one, and a line that runs through them.
+
+# %% tags=["remove-input"]
+if study.name == "germany":
+    book.say(
+        "The points form an S. Where most neighbours are wet, the station is wet more often than "
+        "their share says, and where few are, it is wet less often."
+    )
+elif study.name == "eastern-us":
+    book.say(
+        "The points lie close to a straight line, which stops short of 0 and of 1. These stations "
+        "are so far apart that one may be wet although all its neighbours are dry."
+    )
+
+# %% tags=["test"]
+shares = by_share["observed"]
+if study.name == "germany":
+    assert shares[0.8] > 0.8 and shares[0.2] < 0.2
+elif study.name == "eastern-us":
+    assert shares.corr(shares.index.to_series()) > 0.99
+    assert shares[0.0] > 0.05 and shares[1.0] < 0.95
 
 # %% [markdown]
 # ## The amount, by hand
@@ -170,7 +190,9 @@ assert abs(chance_of_heavy.mean() / np.mean(y > heavy) - 1) < 0.15
 #
 # `LocalRain` takes the same steps, with three improvements. It first maps the mean rain with the
 # help of the terrain, so it knows that mountains are wetter. It uses kriging in place of our fixed
-# weights. And its regressions have more terms, such as how much the neighbours disagree.
+# weights. And its regressions have more terms, such as how much the neighbours disagree, and how
+# often it usually rains in that month. Without that last term, a dry season would get a small
+# chance of a shower on every day, and those chances add up to far too much rain.
 # [The page on rain](../book/rain.md#the-method) gives the details. You use it like any other model.
 
 # %%
@@ -206,14 +228,18 @@ plots.curves(
 # %% [markdown]
 # ## Is it calibrated?
 #
-# [Chapter 8](08_validation.py) checked calibration with the PIT, which is the predicted $F$ at the
+# [Chapter 9](09_beyond_the_paper.py) checked calibration with the PIT, the predicted $F$ at the
 # observed value. The atom needs some care here. If a dry day had the chance 0.8, its PIT would
 # always be 0.8, and never less, although it stands for all the levels from 0 to 0.8. So `pit` draws
 # a level at random from that range. The histogram of a calibrated prediction is then flat again.
 # `coverage` shares out a dry day in the same way.
+#
+# Plain kriging is easy to beat, so we add a stronger rival. `Kriging(transform="sqrt")` kriges the
+# roots, and turns a negative root into a dry day.
 
 # %%
-predictions = {"Kriging": kriging, "LocalRain": prediction}
+rooted = vc.Kriging(transform="sqrt").fit(study.train).predict(study.held_out.stations)
+predictions = {"Kriging": kriging, "Kriging of roots": rooted, "LocalRain": prediction}
 scores = vc.scores.summary(predictions, observed)
 scores.round(2)
 
@@ -230,11 +256,75 @@ plots.calibration(predictions, observed, threshold=0, unit=study.unit)
 # Alt: The histogram of kriging has a tall peak in the middle, and that of LocalRain is nearly flat.
 # On the right, only the line of LocalRain follows the diagonal.
 
+# %%
+chances = {name: 1 - each.cdf(0).where(observed.notna()) for name, each in predictions.items()}
+wet_share = {name: chance.mean(axis=None) for name, chance in chances.items()}
+
+# %% [markdown]
+# The square root closes most of the gap in the CRPS, but it does not tell us whether it rained.
+# Kriging of roots expects rain on {eval}`f"{wet_share['Kriging of roots']:.0%}"` of the days, and
+# `LocalRain` on {eval}`f"{wet_share['LocalRain']:.0%}"`. It rained on
+# {eval}`f"{(observed > 0).sum().sum() / observed.count().sum():.0%}"`.
+
 # %% tags=["test"]
-assert scores.loc["LocalRain", "CRPS"] < 0.9 * scores.loc["Kriging", "CRPS"]
+plain, of_roots, ours = scores["CRPS"]
+assert ours < of_roots < (ours + plain) / 2
+assert wet_share["Kriging of roots"] > wet_share["LocalRain"] + 0.1
 assert abs(scores.loc["LocalRain", "95% coverage"] - 0.95) < 0.02
 
 # %% [markdown]
+# ## Beyond the record
+#
+# A hydrologist needs the model most on a day unlike any that it was fitted to. There, no data can
+# hold a regression in place, and a curve that fits all ordinary days may turn back. So `LocalRain`
+# is built such that multiplying the rain at all gauges never lowers a quantile. To see that, we
+# make up a month in which all gauges report the same amount, rising to three times the record.
+
+# %%
+record = rain.max(axis=None)
+everywhere = np.linspace(0, 3 * record, 31)
+month = pd.date_range(rain.index[0], periods=31)
+storms = pd.DataFrame(dict.fromkeys(rain, everywhere), month)
+given = vc.Network(study.train.stations, storms, kind="rain")
+in_storms = model.predict(study.held_out.stations.loc[[place]], given=given)
+quantiles = {f"{q:.0%} quantile": in_storms.quantile(q)[place] for q in (0.95, 0.5, 0.05)}
+
+# %% tags=["hide-input"]
+plots.curves(
+    pd.DataFrame(quantiles).set_axis(everywhere),
+    x=f"Amount at every gauge ({study.unit})",
+    y=f"Prediction ({study.unit})",
+)
+
+# %% [markdown]
+# Figure: The prediction at our station in made-up storms. The record of the training stations is
+# {eval}`f"{record:.0f} {study.unit}"`.
+#
+# Alt: Three nearly straight lines that fan out from zero.
+
+# %% tags=["test"]
+assert all(each.is_monotonic_increasing for each in quantiles.values())
+assert (quantiles["50% quantile"].iloc[5:] > 0.9 * everywhere[5:]).all()
+
+# %% [markdown]
+# The median keeps up with the gauges, and the interval widens in proportion. No data vouch for that
+# width: it is the width of a heavy day, scaled up. The note above the figure says so.
+#
+# One gauge alone is another matter. Suppose that a decimal point is lost in a morning's report.
+
+# %%
+morning = rain.loc[[(rain.median(axis=1) - 0.3 * heavy).abs().idxmin()]].copy()
+slipped = (morning.iloc[0] - 0.3 * heavy).abs().idxmin()
+morning[slipped] *= 100
+given = vc.Network(study.train.stations, morning, kind="rain")
+misled = model.predict(study.held_out.stations, given=given).mean()
+excess = (misled - prediction.mean().loc[morning.index]).max(axis=None)
+
+# %% [markdown]
+# The note names the gauge. The model still uses the value, because it could be a real storm, and
+# the mean at one held-out station rises by {eval}`f"{excess:.0f} {study.unit}"`. Only you can
+# find out which it was.
+#
 # ## A map of one day
 #
 # The mean is above zero wherever rain is at all possible. A map of the mean therefore shows drizzle
@@ -309,8 +399,8 @@ shortest, longest = np.quantile(spells, [0.05, 0.95], method="nearest")
 #
 # ## Checking and filling a record
 #
-# `check` and `fill_gaps` from [chapter 13](13_checking_and_filling.py) recognise rain by its many
-# zeros. A large value among dry neighbours may well be a local storm, so `check` asks a narrower
+# `check` and `fill_gaps` from [chapter 13](13_checking_and_filling.py) have their own rules for
+# rain. A large value among dry neighbours may well be a local storm, so `check` asks a narrower
 # question: would a tenth of this value fit the neighbours far better? That finds a decimal point
 # that has slipped. We spoil the wettest day of one station in this way.
 
@@ -361,8 +451,9 @@ assert kept["total (%)"]["the median"] < kept["total (%)"]["the mean"]
 # Rain needs a distribution with an atom at zero. We built one from two regressions, which were
 # fitted to stations that had been left out of their own interpolation. At the held-out stations,
 # the CRPS of `LocalRain` is
-# {eval}`f"{1 - scores.loc['LocalRain', 'CRPS'] / scores.loc['Kriging', 'CRPS']:.0%}"` below that of
-# plain kriging.
+# {eval}`f"{1 - scores.loc['LocalRain', 'CRPS'] / scores.loc['Kriging of roots', 'CRPS']:.0%}"`
+# below that of kriging the roots. That is a modest lead. The larger gain is a chance of rain that
+# we can trust, on which dry spells and members depend.
 #
 # You may have missed the vine. Rain is far from Gaussian, so one might expect the paper's
 # non-Gaussian copulas to matter more here than for temperature. [The page on
@@ -372,10 +463,10 @@ assert kept["total (%)"]["the median"] < kept["total (%)"]["the mean"]
 #
 # ## Exercises
 #
-# ### Would a square root have been enough?
+# ### A record of four months
 #
-# `Kriging(transform="sqrt")` kriges the roots, and turns a negative root into a dry day. Compare
-# its CRPS, and its mean chance of rain, with those of `LocalRain`.
+# Fit `LocalRain` to the first 120 days alone, and pass the later days as `given`. What does the
+# model say, and how much worse is its CRPS on those days?
 
 # %%
 # Your code here
@@ -384,18 +475,15 @@ assert kept["total (%)"]["the median"] < kept["total (%)"]["the mean"]
 # #### Solution
 
 # %%
-rooted = vc.Kriging(transform="sqrt").fit(study.train).predict(study.held_out.stations)
-ratio = rooted.crps(observed).mean(axis=None) / scores.loc["LocalRain", "CRPS"]
-wet_share = {
-    name: (1 - each.cdf(0)).where(observed.notna()).mean(axis=None)
-    for name, each in {"roots": rooted, "LocalRain": prediction}.items()
-}
+early, late = (vc.Network(study.train.stations, part) for part in (rain[:120], rain[120:]))
+from_early = vc.LocalRain().fit(early).predict(study.held_out.stations, given=late)
+short, whole = from_early.crps(observed[120:]), prediction.crps(observed)[120:]
+ratio = short.mean(axis=None) / whole.mean(axis=None)
 
 # %% [markdown]
-# Its CRPS is {eval}`ratio` times that of `LocalRain`. It expects rain on
-# {eval}`f"{wet_share['roots']:.0%}"` of the days, and `LocalRain` on
-# {eval}`f"{wet_share['LocalRain']:.0%}"`. It rained on
-# {eval}`f"{(observed > 0).sum().sum() / observed.count().sum():.0%}"`.
+# It warns of the months that it never saw, and of any storms that go well beyond its short record.
+# Its CRPS is {eval}`ratio` times that of the whole fit. The months matter more where there is a
+# [dry season](../book/rain.md#dry-seasons), which a fit to the wet one cannot foresee.
 #
 # ### The rain on a catchment
 #
