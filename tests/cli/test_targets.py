@@ -42,9 +42,9 @@ def test_a_model_file_takes_the_terrain_of_polygons(run, files):
     assert pd.read_csv("out.csv")["target"].unique().tolist() == [7, 8]
 
 
-def test_periods_in_a_table_and_a_map(run, network):
+def test_periods_in_a_table_and_a_map(run):
     hills(3, west=-90, south=38).rename("elevation").to_netcdf("dem.nc")
-    days = "--dates " + " ".join(network.observations.index[:33].strftime("%Y-%m-%d"))
+    days = "--dates 2023-01-01..2023-02-01 2023-02-02"
     run(KRIGING + f"targets.csv -o daily.csv {days}")
     run(KRIGING + f"targets.csv -o monthly.csv --aggregate sum --by month {days}")
     daily, monthly = pd.read_csv("daily.csv"), pd.read_csv("monthly.csv")
@@ -53,6 +53,21 @@ def test_periods_in_a_table_and_a_map(run, network):
     assert monthly["complete"].tolist() == [1, 0, 1, 0]
     run(KRIGING + f"dem.nc -o map.nc --aggregate max --by month {days}")
     assert xr.load_dataset("map.nc")["complete"].values.tolist() == [True, False]
+
+
+def test_a_span_of_dates_must_run_forwards(run):
+    assert (
+        "is no span" in run(KRIGING + "targets.csv -o a.csv --dates 2023-02-01..2023-01-01", 2).err
+    )
+
+
+def test_given_stations_without_elevations_still_flag_a_summit(run, network):
+    run("fit TABLES --model kriging -o model.json")
+    network.stations[["lon", "lat"]].to_csv("flat.csv")
+    middle = network.stations[["lon", "lat"]].mean()
+    pd.DataFrame([middle]).assign(elevation=3000).to_csv("summit.csv", index=False)
+    run("predict model.json flat.csv observations.csv summit.csv -o out.csv --extrapolated")
+    assert set(pd.read_csv("out.csv")["extrapolated"]) == {2}
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -69,8 +70,26 @@ def _add_targets(command: argparse.ArgumentParser) -> None:
 
 
 def _add_dates(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--dates", nargs="+", metavar="DATE",
-        help="such as 2023-01-31 (default: every day)")  # fmt: skip
+    command.add_argument("--dates", nargs="+", action=_Dates, metavar="DATE",
+        help="such as 2023-01-31, or 2023-01-01..2023-03-31 (default: every day)")  # fmt: skip
+
+
+class _Dates(argparse.Action):
+    """Keeps single dates as they are, and spells out each span FIRST..LAST."""
+
+    def __call__(self, parser: Any, namespace: Any, texts: Any, flag: str | None = None) -> None:
+        namespace.dates = []
+        for text in texts:
+            namespace.dates += self._span(text) if ".." in text else [text]
+
+    def _span(self, text: str) -> list[str]:
+        try:
+            first, last = map(date.fromisoformat, text.split(".."))
+            if first <= last:
+                return [str(first + timedelta(day)) for day in range((last - first).days + 1)]
+        except ValueError:
+            pass
+        raise argparse.ArgumentError(self, f"{text!r} is no span such as 2023-01-01..2023-03-31")
 
 
 def _add_polygons(command: argparse.ArgumentParser, note: str | None = None) -> Any:
