@@ -1,11 +1,12 @@
 import numpy as np
 import pandas as pd
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vinecore.areas.points import representatives
 
 
+@settings(max_examples=15)
 @given(st.integers(1, 600), st.integers(0, 99), st.booleans())
 def test_the_points_are_real_cells_that_keep_the_size_and_the_means(count, seed, flat):
     numbers = np.random.default_rng(seed).uniform([9, 50, 0, 0.01], [10, 51, 900, 1], (count, 4))

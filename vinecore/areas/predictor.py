@@ -121,7 +121,8 @@ class AreaMeans:
         self._predictor.prepare_draws()
         at_points = self._predictor.inner(self._points)
         at_once = max(_VALUES_AT_ONCE // (self._shape[0] * len(self._points)), 1)
-        result, done = np.empty((draws, *self._shape), dtype), 0
+        result: Floats = np.empty((draws, *self._shape), dtype)
+        done = 0
         with progress("Drawing", draws, unit="member") as bar:
             for batch in batches(at_points, draws, rng, at_once):
                 result[done : done + len(batch)] = self._averaged(batch)

@@ -76,7 +76,8 @@ def joined(
     fields: dict[str, "xarray.DataArray"], models: dict[str, Model], area: str
 ) -> "xarray.Dataset":
     """One Dataset of fields with the same days and targets. ``area`` is CF's method in space."""
-    xr, variables, coords = need("xarray"), {}, {}
+    xr, variables = need("xarray"), {}
+    coords: dict[Any, Any] = {}
     for name, field in fields.items():
         (long_name, daily), quantity = _VARIABLES[name], models[name].network._quantity
         data, attrs = field.data, cf.attributes(quantity, daily=daily, area=area)
