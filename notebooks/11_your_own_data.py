@@ -125,8 +125,8 @@ book.verbatim(textwrap.fill(str(third), 88))
 
 # %% [markdown]
 # **The third surprise lies further down in the file.** Every station has two rows for each day, and
-# the column `Series` tells them apart. This is the most dangerous of the three, as we shall see in
-# a moment. We keep only the rows of the means.
+# the column `Series` tells them apart. This is the most dangerous of the three, as we shall see
+# below. We keep only the rows of the means.
 
 # %%
 network = attempt(date_format="%y.%m.%d", missing=["n.v."], where={"Series": "MEAN"})
@@ -169,7 +169,7 @@ as_written = vc.read_network(gauge)
 # %% [markdown]
 # The name of the column says that this is rain, and rain cannot be negative. The warning names the
 # number and offers two meanings, because the reader cannot know which is right. You have to look
-# that up in the provider's documentation, as the mean of the record shows.
+# that up in the provider's documentation. The choice matters a great deal.
 
 # %%
 as_gaps = vc.read_network(gauge, missing=[-1])
