@@ -116,13 +116,14 @@ table.rename(columns={"station": "partner", "tau": "τ", "nu": "ν"}).round({"τ
 # In this formula, $k_l$ is the partner in tree $l$, and $D_l$ is the set of the partners before it.
 #
 # Each factor has two arguments, one for the partner and one for the target. Before we compute them
-# for the real vine, we work them out for the drawing.
+# for the real vine, we work them out for the drawing of step 1.
 #
 # ### The drawing, with numbers
 #
 # We take the made-up day of chapter 2, on which the four stations have the normal scores 1.1, 1.0,
 # 0.2 and 0.7. The fitted edges are Gaussian copulas again, with $\rho$ = 0.8, 0.28 and 0.1 in the
-# three trees. So every h-function is {eq}`eq-h-gaussian`, and a pocket calculator is enough.
+# three trees. So every h-function is {eq}`eq-h-gaussian`: from a score, subtract $\rho$ times the
+# other score, and divide by $\sqrt{1 - \rho^2}$. A pocket calculator is enough.
 #
 # **First, the partners.** In the drawing they join in the order 3, 4, 2, 1. We need each partner's
 # score, given the partners before it. The target plays no part in this. Each value comes from the

@@ -51,7 +51,8 @@ by_gaussian, by_vine = gaussian.predict(targets), vine.predict(targets, seed=0)
 # Only the last change concerns the shape of the dependence. It is easiest to build these models
 # backwards. To undo step 4, we fit a vine that may use Gaussian copulas only. To undo step 3, we
 # give a copy of that vine the same normal distribution at every place. A skew-t without skewness
-# and with a very large $\nu$ is such a distribution.
+# and with a very large $\nu$ is such a distribution. Note that the Gaussian vine selects its own
+# trees, so step 4 may also change a few partners.
 
 # %%
 plain = vc.SpatialVine(degrees=study.degrees, families="gaussian").fit(train)
@@ -268,7 +269,7 @@ negative = signs.count(-1)
 # The asymmetry in this study
 if study.name == "eastern-us":
     book.say("""
-        That is well over half, and the weather explains it. A cold front comes from the north,
+        That is well over half, and the weather suggests why. A cold front comes from the north,
         and cools a place by many degrees within hours. On the day on which it has passed McKinney
         but not yet Lufkin, McKinney is much the colder of the two. Warm air returns gradually, so
         the opposite case is rare.
@@ -508,9 +509,9 @@ plots.ratios(
 # So the whole lead comes from the family. The vine has found the Clayton copula, and gives a narrow
 # interval in a cold valley and a wide one in a warm valley, *on the same day*.
 #
-# Kriging cannot do that, because it has only one width for the whole map of a day. If all valleys
-# were cold or warm together, that one width would go a long way, as the first exercise shows. The
-# same may hold for fine dust, where a spell of still air raises the values across the country.
+# Kriging cannot do that, because it can only widen or narrow the whole map of a day. If all valleys
+# were cold or warm together, that would go a long way, as the first exercise shows. The same may
+# hold for fine dust, where a spell of still air raises the values across the country.
 
 # %% tags=["test"]
 assert (leads.loc[["The spatial vine", "LocalVine"], "high"] < 0.95).all()
