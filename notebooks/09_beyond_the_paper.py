@@ -9,13 +9,13 @@
 # %% [markdown]
 # # Beyond the paper
 #
-# Chapter 8 found two weaknesses in the paper's model. Its autoregression carries each day's
+# Chapters 8 and 8b found two weaknesses in the paper's model. Its autoregression carries each day's
 # uncertainty into the next, and its one large vine cannot choose the best stations for a target. In
 # this chapter we build `LocalVine`, which avoids both. It is the model that we recommend, and the
 # rest of the book uses it.
 #
 # `LocalVine` keeps little of the paper's model, and we will see that it is close to kriging. We
-# will also measure how much each of its ideas is worth. This chapter explains those ideas, and
+# will make one of its predictions by hand, and measure how much each of its ideas is worth.
 # [LocalVine in full](../book/method.md) has all the equations.
 
 # %%
@@ -24,7 +24,7 @@ import pandas as pd
 from scipy import stats
 
 import vinecore as vc
-from vinecore import book, plots
+from vinecore import book, examples, plots
 
 study = book.start()
 model = vc.LocalVine().fit(study.train)
@@ -52,7 +52,8 @@ names = plots.station_names(study.network.stations)
 # - The *spread* $\sigma_t$ says how far the stations scatter around the drift on that day.
 # - The *residual* $Z_t(s)$ is what remains. This is the part that the vine has to predict.
 #
-# The model also allows for valleys, coasts and towns. We leave these to [chapter 12](12_sites.py).
+# The model also adds an effect of the *site*, which allows for valleys, coasts and towns.
+# [Chapter 12](12_sites.py) explains where that comes from.
 #
 # ### The climate
 #
@@ -61,10 +62,14 @@ names = plots.station_names(study.network.stations)
 # only one map of means, and one map says little about its own covariance.
 #
 # The model therefore starts from a *prior*, which states what we expect before we see the map. We
-# expect the climate to vary over about the same distances as the daily weather does. We also expect
-# the air to get colder with height at about the usual rate. A large network can overrule these
-# expectations, whereas a small one stays close to them. For a target above the highest station, the
-# model also widens its interval, because no station can confirm the rate up there.
+# expect the climate to vary over about the same distances as the daily weather does. If the values
+# are temperatures, we also expect them to fall by about 5.4 °C for each kilometre of height. A
+# large network can overrule these expectations, whereas a small one stays close to them. For a
+# target above the highest station, the model also widens its interval, because no station can
+# confirm the rate up there.
+#
+# The mean of a few days is partly weather, so the model trusts it less, and draws it towards what
+# the other stations say. In this way it can be fitted to a week, or even to a single day.
 #
 # ### The drift and the spread
 #
@@ -96,11 +101,106 @@ plots.curves(smooth, points=slope, x="", y=label)
 # {eval}`scale_unit` per {eval}`per`, so no single value would suit all days. Air usually gets
 # colder with height. But in calm weather, cold air can collect in the lowlands, below warmer air.
 # This is called an *inversion*, and it moves the slope with elevation up towards zero.
-#
+
+# %% tags=["remove-input"]
+# What the figure shows in each study
+if study.name == "germany" and term == "elevation":
+    book.say("""
+        The highest points all belong to the cold half of the year. The tall peak is November 2011,
+        when inversions returned for weeks on end.
+    """)
+elif study.name == "eastern-us" and term == "elevation":
+    book.say("""
+        In this study the 31-day mean hardly moves. The stations span only about 600 m of height, so
+        they can show little of an inversion.
+    """)
+
+# %% tags=["test"]
+if study.name == "germany":
+    assert f"{smooth.idxmax():%Y-%m}" == "2011-11"
+    assert not slope.nlargest(15).index.month.isin(range(4, 10)).any()
+elif study.name == "eastern-us":
+    assert smooth.between(-5.6, -4).all() and 550 < np.ptp(stations["elevation"]) < 650
+
+# %% [markdown]
 # The spread changes too. On nine days out of ten, it lies between {eval}`f"{calm:.1f}"` and
 # {eval}`f"{rough:.1f}"` {eval}`scale_unit`. The model gives wider intervals on the days with a
 # large spread, which plain kriging cannot do.
 #
+# ## How alike are two places?
+#
+# A station's residual tells us about the target's only as far as the two are correlated. We have no
+# data at the target, so the model fits a *correlation function* to all pairs of stations. It gives
+# the correlation of any two places from the distance $d$ between them:
+#
+# $$
+# \rho(d) = c_1\, e^{-d / r_1} + c_2\, (1 + d / r_2)\, e^{-d / r_2}.
+# $$ (eq-correlation-function)
+#
+# The first term falls steeply from the start, and describes local variation. The second starts out
+# flat, and describes weather systems that change smoothly over a whole region. The *ranges* $r_1$
+# and $r_2$ say how far each reaches. The shares $c_1$ and $c_2$ add up to less than 1, because some
+# variation belongs to one thermometer alone. This is the nugget of chapter 7.
+#
+# The model measures $d$ in its own way. It may stretch the map in one direction, and it counts a
+# difference in elevation as further distance. Let us see the result around one held-out station.
+
+# %%
+station = study.examples[0]
+target = targets.loc[[station]]
+correlations = examples.fitted_correlations(model, pd.concat([stations, target]))
+km = study.network.distances().loc[station, stations.index]
+
+# %% tags=["hide-input"]
+reach = np.linspace(0, min(km.max(), 1000), 100)
+degrees = reach / 111.2
+steps_of = {"due east": ("lon", degrees / np.cos(np.radians(target["lat"].item())))}
+steps_of["due north"] = ("lat", degrees)
+lines = pd.DataFrame(index=reach)
+for way, (axis, shift) in steps_of.items():
+    line = target.iloc[[0] * (1 + len(reach))].reset_index(drop=True)
+    line[axis] += np.r_[0, shift]
+    lines[way] = examples.fitted_correlations(model, line).to_numpy()[0, 1:]
+dots = correlations.loc[station, stations.index].set_axis(km).rename("training stations")
+plots.curves(
+    lines,
+    points=dots[dots.index <= reach[-1]],
+    x=f"Distance from {plots.plain(names[station])} (km)",
+    y="Correlation of the residuals",
+)
+
+# %% [markdown]
+# Figure: The fitted correlation function around {eval}`names[station]`. The lines are for places at
+# the target's own elevation, and the dots are its values at the training stations.
+#
+# Alt: Two curves that start just below one and fall with distance, with dots along them.
+
+# %% tags=["remove-input"]
+# What the figure shows in each study
+usual_target = study.name in ("eastern-us", "germany") and station == study.examples[0]
+if usual_target:
+    halved_km = lines.index[lines["due north"] < 0.5].min()
+    book.say(f"""
+        The curves start at {lines.iat[0, 0]:.2f} and not at 1, and the gap is the nugget. They
+        start out flat, so the smooth term dominates. Towards the north, the correlation falls to
+        one half within about {round(halved_km, -2):.0f} km. It reaches further towards the east, so
+        a station in that direction tells us more than an equally distant one to the north.
+    """)
+if usual_target and study.name == "germany":
+    book.say("""
+        A few dots lie well below both curves. These stations stand in the hills, hundreds of metres
+        above the target, and so they count as more distant than they are on the map.
+    """)
+
+# %% tags=["test"]
+if usual_target:
+    assert (lines["due east"] > lines["due north"]).iloc[1:].all()
+    assert lines.iat[0, 0] - lines.iat[5, 0] < (lines.iat[30, 0] - lines.iat[35, 0]) / 2
+if usual_target and study.name == "germany":
+    below_curves = dots.to_numpy() < np.interp(km, reach, lines["due north"]) - 0.04
+    assert below_curves.any() and (stations["elevation"][below_curves] > 300).all()
+
+# %% [markdown]
 # ## A small vine for each target
 #
 # In chapter 6, the proximity condition kept a target from some of its best neighbours. We can avoid
@@ -113,8 +213,8 @@ plots.curves(smooth, points=slope, x="", y=label)
 # on in this way for up to 16 trees. A vine in which every tree is a star is called a *C-vine*.
 #
 # Each edge needs a value of Kendall's $\tau$. The paper has a separate formula for each tree, and
-# nothing ensures that these formulas agree with each other. We fit a single correlation function to
-# the residuals instead, and derive every $\tau$ from it:
+# nothing ensures that these formulas agree with each other. We derive every $\tau$ from the one
+# correlation function instead:
 #
 # $$
 # \tau_{i,j;D} = \frac{2}{\pi} \arcsin \rho_{i,j;D}.
@@ -125,12 +225,11 @@ plots.curves(smooth, points=slope, x="", y=label)
 # vine, and we look at the first six.
 
 # %%
-station = study.examples[0]
-trees = model.neighbours(targets.loc[[station]]).head(6)
-trees["distance (km)"] = study.network.distances().loc[station, trees["station"]].to_numpy()
+trees = model.neighbours(target)
+trees["distance (km)"] = km[trees["station"]].to_numpy()
 
 # %% tags=["hide-input"]
-named = trees.assign(station=trees["station"].map(names))
+named = trees.assign(station=trees["station"].map(names)).head(6)
 named.round({"tau": 2, "distance (km)": 0}).rename(columns={"tau": "τ"})
 
 # %% [markdown]
@@ -231,21 +330,121 @@ np.testing.assert_allclose(with_imputed, from_first)
 # gap once, from the whole network, and uses the result for all targets. A target chooses new
 # neighbours only if most of its own are missing, or if stations open or close.
 #
-# ### The last step: calibration
+# ## One prediction by hand
 #
-# So far we have treated the target's climate and the day's drift as known. In truth both are
-# estimates, and their errors add to the error of the prediction. To get the total right, the fit
-# leaves out some training stations at a time, and predicts them from the others. It then adjusts
-# the width, the skewness and the tails of the predictive distribution to match the errors that it
-# made. This step is called *calibration*.
+# We now have all that we need for a real prediction. We predict {eval}`names[station]` on one day,
+# and use only its first three neighbours, so that you can follow with a pocket calculator.
+#
+# **Step 1: the departures.** From each neighbour's observation we subtract its climate, the effect
+# of its site and the day's drift. By {eq}`eq-daily`, what remains is $\sigma_t Z_t$. We call it the
+# station's *departure*.
+
+# %%
+day = examples.explained_day(study, margins["spread"], model.network.observations[trees["station"]])
+parts = examples.fitted_parts(model, pd.concat([stations, target]), day)
+parts["expected"] = parts["climate"] + parts["site"] + parts["drift"]
+parts["departure"] = parts["observed"] - parts["expected"]
+
+near = [each for each in trees["station"] if pd.notna(parts.at[each, "observed"])]
+three = near[:3]
+
+# %% tags=["hide-input"]
+parts.loc[[*three, station]].rename(names).rename_axis(None).round(2)
+
+# %% [markdown]
+# Table: The three neighbours and the target on {eval}`day`, in {eval}`scale_unit`. The column
+# “expected” is the sum of the three before it. The target has no observation.
+
+# %% [markdown]
+# Before we look at any neighbour, we expect {eval}`parts.at[station, "expected"]`
+# {eval}`scale_unit` at the target. Its own departure is what we have to predict.
+#
+# **Step 2: the weights.** The correlation function gives us $\Sigma$, which holds the correlations
+# among the neighbours, and $\Sigma_o$, which holds theirs with the target. The weights solve the
+# three equations $\Sigma \lambda = \Sigma_o$.
+
+
+# %%
+def weights_of(neighbours):
+    among = correlations.loc[neighbours, neighbours]
+    with_target = correlations.loc[neighbours, station]
+    return pd.Series(np.linalg.solve(among, with_target), neighbours)
+
+
+own_weights = weights_of(three)
+
+# %% tags=["hide-input"]
+system = correlations.loc[three, [*three, station]].rename(index=names, columns=names)
+system.assign(weight=own_weights.to_numpy()).rename_axis(index=None, columns=None).round(3)
+
+# %% [markdown]
+# Table: The matrix Σ, then the correlations with the target, and then the weights. The diagonal is
+# not exactly 1, because the model gives a noisy station a larger nugget and a quiet one a smaller.
+
+
+# %% tags=["remove-input"]
+# The two sums, written out
+def written_out(left, right, decimals):
+    factors = [f"({b:.{decimals}f})" if b < 0 else f"{b:.{decimals}f}" for b in right]
+    products = (f"{a:.3f} × {b}" for a, b in zip(left, factors, strict=True))
+    return " + ".join(products).replace("-", "−")
+
+
+first_row = written_out(correlations.loc[three[0], three], own_weights, 3)
+shares = written_out(own_weights, parts.loc[three, "departure"], 2)
+
+# %% [markdown]
+# You can check the weights against any row. For the first, {eval}`first_row` gives
+# {eval}`f"{correlations.at[three[0], station]:.3f}"`, as it should.
+#
+# **Step 3: the median.** The weighted sum of the departures is our estimate of the target's
+# departure, and we add it to what we expected.
+
+# %%
+departure = own_weights @ parts.loc[three, "departure"]
+from_three = parts.at[station, "expected"] + departure
+
+from_all = parts.at[station, "expected"] + weights_of(near) @ parts.loc[near, "departure"]
+one_day = model.predict(target, dates=day)
+low, median, high = (one_day.quantile(each).iloc[0, 0] for each in (0.025, 0.5, 0.975))
+
+# %% [markdown]
+# The sum is {eval}`shares`, which makes {eval}`departure`. So three neighbours predict
+# {eval}`from_three` {eval}`scale_unit`. The same steps with all {eval}`len(near)` neighbours give
+# {eval}`from_all` {eval}`scale_unit`, and the median of `predict` is {eval}`median`
+# {eval}`study.unit`.
+#
+# **Step 4: the interval.** The neighbours leave the share $1 - \lambda^\top \Sigma_o$ of the
+# variance unexplained. Its root, times the day's spread, is the standard deviation of kriging.
+
+# %%
+unexplained = 1 - own_weights @ correlations.loc[three, station]
+spread = margins.at[day, "spread"]
+deviation = spread * np.sqrt(unexplained)
+
+# %% tags=["test"]
+if study.name in ("eastern-us", "germany"):
+    assert abs(from_all - median) < 1e-8
+    assert 2 * deviation < (high - low) / 2
+
+# %% [markdown]
+# Here that share is {eval}`f"{unexplained:.3f}"` and the spread is {eval}`spread`, so the standard
+# deviation is {eval}`deviation` {eval}`scale_unit`. A normal 95% interval would reach about twice
+# as far to either side. The interval of `predict` reaches {eval}`(high - low) / 2`
+# {eval}`study.unit`.
+#
+# The two differ because we have treated the target's climate and the day's drift as known. In truth
+# both are estimates, and their errors add to the error of the prediction. To get the total right,
+# the fit leaves out some training stations at a time, and predicts them from the others. It then
+# adjusts the width, the skewness and the tails of the predictive distribution to match the errors
+# that it made. This is the model's *calibration*.
 #
 # ## Which ideas pay?
 #
 # The model has never seen the held-out stations, so we can use them to score it. To find out what
 # each idea is worth, we start from plain kriging and add the ideas in four steps.
 #
-# 1. We calibrate the kriging. It gets a spread for each day and Student-t tails, both from its
-#    errors at left-out stations.
+# 1. We calibrate the kriging, as in chapter 8b. It gets a spread for each day and Student-t tails.
 # 2. We switch to `LocalVine`, with its own margins and correlation function. For now it has
 #    Gaussian pair copulas, and knows nothing of valleys, coasts and towns.
 # 3. We add the effects of those sites.
@@ -361,9 +560,27 @@ plots.calibration(compared, observed, threshold=cold, unit=study.unit)
 # at both ends mean that they are too narrow. A histogram that is higher on one side than on the
 # other shows a bias. A bias also moves the reliability curve off its diagonal: the curve lies below
 # it if the model expects cold too often.
-#
-# To understand the bias, we compute the mean error of `LocalVine` at each held-out station. We call
-# it the station's *offset*.
+
+# %% tags=["remove-input"]
+# What the figure shows in each study
+if study.name in ("eastern-us", "germany"):
+    side, lying = ("left", "above") if study.name == "germany" else ("right", "below")
+    book.say(f"""
+        Plain kriging has a clear hump, and the other two models have much less of one. All three
+        histograms are higher on the {side}, and the reliability curves lie mostly {lying} the
+        diagonal. So the three models share a bias at these stations.
+    """)
+
+# %% tags=["test"]
+if study.name in ("eastern-us", "germany"):
+    pits = {name: each.pit(observed).stack().dropna() for name, each in compared.items()}
+    middle = pd.Series({name: pit.between(0.35, 0.65).mean() for name, pit in pits.items()})
+    assert middle["Kriging"] > 0.38 and (middle.drop("Kriging") < 0.35).all()
+    assert all((pit.mean() < 0.5) == (study.name == "germany") for pit in pits.values())
+
+# %% [markdown]
+# To understand the bias, we average the observed less the predicted value at each held-out station.
+# We call this the station's *offset*. It is positive where a station is warmer than predicted.
 
 # %%
 errors = observed - predictions["LocalVine"].mean()
@@ -381,6 +598,69 @@ bias, standard_error = offsets.mean(), offsets.sem()
 # {eval}`study.unit`. The bias is therefore
 # {eval}`"small enough to be" if abs(bias) < 2 * standard_error else "too large to be"` an accident
 # of which stations were held out.
+#
+# ## Why is the number what it is?
+#
+# Sooner or later, a colleague will doubt one of your numbers. The method `explain` takes any
+# prediction apart into the steps that we made by hand. Its column “contribution” adds up to the
+# median.
+
+# %%
+explanation = model.explain(target, day)
+
+# %% tags=["hide-input"]
+explanation.head(9).rename(names).round(2)
+
+# %% [markdown]
+# Table: The first rows of the explanation for {eval}`names[station]` on {eval}`day`. A station's
+# contribution is its weight times its departure.
+
+# %% tags=["hide-input"]
+plots.contributions(explanation, stations, unit=study.unit)
+
+# %% [markdown]
+# Figure: The same prediction as a running total. It starts at the day's drift, and each bar moves
+# it up or down.
+#
+# Alt: A staircase of horizontal bars that leads from one dot to another.
+
+# %% tags=["remove-input"]
+# What the figure shows in each study
+if usual_target:
+    measured = study.held_out.observations.at[day, station]
+if usual_target and study.name == "germany":
+    book.say(f"""
+        The climate and the site nearly cancel here, and the neighbours disagree. Hamburg,
+        Boltenhagen and Ostenfeld were colder than expected, whereas Teterow and Lenzen were warmer.
+        Hamburg has the largest weight, so the prediction ends below the drift. The station itself,
+        which the model has never seen, measured {measured:.1f} °C.
+    """)
+elif usual_target:
+    book.say(f"""
+        Toledo has a colder climate than the network as a whole, which takes the prediction down.
+        But on this day the region was about 6 °C warmer than the drift could show, and the
+        neighbours carry that warmth to the target. Only Erie, on the shore of its lake, hardly
+        shared it. The station itself, which the model has never seen, measured {measured:.1f} °C.
+    """)
+
+# %% tags=["test"]
+assert abs(explanation["contribution"].sum() - median) < 1e-8
+if usual_target:
+    departures = explanation["departure"].rename(names)
+    np.testing.assert_allclose(explanation["departure"][near], parts.loc[near, "departure"])
+if usual_target and study.name == "germany":
+    assert (departures[["Hamburg-Neuwiedenthal", "Boltenhagen", "Ostenfeld (Rendsburg)"]] < 0).all()
+    assert (departures[["Teterow", "Lenzen/Elbe"]] > 0).all()
+    assert explanation["weight"].idxmax() == near[0] and median < parts.at[station, "drift"]
+    assert abs(parts.loc[station, ["climate", "site"]].sum()) < 0.15
+elif usual_target:
+    assert departures.iloc[3:9].drop("Erie").between(5.5, 7.2).all() and departures["Erie"] < 1
+    assert parts.at[station, "climate"] < -1
+
+# %% [markdown]
+# A weight can be negative. Such a station usually stands behind a nearer one, and the difference
+# between the two shows which way the departures slope. If a neighbour did not report, its
+# “observed” is empty, and its departure is the imputed one.
 #
 # ## What we found
 #

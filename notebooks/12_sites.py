@@ -51,7 +51,7 @@ except ValueError as reason:
 # First we look at what the plain model misses. We divide the training stations into four groups,
 # and predict each group from the other three. This is called *cross-validation*. Then we average
 # each station's errors over all days. The errors that come from the weather cancel out, and what
-# remains is the station's *offset*.
+# remains is the station's *offset*. As in chapter 9, it is the observed less the predicted value.
 
 # %%
 stations, observed = model.network.stations, model.network.observations
@@ -112,7 +112,21 @@ plots.station_scatter(
 # The correlation is {eval}`correlation`. Stations with a large value of this feature tend to be
 # {eval}`"warmer" if correlation > 0 else "colder"` than predicted, but they scatter widely around
 # the line.
-#
+
+# %% tags=["remove-input"]
+# What the figure shows in each study
+if study.name == "eastern-us" and feature == "town":
+    book.say("""
+        The two points on the far right both lie in New York City. The line leans heavily on them,
+        so much of what the model learns about towns comes from one city.
+    """)
+
+# %% tags=["test"]
+if study.name == "eastern-us":
+    most_urban = plots.station_names(stations)[features["town"].nlargest(2).index]
+    assert set(most_urban) == {"Central Park", "Kennedy Airport"}
+
+# %% [markdown]
 # ## Learning from few numbers
 #
 # We could now regress the offsets on all the features. But however long the record is, each station
@@ -211,9 +225,9 @@ np.testing.assert_allclose(integrated, deviance(y, 0.5), atol=1e-8)
 # ignored when they do not.
 #
 # `LocalVine` works in the same way, except that it starts from the stations' means and allows for
-# the correlation between neighbours. [The effects of sites](../book/method-sites.md) has the
-# details. Coefficients are hard to read, so the model reports what they imply for pairs of typical
-# sites.
+# the correlation between neighbours. [LocalVine in full](../book/method.md#the-effects-of-sites)
+# has the details. Coefficients are hard to read, so the model reports what they imply for pairs of
+# typical sites.
 
 # %%
 effects = model.site_effects()
@@ -259,7 +273,27 @@ plots.curves(smooth, points=each_day, x="", y=label)
 # {eval}`f"{by_month.min():+z.1f} {study.unit}"`. It is highest in {eval}`by_month.idxmax()`, at
 # {eval}`f"{by_month.max():+z.1f} {study.unit}"`. We have not told the model about seasons, so any
 # annual cycle in the figure comes from the measurements.
-#
+
+# %% tags=["remove-input"]
+# What the figure shows in each study
+if study.name == "germany" and comparison == "shore, against inland":
+    book.say("""
+        The effect changes its sign every year. The sea warms the shore in autumn and early winter,
+        and cools it in spring. Over a whole year, the two nearly cancel.
+    """)
+elif study.name == "eastern-us" and comparison == "shore, against inland":
+    book.say("""
+        Here the shore is the colder site in every month, and the season changes only by how much.
+    """)
+
+# %% tags=["test"]
+if study.name == "germany":
+    assert by_month[["October", "November", "December"]].min() > 0 > by_month["April"]
+    assert abs(each_day.mean()) < 0.15
+elif study.name == "eastern-us":
+    assert by_month.max() < 0
+
+# %% [markdown]
 # ## What the sites add to a map
 #
 # To see the effects on a map, we zoom in on the land around one station. Both models map a dozen
@@ -285,12 +319,13 @@ plots.field_maps(
     {"Elevation (m)": terrain, f"Change in the predicted mean ({study.unit})": change},
     stations,
     colours=[{"cmap": "YlOrBr", "vmin": 0}, {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}],
+    towns=6,
 )
 
 # %% [markdown]
 # Figure: On the left, the terrain around {eval}`plots.station_names(stations)[centre]`. On the
 # right, how the prediction changes when the model knows the sites. Towns appear there as round
-# spots. The black dots are training stations.
+# spots. The black dots are training stations, and the white squares are the largest towns.
 #
 # Alt: Two maps of one area: its heights, and a pattern of red spots on a paler ground.
 
@@ -299,7 +334,29 @@ plots.field_maps(
 # Most of these towns and valleys have no station. The model gives them the effects that it has seen
 # at similar sites elsewhere. It goes only a little beyond what it has seen, so a huge city gets
 # about the same effect as the largest town that has a station.
-#
+
+# %% tags=["remove-input"]
+# What the figure shows in each study
+if study.name == "germany":
+    book.say("""
+        The red band follows the cities of the Rhine valley, from Karlsruhe through Mannheim to
+        Frankfurt. The thinly settled hills to the east of them turn blue.
+    """)
+elif study.name == "eastern-us":
+    book.say("""
+        New York, Philadelphia and Hartford stand out in red. The blue patch to the east of
+        Philadelphia is the thinly settled plain of southern New Jersey.
+    """)
+
+# %% tags=["test"]
+warmer, colder = {
+    "germany": ([(8.40, 49.01), (8.47, 49.49), (8.68, 50.11)], [(9.2, 49.55)]),
+    "eastern-us": ([(-73.97, 40.75), (-75.16, 39.95), (-72.68, 41.76)], [(-74.5, 39.8)]),
+}.get(study.name, ([], []))
+assert all(change.sel(lon=x, lat=y, method="nearest") > 0.25 for x, y in warmer)
+assert all(change.sel(lon=x, lat=y, method="nearest") < -0.1 for x, y in colder)
+
+# %% [markdown]
 # ## Do the predictions get better?
 #
 # A map with more detail looks convincing, but the detail could be wrong. We test it at the held-out

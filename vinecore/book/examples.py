@@ -13,6 +13,8 @@ import numpy as np
 import pandas as pd
 
 from vinecore._utils.types import Floats
+from vinecore.book.fitted import fitted_correlations as fitted_correlations
+from vinecore.book.fitted import fitted_parts as fitted_parts
 from vinecore.datasets.studies import Study
 from vinecore.datasets.weather_studies import weather_studies as weather_studies
 
@@ -85,6 +87,14 @@ def ordinary_day(study: Study, values: pd.DataFrame) -> pd.Timestamp:
 
 
 # Chapters 9, 10, 12 and 14
+
+
+@_unless_chosen
+def explained_day(study: Study, spread: pd.Series, observed: pd.DataFrame) -> pd.Timestamp:
+    """A day with a rather large ``spread``, on which a target's neighbours have all reported."""
+    fullest = observed.count(axis=1) == observed.count(axis=1).max()
+    ranked = spread[fullest].sort_values().index
+    return ranked[len(ranked) * 9 // 10]
 
 
 @_unless_chosen
