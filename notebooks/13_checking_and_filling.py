@@ -346,7 +346,7 @@ daily_model = vc.LocalVine().fit(vc.Network(train.stations, train.observations[:
 
 readings = train.observations[-1:].copy()
 faulty = network.distances().loc[station, readings.dropna(axis=1).columns].idxmin()
-readings[faulty] += 3 * typical_change
+readings[faulty] += round(3 * typical_change, 1)
 today = vc.Network(train.stations, readings, kind=train.kind, unit=train.unit)
 
 # %% [markdown]
@@ -377,8 +377,10 @@ from_raw = daily_model.predict(targets, given=today).mean()
 
 # %% [markdown]
 # The two predictions differ by up to {eval}`(from_raw - from_cleaned).abs().max(axis=None)`
-# {eval}`study.unit` at the held-out stations. In a script that runs unattended, the same routine
-# takes two commands:
+# {eval}`study.unit` at the held-out stations. They are equal if the error is so gross that the
+# model sets it aside by itself, as we will see in the next section.
+#
+# In a script that runs unattended, the same routine takes two commands:
 #
 # ```text
 # vinecore check model.json today.csv --cleaned cleaned.csv --exit-code
