@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vinecore._utils.advice import option
 from vinecore._utils.messages import listing, warn
 from vinecore._utils.types import Floats, Integers
 from vinecore.network import Network
@@ -32,7 +33,9 @@ class SetAside:
         if len(days):
             warn(
                 f"set aside as gross errors: {listing(found._by_station(network))}. "
-                "vinecore.check lists suspect values, and screen=False keeps them all"
+                "vinecore.check lists suspect values, and "
+                + option("screen", False)
+                + " keeps them all"
             )
         return found
 
