@@ -48,7 +48,8 @@ class Quantity(NamedTuple):
         text = "another variable" if self.kind == "other" else self.kind
         if self.unsure:
             text = f"perhaps {text}"
-        return f"{text} in {self.unit}" if self.unit else text
+        unit = "inches" if self.unit == "in" else self.unit
+        return f"{text} in {unit}" if unit else text
 
     @property
     def possible(self) -> tuple[float, float]:
