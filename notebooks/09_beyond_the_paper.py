@@ -134,12 +134,12 @@ elif study.name == "eastern-us":
 # the correlation of any two places from the distance $d$ between them:
 #
 # $$
-# \rho(d) = c_1\, e^{-d / r_1} + c_2\, (1 + d / r_2)\, e^{-d / r_2}.
+# \rho(d) = c_1\, e^{-d / a_1} + c_2\, (1 + d / a_2)\, e^{-d / a_2}.
 # $$ (eq-correlation-function)
 #
 # The first term falls steeply from the start, and describes local variation. The second starts out
-# flat, and describes weather systems that change smoothly over a whole region. The *ranges* $r_1$
-# and $r_2$ say how far each reaches. The shares $c_1$ and $c_2$ add up to less than 1, because some
+# flat, and describes weather systems that change smoothly over a whole region. The *ranges* $a_1$
+# and $a_2$ say how far each reaches. The shares $c_1$ and $c_2$ add up to less than 1, because some
 # variation belongs to one thermometer alone. This is the nugget of chapter 7.
 #
 # The model measures $d$ in its own way. It may stretch the map in one direction, and it counts a
