@@ -114,8 +114,8 @@ dict(weather.sizes)
 # %% [markdown]
 # The three models draw independently of each other. That may seem wrong, since a rainy day has a
 # low maximum. But the stations have seen that rain and that low maximum, so both are in the
-# predictions already. Only the *errors* are drawn, and we can look at theirs at the held-out
-# stations.
+# predictions already. Only the *errors* are drawn, and the held-out stations show how much these
+# depend on each other. Simulated errors are independent by design, so only real weather is a test.
 
 # %%
 held_out = study.held_out.stations
@@ -212,9 +212,9 @@ assert (np.diff(snow.median("realization").max("time")) > 0).all()
 
 # %% [markdown]
 # The highest band stores the most snow, and keeps it {eval}`delay` days longer than the lowest. The
-# intervals are between {eval}`widths.min()` and {eval}`widths.max()` days wide. The blue band
-# widens through the winter, because the errors of a member last: one that is too cold and too wet
-# in December is mostly so in February too. Members with independent days would hide this.
+# intervals are between {eval}`widths.min()` and {eval}`widths.max()` days wide. The store's own
+# interval widens through the winter, because the store adds up the errors of all earlier days. A
+# member that is too cold in December tends to be so in February too, so they cancel only in part.
 
 # %% tags=["remove-input"]
 # Simulated weather is followed by the real result.
