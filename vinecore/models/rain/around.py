@@ -1,5 +1,7 @@
 """Weighted means over a place's nearest gauges, and the amount on which they agree."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -10,6 +12,21 @@ from vinecore.field.neighbours import Nearest
 _NEAREST, _FEWEST_REPORTS = 8, 3
 # Keeps weights and their sums off 0 and infinity.
 _TINY = 1e-9
+
+
+class Reports(NamedTuple):
+    """Gauges x days. All are 0 in a gap. Elsewhere ``ones`` and the quicker ``counts`` are 1."""
+
+    ones: Floats
+    counts: np.ndarray
+    amounts: Floats
+    roots: Floats
+
+    @classmethod
+    def of(cls, amounts: Floats) -> "Reports":
+        amounts = np.ascontiguousarray(amounts)
+        reported, zeroed = ~np.isnan(amounts), np.nan_to_num(amounts)
+        return cls(reported.astype(float), reported.astype(np.int8), zeroed, np.sqrt(zeroed))
 
 
 class Around:
@@ -30,17 +47,14 @@ class Around:
         weights = (self._weights / self._distances) ** 2
         return self._matrix(weights / weights.sum(axis=1, keepdims=True)) @ values
 
-    def agreed(self, roots: Floats, reported: Floats) -> Floats:
-        """The mean root less its standard deviation, squared. It tells a storm from a shower.
-
-        Both arguments are gauges x days, and are 0 in a gap.
-        """
+    def agreed(self, reports: Reports) -> Floats:
+        """The mean root less its standard deviation, squared. It tells a storm from a shower."""
         weighted = self._matrix(self._weights)
-        total = np.maximum(weighted @ reported, _TINY)
-        mean, square = weighted @ roots / total, weighted @ roots**2 / total
+        total = np.maximum(weighted @ reports.ones, _TINY)
+        mean, square = weighted @ reports.roots / total, weighted @ reports.amounts / total
         root = np.maximum(mean - np.sqrt(np.maximum(square - mean * mean, 0)), 0)
-        enough = self._matrix(np.ones(self._gauges.shape)) @ reported >= _FEWEST_REPORTS
-        return np.where(enough, root * root, 0)
+        counts = self._matrix(np.ones(self._gauges.shape, np.int8)) @ reports.counts
+        return root * root * (counts >= _FEWEST_REPORTS)
 
     def _matrix(self, weights: Floats) -> csr_array:
         starts = np.arange(0, weights.size + 1, weights.shape[1])

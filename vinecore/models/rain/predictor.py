@@ -13,7 +13,7 @@ from vinecore.field.field import Field
 from vinecore.field.neighbours import Neighbourhoods
 from vinecore.field.points import LocalFrame, Points
 from vinecore.field.weather import Weather
-from vinecore.models.rain.around import Around
+from vinecore.models.rain.around import Around, Reports
 from vinecore.models.rain.climate import MeanRain, TerrainFrame
 from vinecore.models.rain.reach import Reach, blended
 from vinecore.stats.annual import AnnualCycle
@@ -79,9 +79,7 @@ class DailyKriging:
             field, daily.residuals, daily.drift_covariance, gauges.is_open.repeat(2, axis=0)
         )
         stations = self._neighbourhoods.stations
-        amounts = np.ascontiguousarray(gauges.amounts.T[stations])
-        self._reported = (~np.isnan(amounts)).astype(float)
-        self._plain_roots = np.sqrt(np.nan_to_num(amounts))
+        self._reports = Reports.of(gauges.amounts.T[stations])
         # As roots, so that a share near 0 is not swamped by a wetter neighbour.
         self._share_roots = np.sqrt(gauges.wet_shares[stations])
         self._months = gauges.days.month.to_numpy() - 1
@@ -93,7 +91,7 @@ class DailyKriging:
         kriged = targets.terms @ self._drift.T + self._spread * moments.mean
         spreads = self._spread * np.sqrt(moments.quadratic / np.maximum(moments.size, 1))
         error_variance = moments.variance[:, ::2] + moments.drift_variance[:, ::2]
-        around = Around(nearest, len(self._reported))
+        around = Around(nearest, len(self._share_roots))
         return Estimates(
             root=np.minimum(kriged[:, ::2], self._largest_roots),
             wet=kriged[:, 1::2],
@@ -102,7 +100,7 @@ class DailyKriging:
             remoteness=np.sqrt(error_variance / (error_variance + self._variance)),
             mean=means[:, None],
             usually_wet=(around.interpolated(self._share_roots) ** 2)[:, self._months],
-            agreed=around.agreed(self._plain_roots, self._reported),
+            agreed=around.agreed(self._reports),
         )
 
 
