@@ -123,7 +123,7 @@ class LocalRain(DailyModel):
             seasons=fit.seasons,
             seasonal_regression=fit.seasonal_regression,
             days=days,
-            silent=np.isnan(values).all(axis=1),
+            silent=np.count_nonzero(~np.isnan(values), axis=1) == 0,
             threads=self.threads,
         )
 
