@@ -147,8 +147,8 @@ def _link(path: Path) -> str:
     return f"../{path.parent.name}/{path.name.replace('.py', '.ipynb')}"
 
 
-def _number(chapter: Path) -> int:
-    return source.chapters().index(chapter) + 1
+def _number(chapter: Path) -> str:
+    return chapter.name.partition("_")[0].lstrip("0")
 
 
 @cache
