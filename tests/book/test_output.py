@@ -15,6 +15,7 @@ from book._ext import lab, source
 from tests.chapters import told
 from tests.paths import ROOT
 from vinecore import book, plots
+from vinecore._utils.advice import option
 from vinecore.book import output
 from vinecore.plots.images import png
 
@@ -53,6 +54,16 @@ def test_a_warning_becomes_one_note(outputs):
         for _ in range(2):
             warnings.warn("left out a", vc.VinecoreWarning, stacklevel=1)
     assert outputs == [{"text/markdown": "*Note: left out a.*"}]
+
+
+def test_the_advice_of_a_note_can_be_pasted(outputs):
+    with warnings.catch_warnings(action="always"):
+        book.show_notes()
+        advice = "say " + option("missing", ["`", -1]) + " or *not*"
+        warnings.warn(vc.VinecoreWarning(advice), stacklevel=1)
+    assert MarkdownIt().renderInline(outputs[0]["text/markdown"]) == (
+        "<em>Note: say <code>missing=[&quot;`&quot;, -1]</code> or *not*.</em>"
+    )
 
 
 def test_a_note_returns_when_its_cell_runs_again(outputs, monkeypatch):

@@ -20,6 +20,7 @@ from markdown_it import MarkdownIt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vinecore._utils.advice import Option, message_of
 from vinecore._utils.messages import VinecoreWarning
 from vinecore._utils.quantity import TEMPERATURE_UNITS, canonical_unit
 from vinecore.datasets.studies import Study, load_study
@@ -177,9 +178,22 @@ class _Notes:
             category = VinecoreWarning
         if not issubclass(category, VinecoreWarning):
             self.others(message, category, *where, **more)
-        elif (text := escape(message)) not in self.homes:
+        elif (text := _note(message)) not in self.homes:
             self.homes[text] = self.cell
-            say(f"*Note: {text}.*")
+            display({"text/markdown": text}, raw=True)
+
+
+def _note(message: Warning | str) -> str:
+    """Options are set as code, where quotation marks stay straight, so that they can be pasted."""
+    text = ""
+    for part in message_of(message).parts:
+        if isinstance(part, Option):
+            code = part.in_python()
+            ticks = "`" * (1 + max(map(len, re.findall("`+", code)), default=0))
+            text += f"{ticks}{code}{ticks}"
+        else:
+            text += _typeset(_PUNCTUATION.sub(r"\\\1", re.sub(r"\s+", " ", part)))
+    return f"*Note: {text.strip()}.*"
 
 
 def show_notes() -> None:
