@@ -44,11 +44,16 @@ READ_EVERY_CELL = """async () => {
     for (const cell of notebook.widgets) {
         await notebook.scrollToCell(cell);
         await cell.ready;
-        for (let tries = 0; tries < 200; tries++) {
-            await new Promise(resolve => setTimeout(resolve, 30));
-            if (![...cell.node.querySelectorAll(".myst")].some(part => !part.innerText)
-                && cell.node.innerText) break;
+        const {outputs = [], attachments = {}} = cell.model.toJSON();
+        const images = outputs.filter(out => out.data?.["image/png"]).length
+            + Object.keys(attachments).length;
+        const drawn = () => cell.node.innerText
+            && [...cell.node.querySelectorAll(".myst")].every(part => part.innerText)
+            && cell.node.querySelectorAll("img[src]").length >= images;
+        for (let tries = 0; tries < 600 && !drawn(); tries++) {
+            await new Promise(resolve => setTimeout(resolve, 50));
         }
+        if (!drawn()) throw Error(`never drawn: ${cell.model.sharedModel.getSource()}`);
         for (const image of cell.node.querySelectorAll("img[src]")) {
             await image.decode().catch(() => {});
             seen.widths.push(image.naturalWidth);
@@ -199,7 +204,7 @@ def test_a_reader_in_jupyterlab(browser, tmp_path):
         notebook = page.locator(".jp-Notebook")
         prose = " ".join(notebook.locator(".jp-MarkdownCell .myst").all_inner_texts())
         assert RAW_KEY.findall(prose) == []
-        assert "(Sklar 1959)" in prose and "As in (2.4)" in prose and "with τ = 0.6." in prose
+        assert "(Sklar 1959)" in prose and "As in (2.5)" in prose and "with τ = 0.6." in prose
         expect(notebook.locator("[data-mime-type$='stderr'], .katex-error")).to_have_count(0)
         solution = notebook.locator("p", has_text="Families differ mostly")
         assert solution.count() == 1 and solution.is_hidden()
