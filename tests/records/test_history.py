@@ -119,3 +119,8 @@ def test_what_cannot_be_compared_is_refused():
         )
     with pytest.raises(ValueError, match="history must be a Network, not a Kriging; give its"):
         vc.check(days(today), history=vc.Kriging())
+
+
+def test_a_morning_a_year_after_the_history_is_no_mistyped_year():
+    report = vc.check(days(spoilt([419])), history=days(VALUES.iloc[:100]))
+    assert flagged(report) == [(419, "s03")]

@@ -44,7 +44,9 @@ class WithHistory:
             )
         past = _nearest_days(past.dropna(how="all"), values.index)
         stations = pd.concat([today.stations, former.loc[others]])
-        network = today._with(stations=stations, observations=values.combine_first(past))
+        # With a row for every day, a morning long after the history is no mistyped year.
+        joined = values.combine_first(past).asfreq("D")
+        network = today._with(stations=stations, observations=joined)
         new = values.reindex_like(network.observations).notna()
         return cls(network, new.to_numpy())
 
