@@ -13,6 +13,10 @@ _SMALLEST_CODE = 88
 _LARGE_CODE, _FEWEST_REPEATS = 800, 3
 # A code is so many times as frequent as all the other values within this share of it together.
 _TIMES_AS_FREQUENT, _NEAR = 4, 0.2
+# These codes lie among ordinary temperatures, so only their frequency gives them away.
+_MILD_CODES = (-9.99, -9.9, -9.0)
+# Among fewer different numbers, the largest may recur by chance.
+_MANY_NUMBERS = 30
 
 
 def codes_among(values: Floats) -> Floats:
@@ -20,6 +24,11 @@ def codes_among(values: Floats) -> Floats:
 
     So 999 hPa and 99 °F are no codes, because many other values lie beside them.
     """
+    codes = _large_codes(values)
+    return np.array([*codes, *_mild_codes(values), *_repeated_extreme(values, codes)])
+
+
+def _large_codes(values: Floats) -> list[float]:
     large = values[np.abs(values) >= (1 - _NEAR) * _SMALLEST_CODE]
     numbers, counts = np.unique(large, return_counts=True)
     frequent = (counts >= _FEWEST_REPEATS) | (np.abs(numbers) >= _LARGE_CODE)
@@ -34,7 +43,32 @@ def codes_among(values: Floats) -> Floats:
         near = np.abs(numbers - numbers[at]) <= _NEAR * abs(numbers[at])
         if counts[at] > _TIMES_AS_FREQUENT * others[near].sum():
             codes.append(numbers[at])
-    return np.array(codes)
+    return codes
+
+
+def _mild_codes(values: Floats) -> list[float]:
+    """A number such as -9.9 that is many times as frequent as any other near it."""
+    low, high = (1 + _NEAR) * min(_MILD_CODES), (1 - _NEAR) * max(_MILD_CODES)
+    numbers, counts = np.unique(values[(values > low) & (values < high)], return_counts=True)
+    if not len(numbers):
+        return []
+    at = counts.argmax()
+    rival = np.delete(counts, at).max(initial=0)
+    if numbers[at].round(4) not in _MILD_CODES or counts[at] <= _TIMES_AS_FREQUENT * (rival + 1):
+        return []
+    # In whole degrees, many stations can have -9 on one day.
+    return [numbers[at]] if np.nansum(values % 1) else []
+
+
+def _repeated_extreme(values: Floats, codes: list[float]) -> list[float]:
+    """The largest number, if it recurs, and is farther from all others than they are apart."""
+    known = ~np.isnan(values) & ~np.isin(values, codes)
+    top = values.max(initial=-np.inf, where=known)
+    if np.count_nonzero(values == top) < _FEWEST_REPEATS:
+        return []
+    others = values[known & (values < top)]
+    apart = len(others) and top - others.max() > np.ptp(others)
+    return [top] if apart and len(np.unique(others)) >= _MANY_NUMBERS else []
 
 
 def _looks_like_code(number: float) -> bool:
