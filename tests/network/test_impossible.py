@@ -41,3 +41,8 @@ def test_measured_numbers_are_no_codes():
     day = CELSIUS.iloc[:1] * 0
     assert not marked(day + np.r_[[-9] * 11, -8])
     assert not marked(day + np.r_[[0] * 8, 0.1, 0.5, 0.5, 0.5])
+
+
+def test_rain_with_decimals_is_held_to_the_limit_of_millimetres():
+    assert marked(with_code(RAIN.iloc[:101], 3270, 1).iloc[-20:], kind="rain") == [3270]
+    assert not marked(with_code((RAIN * 10).round(), 3270, 1), kind="rain")

@@ -12,6 +12,11 @@ from vinecore.network.network import Network
 def impossible_values(network: Network) -> Booleans:
     """Days x stations."""
     values, (low, high) = network.observations.to_numpy(), network._quantity.possible
+    if network.kind == "rain" and network.unit is None and np.isfinite(high):
+        # Only whole numbers can be tenths of a millimetre.
+        in_mm = network._quantity._replace(unit="mm").possible[1]
+        if (values > in_mm).any() and np.nansum(values.round(6) % 1):
+            high = in_mm
     beyond = (values < low) | (values > high)
     if network._quantity.codes_are_real:
         return beyond
