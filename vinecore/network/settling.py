@@ -40,6 +40,8 @@ _LASTING = 0.7
 _MOST_CLASSES = 10
 # The mean of a wet day, in mm. In inches it is smaller, and in tenths of a millimetre larger.
 _WET_DAY_MM, _MONTH_DAYS = (1.5, 22.0), 28
+# Only a desert or a monsoon has a mean beyond these.
+_RARE_WET_DAY_MM = 1.0, 30.0
 
 # Kelvins between the values and the usual temperature. No climate is farther from it than the
 # first, hardly any day than the second, and most days are within the third.
@@ -118,6 +120,13 @@ class ValueSample:
     @cached_property
     def usual(self) -> Floats:
         return usual_celsius(self.stations, self.days)
+
+    def rain_misfits(self, unit: str) -> bool:
+        """Whether the wet days would be unusually light or heavy in this unit."""
+        if len(self.positive) < _FEW or len(self.days) < _MONTH_DAYS:
+            return False
+        low, high = _RARE_WET_DAY_MM
+        return not low <= self.positive.mean() * MILLIMETRES_IN[unit] <= high
 
     def excess(self, unit: str) -> float:
         """Kelvins above the usual temperature in this unit, on the warmer third of the days.

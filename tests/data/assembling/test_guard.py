@@ -89,3 +89,13 @@ def test_hundredths(stations):
     with pytest.warns(VinecoreWarning, match="scale=0.01"):
         assert read_network(stations, table).unit == "0.01 in"
     assert read_network(stations, table, scale=0.01).unit == "in"
+
+
+def test_rain_in_tenths_is_named_and_whole_millimetres_are_not(stations):
+    table = rain()
+    read_network(stations, table.round({"rain": 0}))
+    table["rain"] = (10 * table["rain"]).round()
+    with pytest.warns(VinecoreWarning, match="whole numbers.*scale=0.1.*unit="):
+        read_network(stations, table)
+    assert read_network(stations, table, scale=0.1).unit == "mm"
+    assert read_network(stations, table, unit="mm").unit == "mm"

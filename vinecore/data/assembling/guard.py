@@ -14,6 +14,7 @@ from vinecore.data.rows import Rows
 from vinecore.network import Network
 from vinecore.network.codes import codes_among
 from vinecore.network.impossible import impossible_values
+from vinecore.network.settling import ValueSample
 
 # No file has more codes than this. More different numbers point to a wrong unit or scale.
 _MOST_CODES = 4
@@ -42,6 +43,8 @@ class Guard(NamedTuple):
         """Name the impossible values and the codes, with the option that would mend them."""
         if network.kind == "rain" or self.options.daily == "sum":
             self._check_totals(network)
+        if network.kind == "rain" and network.unit is None and self.options.scale is None:
+            self._check_tenths(network)
         table = network.observations
         values = table.to_numpy()
         suspect = self._suspect(values, network, impossible_values(network))
@@ -70,6 +73,15 @@ class Guard(NamedTuple):
             warn(
                 f"{self.name}: the amounts hardly ever fall, so they look like running totals. "
                 "If they are, take their differences with pandas first"
+            )
+
+    def _check_tenths(self, network: Network) -> None:
+        sample = ValueSample.of(network.stations, network.observations)
+        if sample.rain_misfits("mm") and not (sample.positive % 1).any():
+            warn(
+                f"{self.name}: the rain is in whole numbers, and a wet day has "
+                f"{sample.positive.mean():.0f} on average. If these are tenths of a millimetre, "
+                "say " + option("scale", 0.1) + ", and otherwise give the " + option("unit")
             )
 
     def _suspect(self, values: Floats, network: Network, coded: Booleans) -> Booleans:
