@@ -1,5 +1,6 @@
 """What every model does about impossible values, and about ``given`` that holds something else."""
 
+import warnings
 from functools import cache
 
 import numpy as np
@@ -9,7 +10,7 @@ from pandas.testing import assert_frame_equal
 
 import vinecore as vc
 from tests import simulated
-from tests.network.test_settling import CELSIUS, RAIN, STATIONS
+from tests.network.test_settling import CELSIUS, RAIN, STATIONS, VARIABLES
 from vinecore.models import preparation
 
 TARGETS = STATIONS.iloc[:2] + [0.05, 0.05, 0]
@@ -95,3 +96,20 @@ def test_days_of_steady_rain_are_not_refused_as_a_temperature():
     with pytest.warns(vc.VinecoreWarning, match="look like temperature"):
         assert model._given(vc.Network(STATIONS, wet)).kind == "rain"
     assert "perhaps" in repr(vc.Network(STATIONS, wet.iloc[:4]))
+
+
+def test_a_stated_unit_is_held_against_a_record_without_one():
+    model = vc.Kriging().fit(vc.Network(STATIONS, VARIABLES["inches"][0]))
+    with pytest.warns(vc.VinecoreWarning, match="wet days suggest another unit"):
+        model._given(vc.Network(STATIONS, RAIN.iloc[:1], unit="mm"))
+    with warnings.catch_warnings(action="error"):
+        model._given(vc.Network(STATIONS, RAIN.iloc[:1] / 25.4, unit="in"))
+
+
+def test_a_day_of_999_hectopascals_is_no_day_of_codes():
+    pressure = VARIABLES["pressure"][0]
+    model = vc.Kriging().fit(vc.Network(STATIONS, pressure))
+    day = pressure.iloc[:1] * 0 + np.r_[[999] * 11, 1000]
+    assert model._given(vc.Network(STATIONS, day)).observations.count().sum() == 12
+    day.iloc[0, 0] = 9999
+    assert 9999 not in model._given(vc.Network(STATIONS, day)).observations.to_numpy()

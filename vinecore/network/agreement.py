@@ -1,8 +1,11 @@
 """Whether further observations hold the same thing as a fitted record."""
 
+import numpy as np
+
 from vinecore._utils.advice import option
 from vinecore._utils.messages import warn
 from vinecore._utils.quantity import MILLIMETRES_IN, TEMPERATURE_UNITS, Quantity
+from vinecore.network.codes import codes_among
 from vinecore.network.network import Network
 from vinecore.network.settling import ValueSample
 
@@ -32,7 +35,29 @@ def in_terms_of(given: Network, fitted: Network) -> Network:
         warn(
             f"the given values are in {theirs.unit}, and the record in {ours.unit}: are they equal?"
         )
-    return given._holding(ours._replace(codes_are_real=theirs.codes_are_real))
+    elif _record_misfits_given_unit(fitted, given):
+        warn(
+            f"the given values are {theirs}, but the record's wet days suggest another unit. "
+            "Convert them, or if the units are equal, give the record its " + option("unit")
+        )
+    real = theirs.codes_are_real or _codes_are_usual_values(fitted, given)
+    return given._holding(ours._replace(codes_are_real=real))
+
+
+def _record_misfits_given_unit(fitted: Network, given: Network) -> bool:
+    if fitted.kind != "rain" or fitted.unit is not None or given.unit not in MILLIMETRES_IN:
+        return False
+    return ValueSample.of(fitted.stations, fitted.observations).rain_misfits(given.unit)
+
+
+def _codes_are_usual_values(fitted: Network, given: Network) -> bool:
+    """On one day most stations can have 999 hPa or 99%, and only the record shows that as usual."""
+    codes = codes_among(given.observations.to_numpy())
+    if not len(codes) or len(codes_among(fitted.observations.to_numpy())):
+        return False
+    record = ValueSample.of(fitted.stations, fitted.observations).known
+    low, high = np.quantile(record, [0.01, 0.99])
+    return bool(((low <= codes) & (codes <= high)).all())
 
 
 def _is_only_guessed_temperature(network: Network) -> bool:
