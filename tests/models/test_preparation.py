@@ -47,9 +47,15 @@ def test_negative_rain_is_refused_with_the_options_that_cure_it(model):
         model().fit(vc.Network(STATIONS, RAIN.mask(RAIN < 1, -1)))
 
 
-def test_a_model_of_rain_refuses_a_temperature():
+@pytest.mark.parametrize(("values", "unit"), [(CELSIUS, None), (CELSIUS + 30, "degC")])
+def test_a_model_of_rain_refuses_a_temperature(values, unit):
     with pytest.raises(ValueError, match="model of rain, but the network holds temperature"):
-        vc.LocalRain().fit(vc.Network(STATIONS, CELSIUS + 30))
+        vc.LocalRain().fit(vc.Network(STATIONS, values, unit=unit))
+
+
+def test_a_model_of_rain_warns_of_amounts_that_only_look_like_a_temperature():
+    with pytest.warns(vc.VinecoreWarning, match="although they seem to be temperature"):
+        assert vc.LocalRain().fit(vc.Network(STATIONS, CELSIUS + 30)).network.kind == "rain"
 
 
 @pytest.mark.parametrize(

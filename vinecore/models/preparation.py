@@ -76,13 +76,15 @@ def _check_size(network: Network) -> None:
 def _as_rain(network: Network, model_name: str) -> Network:
     """To choose a model of rain is to say that the values are rain, unless they clearly are not."""
     quantity = network._quantity
-    if quantity.kind == "temperature" and not quantity.unsure:
+    # Ozone and other amounts follow the seasons too, so a guess alone is no ground for a refusal.
+    firm = quantity.kind_stated or network.observations.min(axis=None) < 0
+    if quantity.kind == "temperature" and not quantity.unsure and firm:
         raise ValueError(
             f"{model_name} is a model of rain, but the network holds {quantity}: "
             "use LocalVine, or if the values are rain, say " + option("kind", "rain")
         )
-    if quantity.kind == "other" and not quantity.unsure:
-        warn(f"{model_name} takes the values for rain, although they seem to be another variable")
+    if quantity.kind != "rain" and not quantity.unsure:
+        warn(f"{model_name} takes the values for rain, although they seem to be {quantity}")
     unit = quantity.unit if quantity.unit_stated else None
     rain = settled(network.stations, network.observations, "rain", unit)
     return network._holding(rain._replace(codes_are_real=quantity.codes_are_real))
