@@ -119,3 +119,13 @@ def test_a_day_of_999_hectopascals_is_no_day_of_codes():
     assert model._given(vc.Network(STATIONS, day)).observations.count().sum() == 12
     day.iloc[0, 0] = 9999
     assert 9999 not in model._given(vc.Network(STATIONS, day)).observations.to_numpy()
+
+
+def test_the_cure_for_negative_rain_covers_all_its_numbers():
+    values = RAIN.copy()
+    values.iloc[:2, 0] = -1, -2
+    with pytest.raises(ValueError, match=r'missing=\["-2", "-1"\]'):
+        vc.Kriging().fit(vc.Network(STATIONS, values))
+    values.iloc[:9, 0] = -np.arange(1, 10) / 1000
+    with pytest.raises(ValueError, match=r"clip\(lower=0\)"):
+        vc.Kriging().fit(vc.Network(STATIONS, values))

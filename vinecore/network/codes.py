@@ -9,6 +9,8 @@ from vinecore._utils.types import Floats
 # Runs of nines, eights or sevens, perhaps with another last digit, and the ends of 16-bit integers.
 _CODE_DIGITS = re.compile(r"99|999+\d?|99[08]|888+|7777+|3276[678]|65535")
 _SMALLEST_CODE = 88
+# No file has more codes than this. More different numbers point to a wrong unit or scale.
+MOST_CODES = 4
 # From here on one code is enough. A smaller one could be a storm, and must be repeated.
 _LARGE_CODE, _FEWEST_REPEATS = 800, 3
 # A code is so many times as frequent as all the other values within this share of it together.

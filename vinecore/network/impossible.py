@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from vinecore._utils.advice import option
+from vinecore._utils.advice import Message, option
 from vinecore._utils.messages import listing, warn
-from vinecore._utils.types import Booleans
-from vinecore.network.codes import codes_among
+from vinecore._utils.types import Booleans, Floats
+from vinecore.network.codes import MOST_CODES, codes_among
 from vinecore.network.network import Network
 
 
@@ -33,14 +33,12 @@ def without_impossible(network: Network) -> Network:
         return network
     table = network.observations
     if network.kind == "rain" and (negative := impossible & (table.to_numpy() < 0)).any():
-        code = f"{table.to_numpy()[negative].min():g}"
+        numbers = np.unique(table.to_numpy()[negative])
         raise ValueError(
             f"rain cannot be negative, but station {listing(table.columns[negative.any(axis=0)])} "
-            f"has values down to {code}. If that is a code, read the files with "
-            + option("missing", [code])
-            + " for a gap, or with "
-            + option("replace", {code: 0})
-            + " for a dry day or a trace. If the values are no rain, say "
+            f"has values down to {numbers[0]:g}. "
+            + _cure_for_negative_rain(numbers)
+            + ". If the values are no rain, say "
             + option("kind", "other")
         )
     cells = []
@@ -54,3 +52,16 @@ def without_impossible(network: Network) -> Network:
         "If the values are something else, say so with " + option("kind") + " and " + option("unit")
     )
     return network._with(observations=table.mask(impossible))
+
+
+def _cure_for_negative_rain(numbers: Floats) -> Message | str:
+    if len(numbers) > MOST_CODES:
+        return "If they are the noise of dry days, make them 0, as with pandas' clip(lower=0)"
+    codes = [f"{number:g}" for number in numbers]
+    return (
+        "If that is a code, read the files with "
+        + option("missing", codes)
+        + " for a gap, or with "
+        + option("replace", dict.fromkeys(codes, 0))
+        + " for a dry day or a trace"
+    )

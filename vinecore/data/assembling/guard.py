@@ -12,12 +12,10 @@ from vinecore.data.inferring.quantities import RAIN_RATES
 from vinecore.data.options import Options, more_missing
 from vinecore.data.rows import Rows
 from vinecore.network import Network
-from vinecore.network.codes import codes_among
+from vinecore.network.codes import MOST_CODES, codes_among
 from vinecore.network.impossible import impossible_values
 from vinecore.network.settling import ValueSample
 
-# No file has more codes than this. More different numbers point to a wrong unit or scale.
-_MOST_CODES = 4
 # One negative number is a code if it recurs, in a depth or among many other values.
 _FEWEST_REPEATS, _FEWEST_OTHERS = 3, 10
 # Half of all wet hours or days are followed by a drier one. A running total falls only at a reset.
@@ -97,8 +95,8 @@ class Guard(NamedTuple):
         numbers, counts = np.unique(wrong, return_counts=True)
         numbers = numbers[np.argsort(-counts, kind="stable")]
         # The options take the numbers as the file has them.
-        marks = [f"{number / self.scale:.10g}" for number in numbers[:_MOST_CODES]]
-        if len(numbers) > _MOST_CODES:
+        marks = [f"{number / self.scale:.10g}" for number in numbers[:MOST_CODES]]
+        if len(numbers) > MOST_CODES:
             shown = f"from {numbers.min():g} to {numbers.max():g}"
             advice = "Are " + option("unit") + ", " + option("scale") + " and " + option("kind")
             advice += " right? To make gaps of codes, say " + more_missing(
