@@ -99,3 +99,11 @@ def test_rain_in_tenths_is_named_and_whole_millimetres_are_not(stations):
         read_network(stations, table)
     assert read_network(stations, table, scale=0.1).unit == "mm"
     assert read_network(stations, table, unit="mm").unit == "mm"
+
+
+def test_anomalies_under_the_name_of_rain_are_another_variable(stations):
+    table = rain()
+    table["rain"] -= 3
+    assert read_network(stations, table).kind == "other"
+    with pytest.warns(VinecoreWarning, match="impossible for rain"):
+        read_network(stations, table, kind="rain")

@@ -9,6 +9,8 @@ from vinecore.data.options import Options
 from vinecore.data.rows import Rows
 
 _CONVERTIBLE = TEMPERATURE_UNITS, MILLIMETRES_IN
+# So many different negative numbers are no codes.
+_MANY_NUMBERS = 10
 
 
 def kind_and_unit(name: str, pieces: list[Rows], options: Options) -> tuple[str | None, str | None]:
@@ -20,6 +22,8 @@ def kind_and_unit(name: str, pieces: list[Rows], options: Options) -> tuple[str 
         unit = None
     if options.daily == "sum" and (kind == "temperature" or unit in TEMPERATURE_UNITS):
         kind, unit = "other", None
+    if kind == "rain" and _are_signed(pieces):
+        kind = "other"
     if options.daily == "sum" and unit in ("mm/h", "in/h") and all(map(_is_hourly, pieces)):
         unit = unit.removesuffix("/h")
     if options.kind and options.kind != kind and _contradicts(unit, options.kind):
@@ -35,6 +39,13 @@ def kind_and_unit(name: str, pieces: list[Rows], options: Options) -> tuple[str 
         if _contradicts(unit, kind):
             kind = None
     return options.kind or kind, unit
+
+
+def _are_signed(pieces: list[Rows]) -> bool:
+    """Anomalies and logarithms of rain keep its name, but are more often negative than zero."""
+    negative = np.concatenate([piece.value[piece.value < 0] for piece in pieces])
+    zeros = sum(np.count_nonzero(piece.value == 0) for piece in pieces)
+    return len(negative) > zeros and len(np.unique(negative)) >= _MANY_NUMBERS
 
 
 def _is_hourly(piece: Rows) -> bool:
