@@ -124,3 +124,7 @@ def test_the_shared_networks_get_their_kinds(shared_data):
 
 def test_cooling_degree_days_are_not_taken_for_rain():
     assert vc.Network(STATIONS, (CELSIUS - 17).clip(lower=0)).kind == "other"
+
+
+def test_a_single_day_is_spelled_as_one():
+    assert ", 1 day from" in repr(vc.Network(STATIONS, RAIN.iloc[:1]))

@@ -123,8 +123,9 @@ class Network:
             # A national list may name many stations of which the files hold no value.
             stations += f" of which {reporting.sum():,} report"
             missing = missing[:, reporting]
+        length = "1 day" if len(days) == 1 else f"{len(days):,} days"
         return (
-            f"Network({stations}, {len(days):,} days "
+            f"Network({stations}, {length} "
             f"from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, {missing.mean():.1%} missing, "
             f"{self._quantity})"
         )
