@@ -27,6 +27,7 @@ def with_code(values, code, days):
         (CELSIUS - 10, -9, 150),
         (RAIN, 555.5, 3),
         ((RAIN / 25.4).round(2), 9.99, 3),
+        ((RAIN / 25.4).round(2), 99.99, 1),
         (VARIABLES["wind"][0], 50, 3),
     ],
 )
@@ -37,7 +38,7 @@ def test_a_code_of_any_digits_shows_by_its_frequency(values, code, days):
 
 def test_measured_numbers_are_no_codes():
     assert not marked(CELSIUS - 10) and not marked((CELSIUS - 10).round())
-    assert not marked(with_code(RAIN, 555.5, 1))
+    assert not marked(with_code(RAIN, 555.5, 1)) and not marked(with_code(RAIN / 3, 99.9, 1))
     day = CELSIUS.iloc[:1] * 0
     assert not marked(day + np.r_[[-9] * 11, -8])
     assert not marked(day + np.r_[[0] * 8, 0.1, 0.5, 0.5, 0.5])

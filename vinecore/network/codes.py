@@ -19,6 +19,8 @@ _TIMES_AS_FREQUENT, _NEAR = 4, 0.2
 _MILD_CODES = (-9.99, -9.9, -9.0)
 # Among fewer different numbers, the largest may recur by chance.
 _MANY_NUMBERS = 30
+# No storm stands so far above all other amounts, as 99.99 does among inches.
+_TIMES_AS_FAR = 10
 
 
 def codes_among(values: Floats) -> Floats:
@@ -27,7 +29,7 @@ def codes_among(values: Floats) -> Floats:
     So 999 hPa and 99 °F are no codes, because many other values lie beside them.
     """
     codes = _large_codes(values)
-    return np.array([*codes, *_mild_codes(values), *_repeated_extreme(values, codes)])
+    return np.array([*codes, *_mild_codes(values), *_far_extreme(values, codes)])
 
 
 def _large_codes(values: Floats) -> list[float]:
@@ -62,14 +64,19 @@ def _mild_codes(values: Floats) -> list[float]:
     return [numbers[at]] if np.nansum(values % 1) else []
 
 
-def _repeated_extreme(values: Floats, codes: list[float]) -> list[float]:
-    """The largest number, if it recurs, and is farther from all others than they are apart."""
+def _far_extreme(values: Floats, codes: list[float]) -> list[float]:
+    """The largest number, if it recurs, and is farther from all others than they are apart.
+
+    With the digits of a code it may stand only once, but must then be much farther.
+    """
     known = ~np.isnan(values) & ~np.isin(values, codes)
     top = values.max(initial=-np.inf, where=known)
-    if np.count_nonzero(values == top) < _FEWEST_REPEATS:
+    recurs = np.count_nonzero(values == top) >= _FEWEST_REPEATS
+    if not recurs and not _looks_like_code(top):
         return []
     others = values[known & (values < top)]
-    apart = len(others) and top - others.max() > np.ptp(others)
+    times = 1 if recurs else _TIMES_AS_FAR
+    apart = len(others) and top - others.max() > times * np.ptp(others)
     return [top] if apart and len(np.unique(others)) >= _MANY_NUMBERS else []
 
 
