@@ -167,7 +167,8 @@ def _checked_unit(kind: str | None, unit: str | None) -> str | None:
     if not isinstance(unit, str):
         raise ValueError(f"unit must be a text such as 'degC' or 'mm', not {unit!r}")
     unit = canonical_unit(unit)
-    if unit in {"rain": TEMPERATURE_UNITS, "temperature": MILLIMETRES_IN}.get(kind or "", ()):
+    foreign = TEMPERATURE_UNITS if kind == "rain" else MILLIMETRES_IN
+    if kind in ("rain", "temperature") and unit in foreign:
         raise ValueError(f"{unit} is no unit of {kind}")
     return unit or None
 

@@ -45,7 +45,7 @@ def _are_signed(pieces: list[Rows]) -> bool:
     """Anomalies and logarithms of rain keep its name, but are more often negative than zero."""
     negative = np.concatenate([piece.value[piece.value < 0] for piece in pieces])
     zeros = sum(np.count_nonzero(piece.value == 0) for piece in pieces)
-    return len(negative) > zeros and len(np.unique(negative)) >= _MANY_NUMBERS
+    return bool(len(negative) > zeros and len(np.unique(negative)) >= _MANY_NUMBERS)
 
 
 def _is_hourly(piece: Rows) -> bool:
