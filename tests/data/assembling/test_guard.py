@@ -107,3 +107,5 @@ def test_anomalies_under_the_name_of_rain_are_another_variable(stations):
     assert read_network(stations, table).kind == "other"
     with pytest.warns(VinecoreWarning, match="impossible for rain"):
         read_network(stations, table, kind="rain")
+    table["rain"] = np.log(rain()["rain"] + 0.1)
+    assert read_network(stations, table).kind == "other"

@@ -7,10 +7,9 @@ from vinecore._utils.messages import warn
 from vinecore._utils.quantity import MILLIMETRES_IN, TEMPERATURE_UNITS, canonical_unit
 from vinecore.data.options import Options
 from vinecore.data.rows import Rows
+from vinecore.network.codes import MOST_CODES
 
 _CONVERTIBLE = TEMPERATURE_UNITS, MILLIMETRES_IN
-# So many different negative numbers are no codes.
-_MANY_NUMBERS = 10
 
 
 def kind_and_unit(name: str, pieces: list[Rows], options: Options) -> tuple[str | None, str | None]:
@@ -45,7 +44,7 @@ def _are_signed(pieces: list[Rows]) -> bool:
     """Anomalies and logarithms of rain keep its name, but are more often negative than zero."""
     negative = np.concatenate([piece.value[piece.value < 0] for piece in pieces])
     zeros = sum(np.count_nonzero(piece.value == 0) for piece in pieces)
-    return bool(len(negative) > zeros and len(np.unique(negative)) >= _MANY_NUMBERS)
+    return bool(len(negative) > zeros and len(np.unique(negative)) > MOST_CODES)
 
 
 def _is_hourly(piece: Rows) -> bool:
