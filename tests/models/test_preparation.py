@@ -129,3 +129,10 @@ def test_the_cure_for_negative_rain_covers_all_its_numbers():
     values.iloc[:9, 0] = -np.arange(1, 10) / 1000
     with pytest.raises(ValueError, match=r"clip\(lower=0\)"):
         vc.Kriging().fit(vc.Network(STATIONS, values))
+
+
+def test_a_storm_at_every_gauge_is_no_code():
+    values = RAIN.copy()
+    values.iloc[100] = 3 * RAIN.max(axis=None)
+    given = fitted("rain")._given(vc.Network(STATIONS, values))
+    assert_frame_equal(given.observations, values, check_names=False, check_freq=False)

@@ -71,7 +71,11 @@ def _far_extreme(values: Floats, codes: list[float]) -> list[float]:
     """
     known = ~np.isnan(values) & ~np.isin(values, codes)
     top = values.max(initial=-np.inf, where=known)
-    recurs = np.count_nonzero(values == top) >= _FEWEST_REPEATS
+    at_top = values == top
+    if values.ndim == 2 and values.shape[1] > 1:
+        # If all stations of a day agree on it, it may be a scenario of a storm.
+        at_top &= (values < top).any(axis=1, keepdims=True)
+    recurs = np.count_nonzero(at_top) >= _FEWEST_REPEATS
     if not recurs and not _looks_like_code(top):
         return []
     others = values[known & (values < top)]
