@@ -127,6 +127,9 @@ def test_the_cure_for_negative_rain_covers_all_its_numbers():
     with pytest.raises(ValueError, match=r'missing=\["-2", "-1"\]'):
         vc.Kriging().fit(vc.Network(STATIONS, values))
     values.iloc[:9, 0] = -np.arange(1, 10) / 1000
+    with pytest.warns(vc.VinecoreWarning, match="down to -0.009 are taken for 0"):
+        assert vc.Kriging().fit(vc.Network(STATIONS, values)).network.observations.min().min() == 0
+    values.iloc[:9, 0] = -np.arange(1, 10) / 10
     with pytest.raises(ValueError, match=r"clip\(lower=0\)"):
         vc.Kriging().fit(vc.Network(STATIONS, values))
 

@@ -8,6 +8,9 @@ from vinecore._utils.types import Booleans, Floats
 from vinecore.network.codes import MOST_CODES, codes_among
 from vinecore.network.network import Network
 
+# A negative amount within this share of a wet day's mean is the rounding of a dry day.
+_NOISE = 0.01
+
 
 def impossible_values(network: Network) -> Booleans:
     """Days x stations."""
@@ -26,7 +29,8 @@ def impossible_values(network: Network) -> Booleans:
 def without_impossible(network: Network) -> Network:
     """The network with gaps for its impossible values, which a warning names.
 
-    Negative rain is refused. It often stands for a dry day, and gaps would make the record too wet.
+    Negative rain beyond mere noise is refused. It often stands for a dry day, and gaps would
+    make the record too wet.
     """
     impossible = impossible_values(network)
     if not impossible.any():
@@ -34,6 +38,9 @@ def without_impossible(network: Network) -> Network:
     table = network.observations
     if network.kind == "rain" and (negative := impossible & (table.to_numpy() < 0)).any():
         numbers = np.unique(table.to_numpy()[negative])
+        if -numbers[0] < _NOISE * table.where(table > 0).mean(axis=None):
+            warn(f"rain cannot be negative: values down to {numbers[0]:g} are taken for 0")
+            return without_impossible(network._with(observations=table.clip(lower=0)))
         raise ValueError(
             f"rain cannot be negative, but station {listing(table.columns[negative.any(axis=0)])} "
             f"has values down to {numbers[0]:g}. "
