@@ -299,10 +299,11 @@ z2_3, z4_3 = condition(z2, z3, 0.8), condition(z4, z3, 0.8)  # For the edge 2,4 
 # already conditioned on station 2, so the same formula adds station 3 to the condition:
 #
 # $$
-# z_{1|2,3} = \frac{z_{1|2} - 0.28\, z_{3|2}}{\sqrt{1 - 0.28^2}} = \frac{0.5 + 0.28}{0.96} = 0.81.
+# z_{1|2,3} = \frac{z_{1|2} - 0.28\, z_{3|2}}{\sqrt{1 - 0.28^2}} = \frac{0.5 + 0.28}{0.96} = 0.813.
 # $$
 #
-# In the same way, the box $2,4 \mid 3$ gives $z_{4|2,3}$.
+# In the same way, the box $2,4 \mid 3$ has taken in $z_{4|3} = 0.9$ and $z_{2|3} = 1.4$. It gives
+# $z_{4|2,3} = (0.9 - 0.28 \cdot 1.4) / 0.96 = 0.529$.
 
 # %%
 z1_23, z4_23 = condition(z1_2, z3_2, 0.28), condition(z4_3, z2_3, 0.28)

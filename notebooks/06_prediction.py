@@ -142,7 +142,9 @@ table.rename(columns={"station": "partner", "tau": "τ", "nu": "ν"}).round({"τ
 #
 # **Second, the target.** Let the four orange edges have $\rho$ = 0.9, 0.4, 0.2 and 0.1. What is the
 # probability that the target's score is at most 0.5? We pass the value 0.5 down the orange edges.
-# Each edge takes in the result of the row above, and conditions it on one more partner.
+# Each edge takes in the result of the row above, and conditions it on one more partner. It
+# subtracts its own $\rho$ times that partner's score from the first table, and divides by
+# $\sqrt{1 - \rho^2}$.
 #
 # | Tree | Orange edge | The target's score, given the partners so far |
 # |:--|:--|:--|
@@ -157,8 +159,10 @@ table.rename(columns={"station": "partner", "tau": "τ", "nu": "ν"}).round({"τ
 #
 # **Third, a quantile.** To go from a probability to a value, we climb the same table from the
 # bottom. In each row we multiply by the divisor, and add what was subtracted. The median has the
-# score 0, which becomes $0 \cdot 0.995 + 0.1 \cdot 0.763 = 0.076$, then 0.314, then 0.648, and at
-# the top 0.462. That is the target's median score on this day.
+# score 0, which becomes $0 \cdot 0.995 + 0.1 \cdot 0.763 = 0.076$. The row above turns that into
+# $0.076 \cdot 0.980 + 0.2 \cdot 1.196 = 0.314$. Then comes 0.648, and at the top 0.462. That is the
+# target's median score on this day. For any other probability $p$, start from $\Phi^{-1}(p)$
+# instead of 0.
 
 # %% tags=["test"]
 # The numbers in the text, by the formula, and then by integrating the density of the whole vine.

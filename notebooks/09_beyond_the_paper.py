@@ -183,8 +183,8 @@ if usual_target:
     book.say(f"""
         The curves start at {lines.iat[0, 0]:.2f} and not at 1, and the gap is the nugget. They
         start out flat, so the smooth term dominates. Towards the north, the correlation falls to
-        one half within about {round(halved_km, -2):.0f} km. It reaches further towards the east, so
-        a station in that direction tells us more than an equally distant one to the north.
+        one half at about {round(halved_km, -1):.0f} km. It reaches further towards the east, so a
+        station in that direction tells us more than an equally distant one to the north.
     """)
 if usual_target and study.name == "germany":
     book.say("""
@@ -333,11 +333,13 @@ np.testing.assert_allclose(with_imputed, from_first)
 # ## One prediction by hand
 #
 # We now have all that we need for a real prediction. We predict {eval}`names[station]` on one day,
-# and use only its first three neighbours, so that you can follow with a pocket calculator.
+# and use only its first three neighbours, so that you can follow with a pocket calculator. The
+# tables are rounded, so your last digit may differ from ours.
 #
 # **Step 1: the departures.** From each neighbour's observation we subtract its climate, the effect
 # of its site and the day's drift. By {eq}`eq-daily`, what remains is $\sigma_t Z_t$. We call it the
-# station's *departure*.
+# station's *departure*. The three parts that we subtract are estimates from the whole network, so
+# we take them from the fitted model.
 
 # %%
 day = examples.explained_day(study, margins["spread"], model.network.observations[trees["station"]])
@@ -360,8 +362,9 @@ parts.loc[[*three, station]].rename(names).rename_axis(None).round(2)
 # {eval}`scale_unit` at the target. Its own departure is what we have to predict.
 #
 # **Step 2: the weights.** The correlation function gives us $\Sigma$, which holds the correlations
-# among the neighbours, and $\Sigma_o$, which holds theirs with the target. The weights solve the
-# three equations $\Sigma \lambda = \Sigma_o$.
+# among the neighbours, and $\Sigma_o$, which holds theirs with the target. You have seen $\Sigma_o$
+# already, as three of the dots in the last figure. The weights solve the three equations
+# $\Sigma \lambda = \Sigma_o$.
 
 
 # %%
@@ -392,6 +395,7 @@ def written_out(left, right, decimals):
 
 first_row = written_out(correlations.loc[three[0], three], own_weights, 3)
 shares = written_out(own_weights, parts.loc[three, "departure"], 2)
+explained = written_out(own_weights, correlations.loc[three, station], 3)
 
 # %% [markdown]
 # You can check the weights against any row. For the first, {eval}`first_row` gives
@@ -428,16 +432,18 @@ if study.name in ("eastern-us", "germany"):
     assert 2 * deviation < (high - low) / 2
 
 # %% [markdown]
-# Here that share is {eval}`f"{unexplained:.3f}"` and the spread is {eval}`spread`, so the standard
-# deviation is {eval}`deviation` {eval}`scale_unit`. A normal 95% interval would reach about twice
-# as far to either side. The interval of `predict` reaches {eval}`(high - low) / 2`
-# {eval}`study.unit`.
+# Here that share is 1 − ({eval}`explained`), which makes {eval}`f"{unexplained:.3f}"`. The day's
+# spread is {eval}`spread` {eval}`scale_unit`, so the standard deviation is {eval}`deviation`
+# {eval}`scale_unit`. A normal 95% interval would reach 1.96 times as far to either side, or
+# {eval}`1.96 * deviation` {eval}`scale_unit`. The interval of `predict` reaches
+# {eval}`(high - low) / 2` {eval}`study.unit`.
 #
-# The two differ because we have treated the target's climate and the day's drift as known. In truth
-# both are estimates, and their errors add to the error of the prediction. To get the total right,
-# the fit leaves out some training stations at a time, and predicts them from the others. It then
-# adjusts the width, the skewness and the tails of the predictive distribution to match the errors
-# that it made. This is the model's *calibration*.
+# This last number cannot be had with a pocket calculator. The model uses all its neighbours, and we
+# have left out the fraction in {eq}`eq-student-kriging`. We have also treated the target's climate
+# and the day's drift as known. In truth both are estimates, and their errors add to the error of
+# the prediction. To get the total right, the fit leaves out some training stations at a time, and
+# predicts them from the others. It then adjusts the width, the skewness and the tails of the
+# predictive distribution to match the errors that it made. This is the model's *calibration*.
 #
 # ## Which ideas pay?
 #
@@ -603,7 +609,8 @@ bias, standard_error = offsets.mean(), offsets.sem()
 #
 # Sooner or later, a colleague will doubt one of your numbers. The method `explain` takes any
 # prediction apart into the steps that we made by hand. Its column “contribution” adds up to the
-# median.
+# median. The departures are the same as ours. The weights differ, because the first three
+# neighbours now share them with all the others.
 
 # %%
 explanation = model.explain(target, day)
