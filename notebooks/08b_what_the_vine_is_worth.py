@@ -11,7 +11,7 @@
 #
 # The paper asks whether we predict better if we stop assuming that dependence is Gaussian. Chapter
 # 8 could not answer that, because the spatial vine differs from the Gaussian model in several ways
-# at once. In this chapter we change one thing at a time.
+# at once. In this chapter we make those changes one at a time.
 #
 # Then we follow the paper's main proposal for further work (its section 7), which is to study data
 # whose dependence is *asymmetric*. We look for such data, and we build a simulated world in which
@@ -105,15 +105,16 @@ sizes.round(2)
 
 # %% [markdown]
 # The Gaussian model expects errors {eval}`f"{too_wide['SpatialGaussian']:.1f}"` times as large as
-# its real ones, and the vine {eval}`f"{too_wide['SpatialVine']:.1f}"` times. The autoregression can
-# cause such an excess. It was fitted to the weather, which lasts for days, and it assumes that an
+# its real ones, and the vine {eval}`f"{too_wide['SpatialVine']:.1f}"` times. For kriging, the
+# factor is {eval}`f"{too_wide['Kriging']:.1f}"`. The autoregression can cause the excess of the
+# paper's two models. It was fitted to the weather, which lasts for days, and it assumes that an
 # error at the target lasts just as long. But the stations have already told us the lasting part of
 # the weather. What remains is local, and much of it is gone by the next day.
 #
 # We can switch the autoregression nearly off by a trick. We shuffle the days within each calendar
-# month, in the same way at all stations. Every day keeps its map, so the task is as hard as before.
-# But the day before now says little about today, so the fit finds little persistence to carry
-# forward. This is step 5.
+# month, in the same way at all stations. Every day keeps its map, so the stations know as much
+# about the target as before. But the day before now says little about today, so the fit finds
+# little persistence to carry forward. This is step 5.
 
 # %%
 days = observed.index.to_series()
@@ -128,9 +129,10 @@ crps["5. Little autoregression"] = scores.set_axis(drawn).sort_index()  # Back i
 
 # %% [markdown]
 # Step 6 goes the rest of the way to plain kriging. It uses all stations again, and estimates the
-# trend with position and elevation anew on each day. Step 7 *calibrates* kriging: its intervals get
-# heavy tails, and widen on the days on which the stations disagree. Then we compare each step with
-# the one before it, by the bootstrap of chapter 8.
+# trend with position and elevation anew on each day. This step changes several things at once, and
+# we do not separate them. Step 7 *calibrates* kriging: its intervals get heavy tails, and widen on
+# the days on which the stations disagree. Then we compare each step with the one before it, by the
+# bootstrap of chapter 8.
 
 # %%
 crps["6. Kriging"] = by_kriging.crps(observed)
@@ -167,14 +169,15 @@ plots.ratios(
 if study.name == "germany":
     book.say(f"""
         The partners cost the vine {change[1]:.0%}, and the formulas for τ win back
-        {-change[2]:.0%}. So the vine's lead over the Gaussian model arises before anything is
-        non-Gaussian. The formulas simply describe close stations better than the paper's variogram,
-        which lay above most pairs in chapter 7. The margins change next to nothing. The
-        families gain {-change[4]:.1%}, and with 19 stations even that could just be chance.
+        {-change[2]:.0%}. So about half of the vine's small lead over the Gaussian model arises
+        before anything is non-Gaussian. The formulas probably describe close stations better than
+        the paper's variogram, which lay above most pairs in chapter 7. The margins change next to
+        nothing. The families gain {-change[4]:.1%}, and with 19 stations even that could just be
+        chance.
 
         The two largest gains after that have nothing to do with copulas. Shuffling away the
-        autoregression gains {-change[5]:.0%}, with a wide interval, and going on to kriging gains
-        {-change[6]:.0%} more.
+        autoregression gains {-change[5]:.0%}, although that too could be chance. Going on to
+        kriging gains {-change[6]:.0%} more, which is more than chance.
     """)
 elif study.name == "eastern-us":
     book.say(f"""
@@ -183,9 +186,10 @@ elif study.name == "eastern-us":
         families gain {-change[4]:.1%}, which is more than chance, but too little to make up for
         the first two steps.
 
-        Shuffling away the autoregression gains {-change[5]:.0%}, with a wide interval. The largest
-        gain is the step to kriging, with {-change[6]:.0%}. The first table shows why. Here the vine
-        not only has intervals that are too wide, but also a much less accurate mean than kriging.
+        Shuffling away the autoregression gains {-change[5]:.0%}, which could be chance. The largest
+        gain is the step to kriging, with {-change[6]:.0%}. The first table suggests why. Here the
+        vine not only has intervals that are too wide, but also a much less accurate mean than
+        kriging.
     """)
 
 # %% [markdown]
@@ -205,14 +209,16 @@ if study.name in ("eastern-us", "germany"):
     assert lags[1] < lags[0] / 3
     assert steps["low"].iloc[0] > 0.999 and abs(change[3]) < 0.01
     assert -0.04 < change[4] < -0.01 and -0.04 < change[7] < -0.01 and change[5] < -0.02
+    assert steps["high"].iloc[4] > 0.995 and change[6] == min(change.values())
     assert steps["high"].iloc[5] < 1 and table["CRPS"].idxmin() == "7. Calibrated kriging"
 if study.name == "germany":
-    assert table["CRPS"].iloc[2] < table["CRPS"].iloc[0] and steps["high"].iloc[1] < 1
+    gained = table["CRPS"].iloc[0] - table["CRPS"]
+    assert 0.4 < gained.iloc[2] / gained.iloc[4] < 0.6 and steps["high"].iloc[1] < 1
     assert steps["high"].iloc[3] > 0.998
     assert max(change[5], change[6]) < min(change[3], change[4], change[7])
 if study.name == "eastern-us":
     assert steps["low"].iloc[1] < 1 < steps["estimate"].iloc[1] and steps["high"].iloc[3] < 0.995
-    assert table["CRPS"].iloc[4] > table["CRPS"].iloc[0] and change[6] == min(change.values())
+    assert table["CRPS"].iloc[4] > table["CRPS"].iloc[0]
     assert sizes.at["SpatialVine", "real RMSE"] > 1.15 * sizes.at["Kriging", "real RMSE"]
 
 # %% [markdown]
@@ -246,7 +252,8 @@ plots.copula_samples(mirrored, band=3 * gap.std())
 
 # %% [markdown]
 # Figure: The days of {eval}`names[one]` and {eval}`names[other]` from Figure 4.2, and their mirror
-# image. Crosses mark the days with the largest gaps. The gap has a skewness of {eval}`skewness`.
+# image. The gap is the score of {eval}`names[one]` less that of {eval}`names[other]`, and its
+# skewness is {eval}`skewness`. Crosses mark gaps of more than three standard deviations.
 #
 # Alt: Two clouds along the diagonal, each of which is the mirror image of the other.
 
@@ -278,7 +285,7 @@ elif study.name == "germany":
     book.say("""
         That is not far from half. The pair in the figure is somewhat lopsided, but German
         neighbours show no such rule of north and south. In the eastern US study, most pairs have a
-        negative skewness, because cold fronts reach the northern station first.
+        negative skewness, probably because cold fronts reach the northern station first.
     """)
 
 # %% tags=["test"]
@@ -378,8 +385,8 @@ if study.name == "eastern-us":
     """)
 elif study.name == "germany":
     book.say("""
-        The observed points lie on a nearly flat line. German temperatures depend on each other in
-        the same way on warm and on cold days, so Clayton and Gumbel have nothing to add.
+        The observed points lie on a nearly flat line. German temperatures depend on each other
+        about as strongly on warm days as on cold ones, so Clayton and Gumbel have little to add.
     """)
 
 # %% tags=["test"]
@@ -389,6 +396,7 @@ assert curves["student"][[0.05, 0.95]].min() > curves["student"][0.5]
 assert curves["clayton"].is_monotonic_decreasing
 if study.name in ("eastern-us", "germany"):
     assert abs(np.ptp(curves["clayton"]) - 0.6) < 0.05
+    assert curves["clayton"][0.6] - curves["clayton"][0.95] > 0.3
     assert low < 1.02 and 1 < high < 1.5
 if study.name == "eastern-us":
     assert curves["observed"][0.05] > curves["observed"][0.95] > curves["observed"][0.5] + 0.05
@@ -400,7 +408,8 @@ if study.name == "germany":
 #
 # Other variables are less symmetric than temperature. Their records do not come with the package,
 # so the next figure is a stored one. It applies the same measure to each station and its nearest
-# neighbour. For rain and dust, it uses the daily values as they were measured.
+# neighbour. For rain and dust, it uses the daily values as they were measured, so their curves
+# include the effect of the season.
 
 # %% [markdown]
 # ```{figure} ../book/figures/asymmetry.png
@@ -421,9 +430,10 @@ if study.name == "germany":
 # So the asymmetry that the paper hoped for exists. And yet it has gained us little. For fine dust,
 # the model of chapter 9 may choose among all five families, and is [less than 1%
 # better](../book/skill.md#what-non-gaussian-copulas-are-worth) than with Gaussian copulas. For
-# rain, a vine with the best of the families gains [at most about 1%](../book/rain.md). One reason
-# is that the asymmetry is mild. The τ changes by about 0.1 from end to end, where that of a
-# Clayton copula changes by about 0.6. The last experiment suggests a second reason.
+# rain, a vine with the best of the families gains [at most about 1%](../book/rain.md). One likely
+# reason is that the asymmetry is mild. Both curves change by about 0.1 from end to end. The Clayton
+# curve above changes by about 0.6 over all levels, and by more than 0.3 over the levels of rain.
+# The last experiment suggests a second reason.
 #
 # ## A world in which the vine wins
 #
@@ -432,7 +442,7 @@ if study.name == "germany":
 # stations in a ring, and we hold one of them out.
 #
 # When a valley is cold, fog fills it, and all its stations measure nearly the same. When it is
-# warm, each station goes its own way. A Clayton copula describes this. To simulate one, we draw a
+# warm, the stations differ much more. A Clayton copula describes this. To simulate one, we draw a
 # gamma variable $V$ for each valley and day, and an exponential variable $E$ for each station and
 # day. Then $(1 + E / V)^{-1/\theta}$ is the station's copula value. We take $\theta = 8$, which
 # makes $\tau = 0.8$. The margins are normal, and there is no season and no persistence, so that
@@ -505,9 +515,10 @@ plots.ratios(
 
 # %% [markdown]
 # Here the spatial vine beats calibrated kriging by
-# {eval}`f"{1 - leads.at['The spatial vine', 'estimate']:.0%}"`, and with Gaussian copulas it loses.
-# So the whole lead comes from the family. The vine has found the Clayton copula, and gives a narrow
-# interval in a cold valley and a wide one in a warm valley, *on the same day*.
+# {eval}`f"{1 - leads.at['The spatial vine', 'estimate']:.0%}"`, and `LocalVine` does about as well.
+# With Gaussian copulas, the spatial vine loses. So the whole lead comes from the family. The vine
+# has found the Clayton copula, and gives a narrow interval in a cold valley and a wide one in a
+# warm valley, *on the same day*.
 #
 # Kriging cannot do that, because it can only widen or narrow the whole map of a day. If all valleys
 # were cold or warm together, that would go a long way, as the first exercise shows. The same may
@@ -515,7 +526,7 @@ plots.ratios(
 
 # %% tags=["test"]
 assert (leads.loc[["The spatial vine", "LocalVine"], "high"] < 0.95).all()
-assert (leads["estimate"].iloc[:2] > 1).all()
+assert (leads["estimate"].iloc[:2] > 1).all() and np.ptp(leads["estimate"].iloc[2:]) < 0.02
 extension = models["The spatial vine"].extend(sites.loc[hidden[:1]])
 assert extension.edges()[["family", "rotation"]].iloc[0].tolist() == ["clayton", 0]
 width = np.diff(stats.norm.ppf(extension.quantile([0.025, 0.975])))[:, 0]
@@ -527,17 +538,20 @@ assert abs(vc.kendall_tau(stats.norm.cdf(world))[0, 1] - 0.8) < 0.03
 # ## What we found
 #
 # Inside the paper's model, non-Gaussian copulas are worth a few per cent of the CRPS in the book's
-# two studies. That is less than the model loses through its partners and its autoregression, and
-# so kriging beats it. The paper's idea is sound, but daily temperature gives it little to work on.
+# two studies. That is too little to catch up with kriging. In both studies, the model loses by
+# using only its partners, and it seems to lose by its autoregression. But the largest gain comes
+# from the step to kriging itself, which uses all stations and a new trend on each day. The paper's
+# idea works in our simulated valleys, but daily temperature gives it little to work on.
 #
 # When should you reach for a vine? We suggest this order:
 #
 # 1. Start with calibrated kriging, and transform the variable if it is skewed.
-# 2. Draw the τ at each level. If the line is flat or a shallow U, expect little from other copulas.
+# 2. Draw the τ at each level. If the line is flat or a shallow U, expect other copulas to gain
+#    a few per cent at most.
 # 3. If it slopes steeply, ask whether high and low values occur in different parts of your network
 #    on the same day. If they do, a vine has something to offer that a daily width does not.
 # 4. Let `vc.cross_validate` decide, and not the likelihood. In the book's studies, the vine has
-#    much the better likelihood, and still does not predict clearly better.
+#    a much better likelihood than the Gaussian model, and still does not predict clearly better.
 #
 # A vine may also be the right tool if you need the chance of a joint extreme, which chapter 2
 # showed to depend strongly on the family. We have scored only predictions at single places.
@@ -568,7 +582,8 @@ for each in world, simulate(0 * valley):
 # %% [markdown]
 # Calibration lowers the CRPS by {eval}`f"{gains[0]:.0%}"` when each valley has its own weather, and
 # by {eval}`f"{gains[1]:.0%}"` when all share it. In the second case, the spread of the whole
-# network tells kriging what kind of day it is, and it gains most of what the vine gained before.
+# network tells kriging what kind of day it is, so a daily width captures much more of the
+# asymmetry.
 
 # %% tags=["test"]
 assert 0 < gains[0] < gains[1] / 2 and gains[1] > (1 - leads.at["The spatial vine", "estimate"]) / 2
