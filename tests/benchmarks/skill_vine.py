@@ -48,5 +48,5 @@ def main(pages, cases):
         rows.append([name, case.sizes, *spatial, lead(local)])
     if rows:
         head = ["Network", "Stations", "Spatial vine over the Gaussian model"]
-        head += ["Spatial vine over kriging", "Families, in the spatial vine"]
+        head += ["Spatial vine over calibrated kriging", "Families, in the spatial vine"]
         pages.text("worth", markdown([*head, "Families, in `LocalVine`"], rows), *PAGES)
