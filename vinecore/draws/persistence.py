@@ -26,6 +26,8 @@ from vinecore.stats.annual import YEAR_DAYS, day_numbers, goes_round_the_year, h
 
 # What lasts longer than the slow decay can, the annual wave and the constant take.
 SLOW_DAYS, FAST_DAYS = (3.0, 50.0), (0.1, 2.5)
+# A product with fewer rows waits for memory.
+_DAYS_AT_ONCE = 48
 # Lags that tell the terms apart: close together at first, then every 30 days of a year.
 _LAGS = np.array([1, 2, 3, 4, 6, 8, 11, 15, 21, *range(30, 391, 30)])
 # The prior decides what a short record cannot: the shares, then the days of the two decays.
@@ -151,10 +153,11 @@ class Filter:
         self._fading = np.zeros((len(days), numbers[-1] + 1 - self._first))
         for row, offset in zip(self._fading, numbers - numbers[0], strict=True):
             row[offset : offset + len(response)] = response[::-1]
+        self._offsets, self._memory = numbers - numbers[0], len(response)
 
     def __call__(self, noise: Noise) -> Floats:
         """Days x the columns of the noise."""
-        return self._lasting @ self._timeless(noise) + self._fading @ self._daily(noise)
+        return self._lasting @ self._timeless(noise) + self._faded(self._daily(noise))
 
     def mixed(self, members: list[Noise], mixing: Floats) -> Floats:
         """Members x days x places: each member's series times ``mixing``, in the cheaper order."""
@@ -163,13 +166,22 @@ class Filter:
             series = np.vstack([self(noise) for noise in members])
             return (series @ mixing).reshape(-1, days, places)
         lasting = [self._lasting @ (self._timeless(noise) @ mixing) for noise in members]
-        return np.add(lasting, [self._fading @ (self._daily(noise) @ mixing) for noise in members])
+        return np.add(lasting, [self._faded(self._daily(noise) @ mixing) for noise in members])
 
     def deviations(self, mixing: Floats) -> Floats:
         """Days x places: the standard deviations of ``mixed``."""
         gained = mixing.T * self._gains
         lasting = np.outer((self._lasting**2).sum(axis=1), np.einsum("ij,ij->i", gained, gained))
         return np.sqrt(lasting + self._fading_share * np.einsum("ji,ji->i", mixing, mixing))
+
+    def _faded(self, daily: Floats) -> Floats:
+        """``_fading @ daily``. The matrix is a band, so runs of days skip most of its zeros."""
+        result = np.empty((len(self._fading), daily.shape[1]))
+        for start in range(0, len(result), _DAYS_AT_ONCE):
+            rows = slice(start, start + _DAYS_AT_ONCE)
+            band = slice(self._offsets[start], self._offsets[rows][-1] + self._memory)
+            np.matmul(self._fading[rows, band], daily[band], out=result[rows])
+        return result
 
     def _timeless(self, noise: Noise) -> Floats:
         return noise.timeless(3) * self._gains
