@@ -182,13 +182,13 @@ def main(show):
         "Error of the draws' spread (%)": (max(temperature["spread"], rain["spread"]), 10),
     }
     at_least = {
-        "Speed-up of draws, at 5,000 cells": (quicker, 20),
+        "Speed-up at 5,000 cells, with the set-up": (with_set_up, 20),
         "Speed-up over PyKrige": (theirs / own, 200),
     }
     rows = [
         [name, figure(found), f"{limit:g}"] for name, (found, limit) in (at_most | at_least).items()
     ]
-    rows.insert(-1, ["The same, with the set-up", figure(with_set_up), ""])
+    rows.insert(-1, ["The same, for the draws alone", figure(quicker), ""])
     show("areas", markdown(["Worst case", "Measured", "Limit"], rows), PAGE)
     missed = [name for name, (found, limit) in at_most.items() if not found <= limit]
     return missed + [name for name, (found, limit) in at_least.items() if not found >= limit]
