@@ -88,6 +88,20 @@ def test_ties_of_a_count_leave_the_coverage_at_its_level():
     assert np.mean(covered) == pytest.approx(0.5, abs=0.03)
 
 
+@pytest.mark.parametrize("by", ["month", "season", "year", "all"])
+def test_the_advice_on_daily_observations_works(by):
+    observations = NETWORK.observations.iloc[:, :2].copy()
+    observations.iloc[3, 0] = np.nan
+    with pytest.warns(vc.VinecoreWarning) if by in ("season", "year") else nullcontext():
+        periods = model().predict(NETWORK.stations.iloc[:2]).aggregate("sum", by=by)
+    with pytest.raises(ValueError, match="as from ") as refusal:
+        periods.crps(observations)
+    advice = str(refusal.value).partition("as from ")[2]
+    aligned = periods._aligned(eval(advice, {"observations": observations, "pd": pd}))
+    assert np.isnan(aligned[0, 0])
+    assert aligned[:, 1].sum() == pytest.approx(observations.iloc[:, 1].sum())
+
+
 def test_what_would_mislead_is_refused_or_named():
     prediction = model().predict(NETWORK.stations.iloc[:2])
     months = prediction.aggregate("sum", by="month")

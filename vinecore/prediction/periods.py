@@ -20,6 +20,8 @@ STATISTICS: dict[str, Callable[..., Any]] = {
 }
 # pandas' names. A winter runs from December to February.
 _FREQUENCIES = {"month": "M", "season": "Q-NOV", "year": "Y"}
+# The rules of ``resample`` that label the same periods with their first days.
+RESAMPLING = {"month": "MS", "season": "QS-DEC", "year": "YS"}
 BY = (*_FREQUENCIES, "all")
 
 

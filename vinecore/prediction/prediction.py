@@ -10,6 +10,7 @@ import pandas as pd
 from vinecore._utils.messages import listing, progress
 from vinecore._utils.types import Floats
 from vinecore.prediction.aggregation import PeriodPredictor, warn_of_far_levels
+from vinecore.prediction.periods import RESAMPLING
 from vinecore.prediction.protocols import (
     Distribution,
     Predictor,
@@ -197,6 +198,7 @@ class PeriodPrediction(Prediction):
         super().__init__(predictor, targets)
         self.complete = pd.Series(predictor.periods.complete, self.days, name="complete")
         self._later_days = predictor.daily.days.difference(self.days)
+        self._by = predictor.periods.by
 
     def __repr__(self) -> str:
         return f"Prediction({len(self.days):,} periods x {len(self.targets):,} targets)"
@@ -218,8 +220,13 @@ class PeriodPrediction(Prediction):
             isinstance(observations, pd.DataFrame)
             and self._later_days.isin(observations.index).any()
         ):
+            if self._by in RESAMPLING:
+                grouped = f"resample('{RESAMPLING[self._by]}')"
+            else:
+                grouped = f"groupby(lambda day: pd.Timestamp('{self.days[0]:%Y-%m-%d}'))"
             raise ValueError(
                 "a prediction of periods needs the observed statistic of each, labelled with its "
-                "first day, as from observations.resample('MS').sum(skipna=False)"
+                f"first day, as from observations.{grouped}"
+                ".agg(lambda days: days.sum(skipna=False))"
             )
         return super()._aligned(observations)
