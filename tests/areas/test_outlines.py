@@ -75,6 +75,7 @@ def test_names():
     assert labels(polygons, names="code") == ["7", "2"]
     assert labels(polygons.assign(ID=[4, 5])) == ["4", "5"]
     assert labels(polygons.assign(number=[8, 9]).set_index("number")) == ["8", "9"]
+    assert labels(polygons.set_index("gauge"), names="gauge") == ["a", "b"]
     with pytest.warns(vc.VinecoreWarning, match="several polygons are called river"):
         assert labels(polygons, names="kind") == ["river (1)", "river (2)"]
     with pytest.raises(ValueError, match="no column 'basin'.* only kind, gauge, code"):

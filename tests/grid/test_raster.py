@@ -98,7 +98,7 @@ def text():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (text, "not a raster that GDAL reads"),
+        (text, "not a raster that GDAL reads.*vinecore.Areas"),
         (cut_short, "damaged or cut short"),
         (lambda: write(bands=[np.ones((5, 6))] * 3, dtype="uint8", nodata=0), "a picture"),
         (lambda: write(bands=[HEIGHTS] * 2), "no elevation, only Band1, Band2"),

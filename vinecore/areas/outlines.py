@@ -134,6 +134,8 @@ def _labels(attributes: pd.DataFrame, column: str | None, title: str) -> list[st
         names = _likely_names(attributes)
     elif column in attributes.columns:
         names = attributes[column]
+    elif column == attributes.index.name:
+        names = attributes.index.to_series()
     else:
         known = listing(attributes.columns, 20) or "its geometry"
         raise ValueError(f"{title} has no column {column!r} to name the areas, only {known}")

@@ -31,7 +31,7 @@ def open_raster(file: Path, rows: int | None = None) -> "xarray.Dataset":
     except rasterio.errors.RasterioError as error:
         raise ValueError(
             f"{file} is not a raster that GDAL reads, or it is damaged; "
-            "a table of places gives a table, not a map"
+            "a table of places gives a table, not a map, and polygons go through vinecore.Areas"
         ) from error
     with source:
         _check_is_terrain(source, file)
