@@ -117,3 +117,23 @@ def test_warnings_name_the_area_once_and_bare_polygons_get_advice(kriging):
         kriging.predict(vc.Areas(POLYGONS, terrain=hills() + 1500))
     with pytest.raises(ValueError, match=r"Areas\(polygons\)"):
         kriging.predict(POLYGONS)
+
+
+def test_summits_far_above_the_stations_are_named_and_flagged():
+    model = vc.Kriging().fit(vc.Network(NETWORK.stations, NETWORK.observations, unit="degC"))
+    terrain = 0 * hills() + NETWORK.stations["elevation"].median()
+    terrain.loc[50.9:51, 9.2:10] = NETWORK.stations["elevation"].max() + 400
+    areas = vc.Areas(POLYGONS[::-1], terrain=terrain)
+    assert areas.table["elevation"].max() < NETWORK.stations["elevation"].max()
+    with pytest.warns(vc.VinecoreWarning, match=r"a part of area large \(1\d%\) lies more than"):
+        weather = vc.predict_weather(areas, tas=model, dates=DATES)
+    assert (weather["extrapolated"] & 2).values.tolist() == [0, 2]
+
+
+def test_the_chance_of_a_wholly_dry_area_comes_with_a_warning(kriging, areas):
+    rain = vc.LocalRain().fit(simulated_rain(NETWORK.stations, NETWORK.observations.index, seed=0))
+    prediction = rain.predict(areas, dates=DATES)
+    with pytest.warns(vc.VinecoreWarning, match="whole area stays dry"):
+        prediction.cdf(0)
+    assert (prediction.cdf(0.1) > 0).any(axis=None)
+    assert kriging.predict(areas, dates=DATES[:1]).cdf(0).notna().all(axis=None)

@@ -55,6 +55,20 @@ def test_periods_in_a_table_and_a_map(run):
     assert xr.load_dataset("map.nc")["complete"].values.tolist() == [True, False]
 
 
+def test_a_far_quantile_of_periods_gets_its_warning(run):
+    options = "--aggregate sum --dates 2023-01-05 --quantiles 0.001"
+    assert "too few for quantiles" in run(KRIGING + f"targets.csv -o a.csv {options}").err
+
+
+def test_an_area_is_flagged_for_its_summits(run, files, network):
+    terrain = 0 * TERRAIN + network.stations["elevation"].min() + 1
+    terrain.loc[38.46:38.5] = network.stations["elevation"].max() + 1
+    terrain.to_netcdf("dem.nc")
+    options = "--terrain dem.nc --dates 2023-01-05 --quantiles --extrapolated"
+    run(KRIGING + f"basins.geojson -o out.csv {options}")
+    assert (pd.read_csv("out.csv")["extrapolated"] & 2).tolist() == [2, 0]
+
+
 def test_a_span_of_dates_must_run_forwards(run):
     assert (
         "is no span" in run(KRIGING + "targets.csv -o a.csv --dates 2023-02-01..2023-01-01", 2).err

@@ -4,7 +4,7 @@ An area goes from its ``outlines`` to the ``cells`` of a terrain, and from these
 ``points``, at which a model predicts.
 """
 
-from vinecore.areas.predictor import area_predictor, centres
+from vinecore.areas.predictor import area_flags, area_predictor, centres
 from vinecore.areas.targets import Areas
 
-__all__ = ["Areas", "area_predictor", "centres"]
+__all__ = ["Areas", "area_flags", "area_predictor", "centres"]

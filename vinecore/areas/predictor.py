@@ -1,5 +1,6 @@
 """The distributions of the areas' means, from a model's predictions at their points."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,7 @@ from vinecore._utils.messages import listing, progress, warn
 from vinecore._utils.types import Floats
 from vinecore.areas.targets import Areas
 from vinecore.network import screening
+from vinecore.network.extrapolation import OUTSIDE_AREA, OUTSIDE_RANGE
 from vinecore.prediction import JointPredictor, Predictor, batches, generator
 from vinecore.sites.cells import SAMPLE_SIDE, warn_if_in_feet
 from vinecore.stats.ensemble import Ensemble
@@ -18,6 +20,9 @@ from vinecore.stats.sampling import evenly_spaced
 _DRAWS = 399
 # The draws at the points that are held at once take 64 MB.
 _VALUES_AT_ONCE = 8_000_000
+# Most areas have a corner or a peak beyond the stations. An error of 2 °C in so large a share
+# moves the mean by 0.1 °C.
+_NOTABLE_SHARE = 0.05
 
 
 def centres(areas: Areas, stations: pd.DataFrame, covariates: tuple[str, ...]) -> pd.DataFrame:
@@ -38,7 +43,41 @@ def centres(areas: Areas, stations: pd.DataFrame, covariates: tuple[str, ...]) -
     if areas._has_terrain:
         sample = evenly_spaced(np.arange(len(points)), SAMPLE_SIDE**2)
         warn_if_in_feet(points.iloc[sample], stations, "the areas' terrain")
+    _warn_of_far_parts(places, points, stations)
     return places
+
+
+def area_flags(areas: Areas, flags_at: Callable[[pd.DataFrame], np.ndarray]) -> np.ndarray:
+    """For each target, the flags of extrapolation that a notable share of it has."""
+    points = pd.concat(areas._points)
+    at_points, flags = flags_at(points), np.zeros(len(areas._points), np.int8)
+    for flag in OUTSIDE_AREA, OUTSIDE_RANGE:
+        flags[_shares(points, (at_points & flag) > 0) > _NOTABLE_SHARE] += flag
+    return flags
+
+
+def _shares(points: pd.DataFrame, marked: np.ndarray) -> Floats:
+    """How much of each target its marked points stand for."""
+    targets, km2 = pd.factorize(points.index.codes[0])[0], points["km2"].to_numpy()
+    return np.bincount(targets, km2 * marked) / np.bincount(targets, km2)
+
+
+def _warn_of_far_parts(places: pd.DataFrame, points: pd.DataFrame, stations: pd.DataFrame) -> None:
+    """The model itself warns only if an area's mean height is far from the stations'."""
+    low, high, far_m = stations["elevation"].min(), stations["elevation"].max(), screening._FAR_M
+
+    def is_far(table: pd.DataFrame) -> np.ndarray:
+        heights = table["elevation"].to_numpy()
+        return (heights < low - far_m) | (heights > high + far_m)
+
+    shares = _shares(points, is_far(points))
+    if (named := (shares > _NOTABLE_SHARE) & ~is_far(places)).any():
+        pairs = zip(places.index[named], shares[named], strict=True)
+        warn(
+            f"a part of area {listing(f'{name} ({share:.0%})' for name, share in pairs)} lies more "
+            f"than {far_m} m beyond the stations' elevations of {low:z,.0f} to {high:,.0f} m; "
+            "this is extrapolation"
+        )
 
 
 def area_predictor(
@@ -99,6 +138,13 @@ class AreaMeans:
         return self._ensemble.quantile(level).astype(float)
 
     def cdf(self, values: Floats) -> Floats:
+        # Over 2,000 km² of Germany, 22% of the draws are dry at the points and 6% in all cells.
+        # From 0.01 mm up, the two agree.
+        if not values.any() and (self._ensemble.values == 0).any():
+            warn(
+                "the chance that a whole area stays dry is overstated, since only some points of "
+                "it are drawn: use a small threshold, such as 0.1 mm, in place of 0"
+            )
         return self._ensemble.cdf(values)
 
     def crps(self, observed: Floats) -> Floats:

@@ -13,10 +13,12 @@ from vinecore import grid
 from vinecore._utils.atomic import replacing
 from vinecore._utils.extras import need
 from vinecore._utils.messages import listing, warn
+from vinecore.areas import area_flags
 from vinecore.cli import models, paths, rasters, reading, targets, writing
 from vinecore.grid.geotiff import GEOTIFF_SUFFIXES
 from vinecore.grid.reading import NETCDF_SUFFIXES
 from vinecore.models.base import Model, chosen_days
+from vinecore.prediction.aggregation import warn_of_far_levels
 from vinecore.prediction.periods import Periods
 
 _MAP_SUFFIXES = (*NETCDF_SUFFIXES, *GEOTIFF_SUFFIXES, ".png")
@@ -70,11 +72,14 @@ def _predict_table(given: argparse.Namespace, fit: Fit, places: pd.DataFrame | v
     prediction = model.predict(places, given=today, dates=given.dates, seed=given.seed)
     if given.aggregate:
         prediction = prediction.aggregate(given.aggregate, by=given.by or "all")
+        warn_of_far_levels(given.quantiles)
     columns = pd.DataFrame(index=prediction.targets.index)
     if isinstance(places, vc.Areas):
         columns = places.table[["name", "band"] if given.bands else []]
         columns = columns.join(places.table[["km2", "elevation"]])
-    flags = model._extrapolated(prediction.targets, today)
+        flags = area_flags(places, lambda points: model._extrapolated(points, today))
+    else:
+        flags = model._extrapolated(prediction.targets, today)
     if given.extrapolated:
         columns["extrapolated"] = flags
     elif flags.any():

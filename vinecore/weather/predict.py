@@ -9,7 +9,7 @@ import pandas as pd
 from vinecore._utils.advice import message_of, option
 from vinecore._utils.extras import need
 from vinecore._utils.messages import progress
-from vinecore.areas import Areas
+from vinecore.areas import Areas, area_flags
 from vinecore.models.base import Model
 from vinecore.network import Network
 from vinecore.weather import checks, dataset
@@ -102,7 +102,10 @@ def _at_targets(
 ) -> "xarray.DataArray":
     prediction = model.predict(targets, **options)
     values = prediction.sample(members, seed=options["seed"]) if members else prediction.mean()
-    flags = model._extrapolated(prediction.targets, options["given"])
+    if isinstance(targets, Areas):
+        flags = area_flags(targets, lambda points: model._extrapolated(points, options["given"]))
+    else:
+        flags = model._extrapolated(prediction.targets, options["given"])
     return dataset.series(np.asarray(values), prediction, flags, isinstance(targets, Areas))
 
 
