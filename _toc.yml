@@ -27,7 +27,6 @@ parts:
   - caption: Method and results
     chapters:
       - file: book/method
-      - file: book/method-sites
       - file: book/records
       - file: book/draws
       - file: book/rain
