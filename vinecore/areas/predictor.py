@@ -64,7 +64,7 @@ def _shares(points: pd.DataFrame, marked: np.ndarray) -> Floats:
 
 def _warn_of_far_parts(places: pd.DataFrame, points: pd.DataFrame, stations: pd.DataFrame) -> None:
     """The model itself warns only if an area's mean height is far from the stations'."""
-    low, high, far_m = stations["elevation"].min(), stations["elevation"].max(), screening._FAR_M
+    low, high, far_m = stations["elevation"].min(), stations["elevation"].max(), screening.FAR_M
 
     def is_far(table: pd.DataFrame) -> np.ndarray:
         heights = table["elevation"].to_numpy()

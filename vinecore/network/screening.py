@@ -22,7 +22,7 @@ _NEAR_SPACINGS, _NEAR_KM = 3, 20.0
 # A record day may pass the fitted range, but not by this share of it at most stations.
 _BEYOND_THE_RANGE = 0.2
 # A target this far beyond the stations' elevations is about 2 °C from any of them.
-_FAR_M = 300
+FAR_M = 300
 _SWAP = {"lon": "lat", "lat": "lon"}
 
 
@@ -128,9 +128,9 @@ def warn_of_heights(targets: pd.DataFrame, stations: pd.DataFrame) -> None:
     """Name the targets that lie far above or below every station."""
     low, high = stations["elevation"].min(), stations["elevation"].max()
     heights = targets["elevation"]
-    if len(far := targets.index[(heights < low - _FAR_M) | (heights > high + _FAR_M)]):
+    if len(far := targets.index[(heights < low - FAR_M) | (heights > high + FAR_M)]):
         warn(
-            f"target {listing(far)}: more than {_FAR_M} m beyond the stations' elevations of "
+            f"target {listing(far)}: more than {FAR_M} m beyond the stations' elevations of "
             f"{low:z,.0f} to {high:,.0f} m; this is extrapolation"
         )
 
