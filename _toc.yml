@@ -12,18 +12,18 @@ parts:
       - file: notebooks/06_prediction
       - file: notebooks/07_gaussian_baseline
       - file: notebooks/08_validation
-      - file: notebooks/08b_what_the_vine_is_worth
+      - file: notebooks/09_what_the_vine_is_worth
   - caption: In practice
     numbered: 1
     chapters:
-      - file: notebooks/09_beyond_the_paper
-      - file: notebooks/10_maps
-      - file: notebooks/11_your_own_data
-      - file: notebooks/12_sites
-      - file: notebooks/13_checking_and_filling
-      - file: notebooks/14_draws
-      - file: notebooks/15_rain
-      - file: notebooks/16_catchments
+      - file: notebooks/10_beyond_the_paper
+      - file: notebooks/11_maps
+      - file: notebooks/12_your_own_data
+      - file: notebooks/13_sites
+      - file: notebooks/14_checking_and_filling
+      - file: notebooks/15_draws
+      - file: notebooks/16_rain
+      - file: notebooks/17_catchments
   - caption: Method and results
     chapters:
       - file: book/method

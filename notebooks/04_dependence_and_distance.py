@@ -120,7 +120,7 @@ if study.name == "eastern-us":
     book.say("""
         One pair lies far below the line, at a distance of only 3 km. These are the two stations of
         Sault Ste. Marie, and one of them files its readings a day late.
-        Chapter 13 shows how to find such faults.
+        Chapter 14 shows how to find such faults.
     """)
 
 # %% [markdown]
@@ -215,13 +215,13 @@ if study.name == "eastern-us":
     book.say("""
         The Student-t misses something too. All the observed crosses lie above the diagonal, where
         McKinney is the colder of the two stations. A Student-t copula puts such days on both sides.
-        [Chapter 8b](08b_what_the_vine_is_worth.py) returns to this asymmetry.
+        [Chapter 9](09_what_the_vine_is_worth.py) returns to this asymmetry.
     """)
 elif study.name == "germany":
     book.say(f"""
         The observed crosses lie on both sides of the diagonal, {above} above it and
         {far["Observed"] - above} below. That suits the Student-t copula, which treats the two
-        stations alike. [Chapter 8b](08b_what_the_vine_is_worth.py) looks for data that do not.
+        stations alike. [Chapter 9](09_what_the_vine_is_worth.py) looks for data that do not.
     """)
 
 # %% tags=["test"]

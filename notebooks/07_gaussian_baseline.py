@@ -321,7 +321,7 @@ results.set_axis(names[results.index].to_list()).round(2)
 # {eval}`f"{results.iat[0, 1] / results.iat[0, 0]:.0f}"` times as wide as the RMSE, where about four
 # would be honest. The standardised errors above concerned only the residuals. The interval also
 # passes through the autoregression, as that of the vine does, and [chapter
-# 8b](08b_what_the_vine_is_worth.py) shows that this makes both too wide.
+# 9](09_what_the_vine_is_worth.py) shows that this makes both too wide.
 
 # %% tags=["test"]
 if study.name in ("eastern-us", "germany"):

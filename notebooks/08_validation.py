@@ -357,7 +357,7 @@ beaten = ("neither", "one", "both")[(paper_scores > summary.at["Kriging", "CRPS"
 #
 # We have also met two weaknesses of the spatial vine. It cannot choose the best stations for a
 # target, and its autoregression carries each day's uncertainty into the next. The [next
-# chapter](08b_what_the_vine_is_worth.py) weighs these against what its copulas gain.
+# chapter](09_what_the_vine_is_worth.py) weighs these against what its copulas gain.
 #
 # ## Exercises
 #

@@ -1,4 +1,4 @@
-"""The stored figures of chapters 12 and 14, for effects that the book's studies cannot show."""
+"""The stored figures of chapters 13 and 15, for effects that the book's studies cannot show."""
 
 import numpy as np
 import pandas as pd

@@ -152,7 +152,7 @@ def test_page(name, browser, address):
 def test_search(browser, address):
     with browser.new_page() as page:
         page.goto(f"{address}search.html?q=terrain")
-        page.wait_for_selector("#search-results a[href*='10_maps']")
+        page.wait_for_selector("#search-results a[href*='11_maps']")
 
 
 def test_a_chapter_links_to_the_reference(address):

@@ -86,7 +86,7 @@ def ordinary_day(study: Study, values: pd.DataFrame) -> pd.Timestamp:
     return fullest[len(fullest) // 2]
 
 
-# Chapters 9, 10, 12 and 14
+# Chapters 10, 11, 13 and 15
 
 
 @_unless_chosen
@@ -157,10 +157,10 @@ def region(study: Study) -> pd.DataFrame:
     )
 
 
-# Chapter 11
+# Chapter 12
 
 
-# Chapter 13
+# Chapter 14
 
 
 def _complete_stations(study: Study) -> pd.Index:
@@ -192,7 +192,7 @@ def stations_to_spoil(study: Study, station: str) -> tuple[str, ...]:
     return tuple(far[:: max(len(far) // 4, 1)][:4])
 
 
-# Chapter 15
+# Chapter 16
 
 
 @_unless_chosen
@@ -209,7 +209,7 @@ def showery_day(study: Study) -> pd.Timestamp:
     return ((rain**0.5).sum(axis=1) * half_dry).idxmax()
 
 
-# Chapter 16
+# Chapter 17
 
 
 @_unless_chosen

@@ -1,4 +1,4 @@
-"""The numbers inside a fitted ``LocalVine``, from which chapter 9 builds a prediction by hand."""
+"""The numbers inside a fitted ``LocalVine``, from which chapter 10 builds a prediction by hand."""
 
 import numpy as np
 import pandas as pd

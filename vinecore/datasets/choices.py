@@ -18,7 +18,7 @@ GERMANY: dict[str, Any] = {
     "close_pair": ("01161", "07319"),  # Eichstätt and Donauwörth
     "heavy_tailed_pair": ("02618", "05371"),  # Kleiner Inselsberg and Wasserkuppe
     "ordinary_day": pd.Timestamp("2011-07-04"),
-    # Chapters 9, 10, 12 and 14
+    # Chapters 10, 11, 13 and 15
     "frost_day": pd.Timestamp("2010-11-25"),
     "site_feature": "town",
     "changing_site_effect": "shore, against inland",
@@ -29,16 +29,16 @@ GERMANY: dict[str, Any] = {
     "region": pd.DataFrame(
         {"lon": [8.2, 11.6, 12.6, 10.4, 7.6], "lat": [49.2, 49, 51, 52.4, 51.3]}
     ),
-    # Chapter 11
-    # Chapter 13
+    # Chapter 12
+    # Chapter 14
     "surrounded_station": "01981",  # Hamburg-Neuwiedenthal
     "hidden_days": pd.date_range("2011-04-08", periods=14),
     # Alfeld, Neuruppin, Weihenstephan and Blankenrath
     "stations_to_spoil": ("07367", "03552", "05404", "00535"),
-    # Chapter 15
+    # Chapter 16
     "days_from_dry_to_wet": list(pd.to_datetime(["2011-12-25", "2012-12-13", "2012-12-14"])),
     "showery_day": pd.Timestamp("2010-09-26"),
-    # Chapter 16: the west of the southern Black Forest
+    # Chapter 17: the west of the southern Black Forest
     "catchment": pd.DataFrame(
         {"lon": [7.72, 7.9, 8.1, 8.2, 8.05, 7.8], "lat": [47.95, 47.8, 47.8, 47.95, 48.08, 48.08]}
     ),
@@ -50,7 +50,7 @@ EASTERN_US: dict[str, Any] = {
     "close_pair": ("USW00094728", "USW00094789"),  # Central Park and Kennedy Airport
     "heavy_tailed_pair": ("USW00053914", "USW00093987"),  # McKinney and Lufkin
     "ordinary_day": pd.Timestamp("2023-05-11"),
-    # Chapters 9, 10, 12 and 14
+    # Chapters 10, 11, 13 and 15
     "frost_day": pd.Timestamp("2023-03-19"),
     "site_feature": "town",
     "changing_site_effect": "shore, against inland",
@@ -61,16 +61,16 @@ EASTERN_US: dict[str, Any] = {
     "region": pd.DataFrame(
         {"lon": [-88, -81.5, -80, -84, -89], "lat": [36, 35.6, 39.4, 41.2, 39.8]}
     ),
-    # Chapter 11
-    # Chapter 13
+    # Chapter 12
+    # Chapter 14
     "surrounded_station": "USW00094728",  # Central Park
     "hidden_days": pd.date_range("2023-04-08", periods=14),
     # Tuscaloosa, Marshalltown, Dayton and Rocky Mount
     "stations_to_spoil": ("USW00093806", "USW00094988", "USW00093815", "USW00093759"),
-    # Chapter 15
+    # Chapter 16
     "days_from_dry_to_wet": list(pd.to_datetime(["2023-04-13", "2023-07-30", "2023-08-28"])),
     "showery_day": pd.Timestamp("2023-03-23"),
-    # Chapter 16: the north-east of the Adirondacks
+    # Chapter 17: the north-east of the Adirondacks
     "catchment": pd.DataFrame(
         {
             "lon": [-74.2, -74, -73.7, -73.5, -73.6, -74],

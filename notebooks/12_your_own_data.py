@@ -367,7 +367,7 @@ for level in (0.025, 0.975):
 # The page on [input formats](../book/input-formats.md) has recipes for the files of many weather
 # services, and one through pandas for layouts that no option reads. It also shows how to make your
 # data [a study](../book/input-formats.md#a-folder-as-a-study), so that every chapter runs on them.
-# [Chapter 13](13_checking_and_filling.py) finds the faults in a record, and fills its gaps.
+# [Chapter 14](14_checking_and_filling.py) finds the faults in a record, and fills its gaps.
 #
 # ## Exercises
 #

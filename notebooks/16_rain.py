@@ -228,7 +228,7 @@ plots.curves(
 # %% [markdown]
 # ## Is it calibrated?
 #
-# [Chapter 9](09_beyond_the_paper.py) checked calibration with the PIT, the predicted $F$ at the
+# [Chapter 10](10_beyond_the_paper.py) checked calibration with the PIT, the predicted $F$ at the
 # observed value. The atom needs some care here. If a dry day had the chance 0.8, its PIT would
 # always be 0.8, and never less, although it stands for all the levels from 0 to 0.8. So `pit` draws
 # a level at random from that range. The histogram of a calibrated prediction is then flat again.
@@ -358,7 +358,7 @@ plots.rain_maps(maps.isel(time=0), study.train.stations, unit=study.unit)
 # %% [markdown]
 # ## Monthly totals and dry spells
 #
-# As in [chapter 14](14_draws.py), we answer a question about many days by computing the answer in
+# As in [chapter 15](15_draws.py), we answer a question about many days by computing the answer in
 # each draw. We blank the days that a station missed, so that the draws and the observations cover
 # the same days.
 
@@ -399,7 +399,7 @@ shortest, longest = np.quantile(spells, [0.05, 0.95], method="nearest")
 #
 # ## Checking and filling a record
 #
-# `check` and `fill_gaps` from [chapter 13](13_checking_and_filling.py) have their own rules for
+# `check` and `fill_gaps` from [chapter 14](14_checking_and_filling.py) have their own rules for
 # rain. A large value among dry neighbours may well be a local storm, so `check` asks a narrower
 # question: would a tenth of this value fit the neighbours far better? That finds a decimal point
 # that has slipped. We spoil the wettest day of one station in this way.

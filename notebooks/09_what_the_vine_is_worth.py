@@ -199,7 +199,7 @@ elif study.name == "eastern-us":
 # {eval}`f"{abs(change[7]):.1%}"`. Both steps let the width of the interval follow the day, and
 # kriging needs no vine for that.
 #
-# Keep in mind that the worth of a step depends on the steps before it. Chapter 9 tries the families
+# Keep in mind that the worth of a step depends on the steps before it. Chapter 10 tries the families
 # in a model that already has a daily width, and there they gain less than 1%.
 
 # %% tags=["test"]
@@ -428,7 +428,7 @@ if study.name == "germany":
 # the two ends is [more than chance](../book/scores/asymmetry.csv).
 #
 # So the asymmetry that the paper hoped for exists. And yet it has gained us little. For fine dust,
-# the model of chapter 9 may choose among all five families, and is [less than 1%
+# the model of chapter 10 may choose among all five families, and is [less than 1%
 # better](../book/skill.md#what-non-gaussian-copulas-are-worth) than with Gaussian copulas. For
 # rain, a vine with the best of the families gains [at most about 1%](../book/rain.md). One likely
 # reason is that the asymmetry is mild. Both curves change by about 0.1 from end to end. The Clayton
@@ -556,7 +556,7 @@ assert abs(vc.kendall_tau(stats.norm.cdf(world))[0, 1] - 0.8) < 0.03
 # A vine may also be the right tool if you need the chance of a joint extreme, which chapter 2
 # showed to depend strongly on the family. We have scored only predictions at single places.
 #
-# The [next chapter](09_beyond_the_paper.py) builds a model from these lessons. It drops the
+# The [next chapter](10_beyond_the_paper.py) builds a model from these lessons. It drops the
 # autoregression, chooses a target's neighbours freely, and uses other copulas only where they help.
 #
 # ## Exercises

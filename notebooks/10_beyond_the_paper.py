@@ -9,7 +9,7 @@
 # %% [markdown]
 # # Beyond the paper
 #
-# Chapters 8 and 8b found two weaknesses in the paper's model. Its autoregression carries each day's
+# Chapters 8 and 9 found two weaknesses in the paper's model. Its autoregression carries each day's
 # uncertainty into the next, and its one large vine cannot choose the best stations for a target. In
 # this chapter we build `LocalVine`, which avoids both. It is the model that we recommend, and the
 # rest of the book uses it.
@@ -53,7 +53,7 @@ names = plots.station_names(study.network.stations)
 # - The *residual* $Z_t(s)$ is what remains. This is the part that the vine has to predict.
 #
 # The model also adds an effect of the *site*, which allows for valleys, coasts and towns.
-# [Chapter 12](12_sites.py) explains where that comes from.
+# [Chapter 13](13_sites.py) explains where that comes from.
 #
 # ### The climate
 #
@@ -450,7 +450,7 @@ if study.name in ("eastern-us", "germany"):
 # The model has never seen the held-out stations, so we can use them to score it. To find out what
 # each idea is worth, we start from plain kriging and add the ideas in four steps.
 #
-# 1. We calibrate the kriging, as in chapter 8b. It gets a spread for each day and Student-t tails.
+# 1. We calibrate the kriging, as in chapter 9. It gets a spread for each day and Student-t tails.
 # 2. We switch to `LocalVine`, with its own margins and correlation function. For now it has
 #    Gaussian pair copulas, and knows nothing of valleys, coasts and towns.
 # 3. We add the effects of those sites.
@@ -528,7 +528,7 @@ assert from_plain["estimate"] <= {"germany": 0.955, "eastern-us": 1}.get(study.n
 # %% [markdown]
 # With calibration, the CRPS {eval}`in_words(*ratios.iloc[0])`. With the new margins, it
 # {eval}`in_words(*ratios.iloc[1])`. With the effects of sites, it
-# {eval}`in_words(*ratios.iloc[2])`. Chapter 12 takes a closer look at that third step.
+# {eval}`in_words(*ratios.iloc[2])`. Chapter 13 takes a closer look at that third step.
 #
 # The last step tests the paper's main idea, that dependence should not be assumed to be Gaussian.
 # **Here the choice of copulas matters {eval}`copulas_matter`:** it changes the CRPS by
@@ -682,7 +682,7 @@ elif usual_target:
 # A few held-out stations cannot settle such a comparison. Besides, both of the book's studies
 # influenced the design of the model, so their scores are a little optimistic. [How well it
 # predicts](../book/skill.md) scores many more stations, including networks that played no part in
-# the design. The [next chapter](10_maps.py) uses the model to draw maps.
+# the design. The [next chapter](11_maps.py) uses the model to draw maps.
 #
 # ## Exercises
 #

@@ -121,7 +121,7 @@ def side_of_the_fan(values):
 # model that was fitted without it.
 #
 # Errors are larger on some days than on others, so we first put them on a common scale. We take the
-# PIT of each observation, as in chapter 9, and convert it to a *normal score*:
+# PIT of each observation, as in chapter 10, and convert it to a *normal score*:
 #
 # $$
 # z_t = \Phi^{-1}\bigl(F_t(y_t)\bigr).
@@ -142,7 +142,7 @@ autocorrelation = products / products[0]
 # %% [markdown]
 # We describe the autocorrelation at lag $l$ by a sum of three parts. One part of the error fades
 # within a day or so, and a second fades over some weeks. Both come from the weather. The third part
-# never fades, and is the offset that we met in chapter 12:
+# never fades, and is the offset that we met in chapter 13:
 #
 # $$
 # \rho(l) = b_1 e^{-l / \tau_1} + b_2 e^{-l / \tau_2} + c.
@@ -484,7 +484,7 @@ assert 0.6 < spread_of_area / uncertainty["the region, coherent draws"] < 1.6
 # It gives a mean of {eval}`mean_of_area` {eval}`study.unit`, where our cells give
 # {eval}`mean_by_hand`, and a standard deviation of {eval}`spread_of_area`. The two do not agree
 # exactly, because the package saves time by letting a few dozen points stand for all the cells.
-# [Chapter 16](16_catchments.py) uses areas for a catchment and its elevation bands.
+# [Chapter 17](17_catchments.py) uses areas for a catchment and its elevation bands.
 #
 # Nobody has measured the true mean of a region, but we can check the mean over a group of
 # neighbouring held-out stations. In the book's two studies, these stations lie too far apart to
@@ -576,7 +576,7 @@ if around.size and (excess := float(around.median() / from_series.median()) - 1)
 # draws covered {eval}`f"{coverage.iloc[1, 0]:.0f}%"` of the stations, and those from independent
 # draws covered {eval}`f"{coverage.iloc[1, 1]:.0f}%"`. The page on [coherent
 # draws](../book/draws.md) tests more questions on more networks, and shows how to draw daily minima
-# and maxima together. The [next chapter](15_rain.py) turns to rain.
+# and maxima together. The [next chapter](16_rain.py) turns to rain.
 #
 # ## Exercises
 #

@@ -12,7 +12,7 @@
 # So far we have predicted at held-out stations, because there we can check the answer. But most
 # people want a map. How cold was it in each part of the country, how sure are we of that, and where
 # did it freeze? The paper predicts only at single places. In this chapter we go further, with the
-# `LocalVine` of [chapter 9](09_beyond_the_paper.py).
+# `LocalVine` of [chapter 10](10_beyond_the_paper.py).
 #
 # A map needs no new model. We cover the region with a grid, and treat the centre of each cell as a
 # target. Every cell then gets a predictive distribution for every day, and we can map any summary
@@ -315,10 +315,10 @@ with rasterio.open(terrain_file) as before, rasterio.open(map_file) as after:
 #
 # Each of these maps describes one cell on one day. None of them says whether two cells or two days
 # tend to be wrong in the same direction, so they cannot give an interval for the mean of a region
-# or for the total of a season. [Chapter 14](14_draws.py) does both.
+# or for the total of a season. [Chapter 15](15_draws.py) does both.
 #
 # The page on [grids](../book/grids.md) says more about file formats and very large maps. The [next
-# chapter](11_your_own_data.py) shows how to start from your own stations.
+# chapter](12_your_own_data.py) shows how to start from your own stations.
 #
 # ## Exercises
 #
@@ -357,7 +357,7 @@ plots.field_maps(panels, colours=["RdYlBu_r", {"cmap": "RdBu_r", "vmin": -reach,
 # left map, and {eval}`f"{float(by_height.std()):.1f} {study.unit}"` in the right one. The stations
 # supply the broad pattern on the left. Any detail that is finer than their spacing must come from
 # what we know about the land. Some detail remains on the left, because the model still looks up the
-# real [valleys, coasts and towns](12_sites.py).
+# real [valleys, coasts and towns](13_sites.py).
 #
 # ### An easy day and a hard day
 #

@@ -103,7 +103,7 @@ np.testing.assert_allclose(by_hand, by_package, atol=0.05)
 #
 # The mean weather is not enough for a model of snow. Snow falls only below a certain temperature,
 # so the snow of the mean weather is not the mean snow, and it has no interval either. We follow the
-# recipe of [chapter 14](14_draws.py) instead, and draw many possible winters. `vc.predict_weather`
+# recipe of [chapter 15](15_draws.py) instead, and draw many possible winters. `vc.predict_weather`
 # draws all three variables, and returns them as one xarray Dataset. Each possible winter is called
 # a *member*, and the members lie along the dimension `realization`.
 

@@ -51,7 +51,7 @@ except ValueError as reason:
 # First we look at what the plain model misses. We divide the training stations into four groups,
 # and predict each group from the other three. This is called *cross-validation*. Then we average
 # each station's errors over all days. The errors that come from the weather cancel out, and what
-# remains is the station's *offset*. As in chapter 9, it is the observed less the predicted value.
+# remains is the station's *offset*. As in chapter 10, it is the observed less the predicted value.
 
 # %%
 stations, observed = model.network.stations, model.network.observations
@@ -480,7 +480,7 @@ found_effect = fine.site_effects().at["valley floor, against 100 m above one", "
 # Spanish minima, the features help clearly. On your own network, you can use `cross_validate` to
 # compare the default with `sites=False`.
 #
-# The [next chapter](13_checking_and_filling.py) turns to places whose offset we know, because they
+# The [next chapter](14_checking_and_filling.py) turns to places whose offset we know, because they
 # have a station.
 #
 # ## Exercises
