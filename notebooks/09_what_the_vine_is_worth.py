@@ -199,8 +199,8 @@ elif study.name == "eastern-us":
 # {eval}`f"{abs(change[7]):.1%}"`. Both steps let the width of the interval follow the day, and
 # kriging needs no vine for that.
 #
-# Keep in mind that the worth of a step depends on the steps before it. Chapter 10 tries the families
-# in a model that already has a daily width, and there they gain less than 1%.
+# Keep in mind that the worth of a step depends on the steps before it. Chapter 10 tries the
+# families in a model that already has a daily width, and there they gain less than 1%.
 
 # %% tags=["test"]
 if study.name in ("eastern-us", "germany"):
