@@ -141,7 +141,7 @@ class CoherentPredictor:
     ) -> Floats:
         margins = cast(Invertible, self.inner(places))
         if hasattr(margins, "for_many_series"):
-            margins, scores = margins.for_many_series(), scores.astype(np.float32)
+            margins, scores = margins.for_many_series(), scores.astype(np.float32, order="C")
         step = max(_SERIES_VALUES // (len(self.days) * len(places)), 1)
         parts = (scores[first : first + step, :, None] for first in range(0, len(scores), step))
         return np.concatenate([statistic(margins.at_scores(part)) for part in parts])

@@ -59,9 +59,16 @@ class Hurdle:
 
     def _exceeded_with(self, probability: Floats | float) -> Floats:
         # Solving c S(r) = probability gives r = location + scale log(c / probability - 1).
-        odds = np.maximum(self._weight / probability - 1, _FAR_TAIL)
-        root = self.location + self.scale * np.log(odds)
-        return (root * root + self.least) * (probability < self.chance)
+        # In place, which spares a map of a period a third of its time.
+        odds = np.asarray(self._weight / probability)
+        odds -= 1
+        root = np.log(np.maximum(odds, _FAR_TAIL, out=odds), out=odds)
+        root *= self.scale
+        root += self.location
+        amount = np.square(root, out=root)
+        amount += self.least
+        amount *= probability < self.chance
+        return amount
 
     def survival(self, values: Floats) -> Floats:
         """The probability of more than these values, which stays precise in the far tail."""

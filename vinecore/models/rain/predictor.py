@@ -212,7 +212,8 @@ class InPieces:
 
         def joined(name: str) -> Floats:
             whole = np.concatenate([getattr(hurdle, name) for hurdle in hurdles])
-            return np.ascontiguousarray(whole.T, np.float32)
+            # The days stay side by side in memory: a block's few targets would make short loops.
+            return whole.astype(np.float32).T
 
         return Hurdle(joined("chance"), joined("location"), joined("scale"), hurdles[0].least)
 
