@@ -39,8 +39,9 @@ _UNSEEN_WEATHER = Persistence(0.0, 0.0, 1.0, 0.0, slow_days=4.0, fast_days=1.0)
 # Places share their series if the logarithms of their gains round to one multiple of this. That
 # changes the spread of a sum by 1% at most.
 _GAIN_STEP = 0.04
-# So many values of shared series go through the margins at once, which keeps them in the cache.
-_SERIES_VALUES = 100_000
+# So many values of shared series go through the margins at once. They stay in the cache, and
+# threads seldom wait for the interpreter.
+_SERIES_VALUES = 400_000
 # One lock for all, since a Deferred must pickle.
 _estimating = threading.Lock()
 

@@ -59,7 +59,7 @@ class Hurdle:
 
     def _exceeded_with(self, probability: Floats | float) -> Floats:
         # Solving c S(r) = probability gives r = location + scale log(c / probability - 1).
-        # In place, which spares a map of a period a third of its time.
+        # In place, because a map of a period spends most of its time here.
         odds = np.asarray(self._weight / probability)
         odds -= 1
         root = np.log(np.maximum(odds, _FAR_TAIL, out=odds), out=odds)

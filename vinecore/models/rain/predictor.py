@@ -21,7 +21,7 @@ from vinecore.stats.hurdle import Hurdle
 from vinecore.stats.rain_regression import Estimates, roots, wet_days
 
 # A block of targets holds about this many values, and a thread takes a piece that stays in cache.
-_BLOCK_VALUES, _PIECE_VALUES = 2_000_000, 30_000
+_BLOCK_VALUES, _PIECE_VALUES = 2_000_000, 60_000
 # However few the days, a target counts as so many values, for its coordinates and its neighbours.
 _LEAST_VALUES = 20
 
