@@ -9,13 +9,21 @@ import pandas as pd
 from vinecore._utils.types import Floats
 from vinecore.prediction import Distribution, Invertible, Predictor
 from vinecore.stats.quadrature import crps_of_quantiles, mean_of_quantiles
-from vinecore.stats.rain_means import looks_like_rain
 
 TRANSFORMS = ("sqrt", "log")
 _LARGEST_EXPONENT = 300.0
 # The exponential of a Student-t has no mean, so it is cut off at a multiple of the largest value on
 # record. Where many values are zero, the logarithms spread so widely that the cut must be close.
 _RECORDS, _RECORDS_WITH_ZEROS = 100.0, 1.5
+# The share of zeros, and the mean of the other values over their median. The cut follows from these
+# and not from the network's kind, because a model file computes it again and must get the same.
+_LEAST_SHARE_OF_ZEROS, _LEAST_SKEW = 0.1, 1.15
+
+
+def _has_many_zeros_and_a_tail(values: Floats) -> bool:
+    known, positive = values[~np.isnan(values)], values[values > 0]
+    many_zeros = np.count_nonzero(known == 0) >= _LEAST_SHARE_OF_ZEROS * len(known)
+    return bool(many_zeros and positive.mean() >= _LEAST_SKEW * np.median(positive))
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,7 @@ class Transform:
             return cls(name, 1.0)
         ceiling = np.inf
         if name == "log":
-            records = _RECORDS_WITH_ZEROS if looks_like_rain(values) else _RECORDS
+            records = _RECORDS_WITH_ZEROS if _has_many_zeros_and_a_tail(values) else _RECORDS
             ceiling = records * float(positive.max())
         return cls(name, float(np.median(positive)) / 10, ceiling)
 

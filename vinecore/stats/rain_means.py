@@ -1,4 +1,4 @@
-"""Tell rain from other variables, and find how wet each station is."""
+"""How wet each station is, and how much rain its network could see."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -6,29 +6,11 @@ from scipy.sparse import csr_array
 from vinecore._utils.types import Floats, Integers
 from vinecore.stats.neighbours import nearest_others
 
-# Even the west of Ireland is dry on more days than this.
-_LEAST_SHARE_OF_ZEROS = 0.1
-# Rain may hold a few negative codes. A temperature is below zero more often than at zero.
-_MOST_NEGATIVES_A_ZERO = 0.1
-# The mean of the positive values over their median: 1.44 if they are exponential, and more for
-# rain. Hours of sunshine have many zeros too, but about 1.
-_LEAST_SKEW = 1.15
 # The greatest storms of the training networks are ten times the 95% quantile of their wet days.
 _MOST_IN_HEAVY_DAYS = 25.0
 # Fewer may all be drizzle, which says nothing of storms.
 _FEWEST_WET_VALUES = 200
 _NEIGHBOURS = 8
-
-
-def looks_like_rain(values: Floats) -> bool:
-    """Whether many values are exactly zero, hardly any is below, and the rest are skewed."""
-    zeros, positive = np.count_nonzero(values == 0), values[values > 0]
-    return bool(
-        len(positive)
-        and zeros >= _LEAST_SHARE_OF_ZEROS * np.count_nonzero(~np.isnan(values))
-        and np.count_nonzero(values < 0) <= _MOST_NEGATIVES_A_ZERO * zeros
-        and positive.mean() >= _LEAST_SKEW * np.median(positive)
-    )
 
 
 def possible_amounts(values: Floats) -> tuple[float, float]:
