@@ -139,3 +139,9 @@ def test_a_storm_at_every_gauge_is_no_code():
     values.iloc[100] = 3 * RAIN.max(axis=None)
     given = fitted("rain")._given(vc.Network(STATIONS, values))
     assert_frame_equal(given.observations, values, check_names=False, check_freq=False)
+
+
+def test_a_model_that_knows_no_storms_warns_of_rain_far_beyond_its_record():
+    given = vc.Network(STATIONS, RAIN.iloc[:1] + 2 * RAIN.max(axis=None))
+    with pytest.warns(vc.VinecoreWarning, match="far outside the fitted ones"):
+        fitted("rain").predict(TARGETS, given=given)

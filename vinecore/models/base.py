@@ -237,7 +237,9 @@ class Model(ABC):
         if given is None:
             return self.network
         network = self._prepared.apply(_checked(given))
-        screening.warn_of_another_unit(given, self.network)
+        # A model of rain has its own words for a storm.
+        if not self._station_rules.dry_days:
+            screening.warn_of_another_unit(given, self.network)
         return network
 
     def _conditioned(self, network: Network, dates: Any, seed: int | None) -> Predictor:

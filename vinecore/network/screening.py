@@ -79,8 +79,6 @@ def warn_of_zeros(network: Network, model: str) -> None:
 
 def warn_of_another_unit(given: Network, fitted: Network) -> None:
     """For days whose median lies well beyond every value of a fitted year."""
-    if fitted.kind == "rain":  # A storm may pass any record.
-        return
     if not goes_round_the_year(pd.DatetimeIndex(fitted.observations.index)):
         return
     low, high = fitted.observations.min(axis=None), fitted.observations.max(axis=None)
