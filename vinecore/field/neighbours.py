@@ -86,7 +86,7 @@ class SweepInput:
     gaps: GapTable
 
 
-class Periods(NamedTuple):
+class DayRuns(NamedTuple):
     """Runs of days, in each of which a target chooses its neighbours once.
 
     A period lasts from one of ``starts`` to the next. A target must find ``wanted`` candidates
@@ -98,7 +98,7 @@ class Periods(NamedTuple):
     wanted: Integers
 
     @classmethod
-    def of(cls, starts: Integers, members: Booleans, candidates: int) -> "Periods":
+    def of(cls, starts: Integers, members: Booleans, candidates: int) -> "DayRuns":
         """From the members of each day (days x stations)."""
         own = members[starts]
         wanted = np.minimum(own.sum(axis=1), candidates)
@@ -142,8 +142,8 @@ class Neighbourhoods:
             candidates, self._listed = CANDIDATES, _enough_to_list(reported)
         else:  # Any number of candidates will do.
             candidates, self._listed = 0, CANDIDATES
-        self._eras = Periods.of(_changes(is_open), is_open, candidates)
-        self._patterns = Periods.of(_changes(np.hstack([is_open, reported])), reported, candidates)
+        self._eras = DayRuns.of(_changes(is_open), is_open, candidates)
+        self._patterns = DayRuns.of(_changes(np.hstack([is_open, reported])), reported, candidates)
 
         filled, gaps = impute(field, residuals[:, self.stations], is_open)
         self.residuals, covariance = _days_last(filled), field.covariance
@@ -187,7 +187,7 @@ class Neighbourhoods:
         places = self.field.covariance.in_ranges(targets), np.ascontiguousarray(targets.terms)
         tolerance = self.field.limits.gap_tolerance if imputing else 0
 
-        def sweep(periods: Periods, wanted: Booleans) -> tuple[Booleans, Booleans]:
+        def sweep(periods: DayRuns, wanted: Booleans) -> tuple[Booleans, Booleans]:
             """For the ``wanted`` targets x periods."""
             tasks = np.divmod(np.flatnonzero(wanted), wanted.shape[1])
             return kernels.sweep(
