@@ -29,7 +29,7 @@ def test_a_saved_model_is_complete_without_the_file(tmp_path):
     ("terrain", "message"),
     [
         (lambda grid: grid.values, "path of an elevation model, or an xarray"),
-        (lambda grid: "absent.tif", "terrain='absent.tif'.*no file"),
+        (lambda grid: "absent.tif", 'terrain="absent.tif".*no file'),
         (lambda grid: grid * np.nan, "no elevations"),
         (lambda grid: grid[0], "3 x 3"),
         (lambda grid: grid.rename(lon="x", lat="y"), "does not name its projection.*write_crs"),
