@@ -196,6 +196,6 @@ def test_given_days_in_another_unit_are_refused_or_bring_a_warning():
     model, summer = vc.Kriging().fit(network), network.observations.loc[["2020-07-01"]]
     model.predict(simulated.places(1), given=vc.Network(network.stations, summer + 8))
     with pytest.warns(vc.VinecoreWarning, match="2020-07-01 .* same unit"):
-        model.predict(simulated.places(1), given=vc.Network(network.stations, 8 * summer))
+        model.predict(simulated.places(1), given=vc.Network(network.stations, summer - 50))
     with pytest.raises(ValueError, match="seem to hold temperature in degF"):
         model.predict(simulated.places(1), given=vc.Network(network.stations, 1.8 * summer + 32))
