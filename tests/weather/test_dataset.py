@@ -27,9 +27,10 @@ def path(request, models, tmp_path_factory):
 def test_xclim_takes_the_file_as_it_is(path):
     xclim = pytest.importorskip("xclim")
     weather = xr.load_dataset(path)
+    convert = getattr(xclim, "convert", xclim.atmos)  # Where older versions have them.
     with xclim.set_options(cf_compliance="raise", data_validation="raise"):
-        evaporation = xclim.convert.potential_evapotranspiration(ds=weather, method="HG85")
-        snow = xclim.convert.snowfall_approximation(ds=weather)
+        evaporation = convert.potential_evapotranspiration(ds=weather, method="HG85")
+        snow = convert.snowfall_approximation(ds=weather)
     assert evaporation.notnull().all() and evaporation.max() > 0
     # The default method takes all rain below 0 °C for snow.
     expected = weather["pr"].where(weather["tas"] <= 0, 0)

@@ -122,6 +122,7 @@ class CoherentPredictor:
         if self._silent.any():
             common = SharedSeries(_UNSEEN_WEATHER, self.days[self._silent], count, member=1)(1.0)
         gains, group_of = np.unique(self._gains(targets), axis=0, return_inverse=True)
+        group_of = group_of.ravel()  # NumPy 2.0.0 gives a column.
         year_lengths = [rows.stop - rows.start for rows in years(self.days)]
         size = max(_SERIES_VALUES // len(self.days), 1)
 
