@@ -142,8 +142,8 @@ network = attempt(date_format="%y.%m.%d", missing=["n.v."], where={"Series": "ME
 # column called `Tmax (°F)` would have told the reader both. Ours is only called `Value`, so they
 # were guessed from the numbers. The end of the network's description shows the guess.
 
-# %%
-network
+# %% tags=["hide-input"]
+book.verbatim(repr(network))
 
 # %% [markdown]
 # A year of values is usually enough for this guess. A few days may not be, and the description then

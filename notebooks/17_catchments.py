@@ -109,9 +109,11 @@ np.testing.assert_allclose(by_hand, by_package, atol=0.05)
 
 # %%
 weather = vc.predict_weather(areas, **models, members=99, seed=0)
-dict(weather.sizes)
 
 # %% [markdown]
+# The Dataset holds {eval}`weather.sizes["realization"]` members, each with
+# {eval}`weather.sizes["time"]` days for each of the {eval}`weather.sizes["target"]` bands.
+#
 # The three models draw independently of each other. That may seem wrong, since a rainy day has a
 # low maximum. But the stations have seen that rain and that low maximum, so both are in the
 # predictions already. Only the *errors* are drawn, and the held-out stations show how much these
