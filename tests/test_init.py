@@ -33,6 +33,7 @@ def test_every_public_name_and_module_can_be_reached():
     [
         "_optimise.Convergence",
         "data.rain_study.rain_study",
+        "data.studies.choose_study",
         "examples.frost_day",
         "margins.autoregression.SeasonalAutoregression",
         "margins.errors.SkewTErrors",

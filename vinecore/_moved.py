@@ -11,6 +11,7 @@ from types import ModuleType
 MOVED = {
     "vinecore._optimise": "vinecore.stats.optimise",
     "vinecore.data.rain_study": "vinecore.datasets.rain_study",
+    "vinecore.data.studies": "vinecore.datasets.studies",
     "vinecore.examples": "vinecore.book.examples",
     "vinecore.margins": "vinecore.models.paper.margins",
     "vinecore.margins.autoregression": "vinecore.models.paper.margins.autoregression",
