@@ -25,7 +25,7 @@ book: $(VENV)/.with-book
 	"$(BIN)/jupyter-book" build . --warningiserror --keep-going $(ARGS)
 
 test: $(VENV)/.with-test
-	$(RUN) pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
+	$(RUN) pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
 lab: $(VENV)/.with-lab
 	$(RUN) book._ext.lab $(ARGS)
