@@ -1,1 +1,1 @@
-"""Helpers that know nothing of weather or statistics."""
+"""Helpers that every layer may use, with the kinds and units of values among them."""

@@ -1,4 +1,4 @@
-"""Station series in NetCDF, in each layout of the CF conventions (chapter 10 and appendix H)."""
+"""Station series in NetCDF, in each layout of the CF conventions (chapter 9 and appendix H)."""
 
 import re
 from collections.abc import Iterator

@@ -86,7 +86,7 @@ class Margins:
         self._search = None if shared else Search(weather.covariance, variance_ratios.points)
 
     def residuals(self, points: Points, anomalies: Floats) -> Floats:
-        """FieldAnomalies (days x places) on the scale of the vine."""
+        """Anomalies (days x places) on the scale of the vine."""
         return (anomalies.T - points.terms @ self.drift) / self.spread
 
     def uncalibrated(
