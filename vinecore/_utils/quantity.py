@@ -73,6 +73,13 @@ def canonical_unit(unit: str) -> str:
     return _UNIT_OF.get(key, unit.strip())
 
 
+def unit_contradicts_kind(unit: str | None, kind: str | None) -> bool:
+    """Whether rain is given in a unit of temperature, or temperature in a unit of rain."""
+    if kind == "rain":
+        return unit in TEMPERATURE_UNITS
+    return kind == "temperature" and unit in MILLIMETRES_IN
+
+
 def unit_symbol(unit: str | None) -> str | None:
     """A unit as a figure shows it."""
     return _SYMBOLS.get(unit or "", unit)

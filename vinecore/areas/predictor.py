@@ -65,13 +65,8 @@ def _shares(points: pd.DataFrame, marked: np.ndarray) -> Floats:
 def _warn_of_far_parts(places: pd.DataFrame, points: pd.DataFrame, stations: pd.DataFrame) -> None:
     """The model itself warns only if an area's mean height is far from the stations'."""
     low, high, far_m = stations["elevation"].min(), stations["elevation"].max(), screening.FAR_M
-
-    def is_far(table: pd.DataFrame) -> np.ndarray:
-        heights = table["elevation"].to_numpy()
-        return (heights < low - far_m) | (heights > high + far_m)
-
-    shares = _shares(points, is_far(points))
-    if (named := (shares > _NOTABLE_SHARE) & ~is_far(places)).any():
+    shares = _shares(points, screening.beyond_heights(points, stations))
+    if (named := (shares > _NOTABLE_SHARE) & ~screening.beyond_heights(places, stations)).any():
         pairs = zip(places.index[named], shares[named], strict=True)
         warn(
             f"a part of area {listing(f'{name} ({share:.0%})' for name, share in pairs)} lies more "

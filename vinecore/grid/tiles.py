@@ -131,12 +131,17 @@ class Statistics(Layers):
             yield distribution.cdf(np.broadcast_to(threshold, mean.shape))
 
 
+def check_member_count(count: object) -> None:
+    """Refuse a number of ensemble members that is not a positive whole number."""
+    if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
+        raise ValueError(f"members must be a whole number of at least 1, not {count!r}")
+
+
 class Members(Layers):
     """Ensemble fields: the draws of ``Prediction.sample``. All tiles share one seed."""
 
     def __init__(self, predictor: Predictor, count: int, seed: int | None) -> None:
-        if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
-            raise ValueError(f"members must be a whole number of at least 1, not {count!r}")
+        check_member_count(count)
         if not isinstance(predictor, JointPredictor):
             raise ValueError(
                 "the paper's models predict each place alone, so they have no joint fields: "

@@ -122,11 +122,17 @@ def warn_of_unused_elevation(stations: pd.DataFrame) -> None:
     warn(f"the targets' elevations are not used, because the stations have none: {advice}")
 
 
+def beyond_heights(places: pd.DataFrame, stations: pd.DataFrame) -> np.ndarray:
+    """Whether each place lies far above or below every station."""
+    low, high = stations["elevation"].min(), stations["elevation"].max()
+    heights = places["elevation"].to_numpy()
+    return (heights < low - FAR_M) | (heights > high + FAR_M)
+
+
 def warn_of_heights(targets: pd.DataFrame, stations: pd.DataFrame) -> None:
     """Name the targets that lie far above or below every station."""
-    low, high = stations["elevation"].min(), stations["elevation"].max()
-    heights = targets["elevation"]
-    if len(far := targets.index[(heights < low - FAR_M) | (heights > high + FAR_M)]):
+    if len(far := targets.index[beyond_heights(targets, stations)]):
+        low, high = stations["elevation"].min(), stations["elevation"].max()
         warn(
             f"target {listing(far)}: more than {FAR_M} m beyond the stations' elevations of "
             f"{low:z,.0f} to {high:,.0f} m; this is extrapolation"

@@ -12,6 +12,7 @@ from vinecore._utils.quantity import (
     TEMPERATURE_UNITS,
     Quantity,
     canonical_unit,
+    unit_contradicts_kind,
 )
 from vinecore._utils.types import Floats
 from vinecore.network.climatology import in_celsius, usual_celsius
@@ -167,8 +168,7 @@ def _checked_unit(kind: str | None, unit: str | None) -> str | None:
     if not isinstance(unit, str):
         raise ValueError(f"unit must be a text such as 'degC' or 'mm', not {unit!r}")
     unit = canonical_unit(unit)
-    foreign = TEMPERATURE_UNITS if kind == "rain" else MILLIMETRES_IN
-    if kind in ("rain", "temperature") and unit in foreign:
+    if unit_contradicts_kind(unit, kind):
         raise ValueError(f"{unit} is no unit of {kind}")
     return unit or None
 

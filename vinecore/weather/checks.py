@@ -9,6 +9,7 @@ import numpy as np
 from vinecore._utils.advice import option
 from vinecore._utils.messages import listing
 from vinecore._utils.quantity import MILLIMETRES_IN, TEMPERATURE_UNITS
+from vinecore.grid.tiles import check_member_count
 from vinecore.models.base import Model
 from vinecore.models.daily import DailyModel
 from vinecore.models.rain.model import LocalRain
@@ -19,9 +20,8 @@ def check_models(models: dict[str, Model], members: int | None) -> None:
     """Each model must be of its variable's kind, in a known unit."""
     if not models:
         raise ValueError("give a fitted model for at least one of tasmin, tasmax, tas and pr")
-    whole = isinstance(members, int | np.integer) and not isinstance(members, bool)
-    if members is not None and not (whole and members >= 1):
-        raise ValueError(f"members must be a whole number of at least 1, not {members!r}")
+    if members is not None:
+        check_member_count(members)
     for name, model in models.items():
         if not isinstance(model, Model):
             raise ValueError(f"{name} must be a fitted model, not a {type(model).__name__}")

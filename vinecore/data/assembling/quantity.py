@@ -4,7 +4,12 @@ import numpy as np
 
 from vinecore._utils.advice import option
 from vinecore._utils.messages import warn
-from vinecore._utils.quantity import MILLIMETRES_IN, TEMPERATURE_UNITS, canonical_unit
+from vinecore._utils.quantity import (
+    MILLIMETRES_IN,
+    TEMPERATURE_UNITS,
+    canonical_unit,
+    unit_contradicts_kind,
+)
 from vinecore.data.options import Options
 from vinecore.data.rows import Rows
 from vinecore.network.codes import MOST_CODES
@@ -25,7 +30,7 @@ def kind_and_unit(name: str, pieces: list[Rows], options: Options) -> tuple[str 
         kind = "other"
     if options.daily == "sum" and unit in ("mm/h", "in/h") and all(map(_is_hourly, pieces)):
         unit = unit.removesuffix("/h")
-    if options.kind and options.kind != kind and _contradicts(unit, options.kind):
+    if options.kind and options.kind != kind and unit_contradicts_kind(unit, options.kind):
         unit = None
     if options.unit:
         said = canonical_unit(options.unit)
@@ -35,7 +40,7 @@ def kind_and_unit(name: str, pieces: list[Rows], options: Options) -> tuple[str 
                 "stand, since " + option("unit", options.unit) + " converts nothing"
             )
         unit = said
-        if _contradicts(unit, kind):
+        if unit_contradicts_kind(unit, kind):
             kind = None
     return options.kind or kind, unit
 
@@ -54,9 +59,3 @@ def _is_hourly(piece: Rows) -> bool:
 def _agreed(stated: set[str | None]) -> str | None:
     stated = stated - {None}
     return stated.pop() if len(stated) == 1 else None
-
-
-def _contradicts(unit: str | None, kind: str | None) -> bool:
-    if kind == "rain":
-        return unit in TEMPERATURE_UNITS
-    return kind == "temperature" and unit in MILLIMETRES_IN
